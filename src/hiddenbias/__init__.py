@@ -1,0 +1,1 @@
+"""Matching, planning and sensitivity analysis for observational studies."""

@@ -1,0 +1,71 @@
+"""A recomputed number, with what is needed to judge it against the printed one."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+
+@dataclass(frozen=True)
+class Cell:
+    """The recomputed value of the printed cell with keys `row` and `column`.
+
+    A plain cell must agree to half a printed unit. The functions below make the other kinds.
+    """
+
+    row: str
+    column: str
+    value: float
+    note: str = ""
+    # Monte Carlo standard error, and the replicates behind it.
+    error: float | None = None
+    replicates: int | None = None
+    # For a share of replicates: the printed value that means "all of them".
+    whole: float | None = None
+    # The values that rounded inputs, or a cause stated in the note, allow.
+    span: tuple[float, float] | None = None
+    # The same cell under a setting chosen to fit; judged only if this one differs.
+    fitted: "Cell | None" = None
+
+    def or_fitted(self, other: "Cell", why: str) -> "Cell":
+        """This cell, falling back on `other`, whose fitted setting `why` describes."""
+        return replace(self, fitted=replace(other, note=why))
+
+
+def share(row: str, column: str, hits: ArrayLike, *, whole: float = 1.0) -> Cell:
+    """The share of replicates in which `hits` is true; `whole` is 100 for a percentage."""
+    hits = np.asarray(hits, dtype=bool)
+    p = float(hits.mean())
+    error = whole * math.sqrt(p * (1 - p) / hits.size)
+    return Cell(row, column, whole * p, error=error, replicates=hits.size, whole=whole)
+
+
+def mean(row: str, column: str, values: ArrayLike) -> Cell:
+    """The mean of one value for each replicate."""
+    values = np.asarray(values, dtype=float)
+    error = float(stats.sem(values))
+    return Cell(row, column, float(values.mean()), error=error, replicates=values.size)
+
+
+def ratio(row: str, column: str, numerators: ArrayLike, denominators: ArrayLike) -> Cell:
+    """A ratio of totals over the replicates, with the delta method's error."""
+    top, bottom = np.asarray(numerators, dtype=float), np.asarray(denominators, dtype=float)
+    value = float(top.sum() / bottom.sum())
+    error = float(stats.sem(top - value * bottom) / bottom.mean())
+    return Cell(row, column, value, error=error, replicates=top.size)
+
+
+def median(row: str, column: str, values: ArrayLike) -> Cell:
+    """The median over the replicates, with an error from the order statistics around it."""
+    values = np.asarray(values, dtype=float)
+    # The median's rank has standard deviation sqrt(n) / 2; two of them each way smooth the slope.
+    reach = min(0.5, 1 / math.sqrt(values.size))
+    low, middle, high = np.quantile(values, [0.5 - reach, 0.5, 0.5 + reach])
+    return Cell(row, column, float(middle), error=float(high - low) / 4, replicates=values.size)
+
+
+def within(row: str, column: str, value: float, low: float, high: float, note: str = "") -> Cell:
+    """A cell that may be anywhere from `low` to `high`; `note` says why, unless rounding does."""
+    return Cell(row, column, float(value), note, span=(float(low), float(high)))

@@ -1,0 +1,61 @@
+"""What the module of a printed table may draw on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+
+from hiddenbias.simulation.draws import Draws
+from hiddenbias.studies.findings import Findings
+
+
+@dataclass(frozen=True)
+class Printed:
+    """A printed number, and the range of values that round to it."""
+
+    text: str
+
+    @property
+    def value(self) -> float:
+        """The number as printed."""
+        return float(self.text)
+
+    @property
+    def half_unit(self) -> float:
+        """Half a unit of the last printed digit."""
+        return 0.5 * 10.0 ** int(Decimal(self.text).as_tuple().exponent)
+
+    @property
+    def low(self) -> float:
+        """The smallest value that prints like this."""
+        return self.value - self.half_unit
+
+    @property
+    def high(self) -> float:
+        """The largest value that prints like this."""
+        return self.value + self.half_unit
+
+
+@dataclass(frozen=True)
+class Sources:
+    """Simulated replicates, results of studies, and the declared printed inputs of one table.
+
+    `studies` maps each study that could be run to its stored findings. `inputs` holds only the
+    printed cells that the paper's manifest declares as this table's inputs.
+    """
+
+    draws: Draws = field(default_factory=dict)
+    studies: Mapping[str, Path] = field(default_factory=dict)
+    inputs: Mapping[tuple[str, str, str], Printed] = field(default_factory=dict)
+
+    def analysis(self, study: str, name: str) -> Findings:
+        """The findings of one analysis of a study in `studies`."""
+        return Findings.load(self.studies[study] / "analyses" / name)
+
+    def design(self, study: str) -> Findings:
+        """The findings of the design of a study in `studies`."""
+        return Findings.load(self.studies[study] / "design")
+
+    def printed(self, table: str, row: str, column: str) -> Printed:
+        """A declared printed input."""
+        return self.inputs[table, row, column]

@@ -1,0 +1,47 @@
+"""Numbers and lists as they read in a sentence."""
+
+import math
+from collections.abc import Iterable
+
+
+def p_value(p: float) -> str:
+    """A P-value to three significant digits, or two when it is tiny.
+
+    >>> p_value(0.04987), p_value(3.4863e-9), p_value(0.0)
+    ('0.0499', '3.5e-09', '< 1e-300')
+    """
+    if p < 1e-300:
+        return "< 1e-300"
+    return f"{p:.1e}" if p < 1e-4 else f"{p:.3g}"
+
+
+def number(value: float, digits: int = 3) -> str:
+    """`value` to `digits` significant digits; large values keep their whole part.
+
+    >>> number(12345.678), number(0.12345), number(float("inf"))
+    ('12,346', '0.123', '∞')
+    """
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:.{digits}g}"
+
+
+def count(n: int, noun: str, plural: str | None = None) -> str:
+    """`n` with its noun.
+
+    >>> count(1, "pair"), count(1200, "stratum", "strata")
+    ('1 pair', '1,200 strata')
+    """
+    return f"{n:,} {noun if n == 1 else plural or noun + 's'}"
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """The items joined by commas and "and", cut short after `most`.
+
+    >>> listing("abc"), listing("abcd", most=2)
+    ('a, b and c', 'a, b and 2 more')
+    """
+    names = [str(item) for item in items]
+    if len(names) > most:
+        names = [*names[:most], f"{len(names) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

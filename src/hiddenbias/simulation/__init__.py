@@ -1,0 +1,1 @@
+"""Simulations that run in chunks and give the same answer however they are scheduled."""

@@ -1,0 +1,1 @@
+"""The stages of a study, from a data file to findings."""

@@ -1,0 +1,1 @@
+"""Analysis methods, one module each, named as in the config (see docs/architecture.md)."""

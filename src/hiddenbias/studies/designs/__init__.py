@@ -1,0 +1,1 @@
+"""Design methods, one module each, named as in the config (see docs/architecture.md)."""

@@ -1,0 +1,65 @@
+"""What a stage of a study hands on: tables, and the sentences that explain them."""
+
+import json
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hiddenbias.storage import read_frame, write_frame
+
+Settings = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A result table. A table with `shown=False` is written to disk but left out of the report."""
+
+    frame: pd.DataFrame
+    caption: str
+    shown: bool = True
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The result of a design or an analysis. All text is plain; writers do the escaping.
+
+    `table` becomes `<name>.csv`, and each of `extras` becomes `<name>/<key>.csv`. `summary` holds
+    the conclusions, most important first; `methods` a few sentences fit for a paper; `citations`
+    keys from `resources/citations/`; `facts` small JSON values for figures and later stages.
+    """
+
+    table: Table
+    extras: dict[str, Table] = field(default_factory=dict)
+    summary: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    methods: str = ""
+    citations: list[str] = field(default_factory=list)
+    facts: dict[str, Any] = field(default_factory=dict)
+
+    def save(self, folder: Path) -> None:
+        """Store the findings exactly, with column types, for later stages."""
+        folder.mkdir(parents=True, exist_ok=True)
+        tables = [self.table, *self.extras.values()]
+        for position, table in enumerate(tables):
+            write_frame(table.frame, folder / f"{position}.parquet")
+        text = asdict(replace(self, table=None, extras={}))  # type: ignore[arg-type]
+        text["table"] = [{"caption": table.caption, "shown": table.shown} for table in tables]
+        text["extras"] = list(self.extras)
+        (folder / "findings.json").write_text(json.dumps(text, default=_plain), encoding="utf-8")
+
+    @classmethod
+    def load(cls, folder: Path) -> "Findings":
+        """The findings that `save` stored in `folder`."""
+        text = json.loads((folder / "findings.json").read_text(encoding="utf-8"))
+        main, *others = (
+            Table(read_frame(folder / f"{position}.parquet"), **described)
+            for position, described in enumerate(text.pop("table"))
+        )
+        return cls(main, dict(zip(text.pop("extras"), others, strict=True)), **text)
+
+
+def _plain(value: np.generic | np.ndarray) -> Any:
+    return value.tolist()

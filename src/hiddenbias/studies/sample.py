@@ -1,0 +1,97 @@
+"""What an analysis sees: the matched units with their outcomes."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hiddenbias.arrays import Bools, Floats, Ints
+from hiddenbias.errors import InputError
+from hiddenbias.storage import read_frame, write_frame
+from hiddenbias.studies.findings import Findings
+
+_FRAMES = ("matched", "outcomes", "columns")
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Matched units. The three frames share one index, `row`, sorted by set and then group.
+
+    `matched` has `set` (integers), `group` (categorical, as in `Units`) and, once the sample has
+    been split, `part` (1 or 2). `outcomes` holds floats, NaN where missing. `columns` holds every
+    other column that the design or the analysis names. `design` is what the design stage found.
+    """
+
+    matched: pd.DataFrame
+    outcomes: pd.DataFrame
+    columns: pd.DataFrame
+    design: Findings | None = None
+
+    @property
+    def groups(self) -> list[str]:
+        """The group labels, in the study's order."""
+        return list(self.matched["group"].cat.categories)
+
+    @property
+    def sets(self) -> Ints:
+        """Each unit's matched set."""
+        return self.matched["set"].to_numpy(dtype=np.int64)
+
+    @property
+    def treated(self) -> Bools:
+        """Whether each unit is treated. Only a two-group study has an answer."""
+        if len(self.groups) != 2:
+            raise InputError(
+                f"This method compares two groups, and the study has {len(self.groups)}. "
+                "Name two of them with `compare:`, or use a method for several groups."
+            )
+        return (self.matched["group"] == self.groups[0]).to_numpy()
+
+    @property
+    def is_paired(self) -> bool:
+        """Whether every set is one treated unit and one control."""
+        treated, sets = self.treated, self.sets
+        return (
+            len(sets) % 2 == 0
+            and bool(treated[0::2].all() and not treated[1::2].any())
+            and np.array_equal(sets[0::2], sets[1::2])
+            and bool((np.diff(sets[0::2]) > 0).all())
+        )
+
+    def differences(self, outcome: str) -> Floats:
+        """Treated minus control in each pair, in the order of the sets."""
+        if not self.is_paired:
+            raise InputError(
+                "This method needs matched pairs, and some sets are larger. "
+                "Match with `controls: 1`, or choose a method for matched sets."
+            )
+        values = self.outcomes[outcome].to_numpy()
+        return values[0::2] - values[1::2]
+
+    def where(self, keep: Bools | pd.Series) -> "Sample":
+        """The units for which `keep` is true."""
+        return replace(self, **{name: getattr(self, name).loc[keep] for name in _FRAMES})
+
+    def observed(self, outcome: str) -> "Sample":
+        """The units that have `outcome`, less the sets left with nothing to compare."""
+        present = self.where(self.outcomes[outcome].notna())
+        groups_in_set = present.matched.groupby("set")["group"].transform("nunique")
+        kept = present.where(groups_in_set > 1)
+        if kept.matched.empty:
+            raise InputError(
+                f"No matched set has outcome {outcome!r} for two groups. "
+                "Check the column and its missing codes, or remove it from `outcomes:`."
+            )
+        return kept
+
+    def save(self, folder: Path) -> None:
+        """Store the units, without the design's findings, for a later stage."""
+        for name in _FRAMES:
+            write_frame(getattr(self, name), folder / f"{name}.parquet")
+
+    @classmethod
+    def load(cls, folder: Path) -> "Sample":
+        """The sample that `save` stored in `folder`."""
+        matched, outcomes, columns = (read_frame(folder / f"{name}.parquet") for name in _FRAMES)
+        return cls(matched, outcomes, columns.reindex(matched.index))

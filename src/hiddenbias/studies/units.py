@@ -1,0 +1,39 @@
+"""What a design may see: groups and covariates, never an outcome."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from hiddenbias.storage import read_frame, write_frame
+
+TREATED, CONTROL = "treated", "control"
+
+
+@dataclass(frozen=True)
+class Units:
+    """People before matching, indexed by `row`, their 1-based position among the data rows.
+
+    `group` is categorical. Its categories are (`treated`, `control`), or the study's `groups` in
+    their order. `columns` holds the user's columns under the names that the config uses; numeric
+    ones are floats and nominal ones strings, and either may have missing values.
+    """
+
+    group: pd.Series
+    columns: pd.DataFrame
+
+    @property
+    def groups(self) -> list[str]:
+        """The group labels, in the study's order."""
+        return list(self.group.cat.categories)
+
+    def save(self, folder: Path) -> None:
+        """Store the units for a later stage."""
+        write_frame(self.group.to_frame("group"), folder / "group.parquet")
+        write_frame(self.columns, folder / "columns.parquet")
+
+    @classmethod
+    def load(cls, folder: Path) -> "Units":
+        """The units that `save` stored in `folder`."""
+        group = read_frame(folder / "group.parquet")["group"]
+        return cls(group, read_frame(folder / "columns.parquet").reindex(group.index))

@@ -1,0 +1,23 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data_folder():
+    """The folder of public data sets; tests that need it are skipped without it."""
+    folder = os.environ.get("HIDDENBIAS_DATA")
+    if not folder:
+        pytest.skip("HIDDENBIAS_DATA is not set")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def reference_folder():
+    """Synthetic studies, and the answers that the R packages give for them."""
+    return Path(__file__).parent / "reference"
