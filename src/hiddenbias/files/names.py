@@ -1,0 +1,55 @@
+"""Finding columns by the names that people type. This module imports no pandas."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from hiddenbias.errors import InputError, suggest
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b"))
+
+
+def tidy(text: object) -> str:
+    """`text` without stray spaces, line breaks and invisible characters.
+
+    >>> tidy(" Body  mass ")
+    'Body mass'
+    """
+    return " ".join(unicodedata.normalize("NFC", str(text)).translate(_INVISIBLE).split())
+
+
+def fold(text: object) -> str:
+    """The form in which two spellings of one name are equal."""
+    return tidy(text).casefold()
+
+
+def find_column(name: object, columns: Iterable[str]) -> str:
+    """The column called `name`, whatever its spaces and letter case. An exact match comes first.
+
+    >>> find_column("age ", ["id", "AGE"])
+    'AGE'
+    """
+    columns = list(columns)
+    if name in columns:
+        return str(name)
+    alike = [column for column in columns if tidy(column) == tidy(name)]
+    alike = alike or [column for column in columns if fold(column) == fold(name)]
+    if len(alike) > 1:
+        raise InputError(
+            f"Column {name!r} could be {' or '.join(map(repr, alike))}. Spell it as the file does."
+        )
+    if not alike:
+        raise InputError(f"The data have no column {name!r}. {suggest(name, columns)}")
+    return alike[0]
+
+
+def match_pattern(pattern: str, name: str) -> tuple[str, ...] | None:
+    """What each * in `pattern` stands for in `name`, or None if it does not fit.
+
+    >>> match_pattern("o.*", "O.lead"), match_pattern("bp?", "bp12")
+    (('lead',), None)
+    """
+    wildcards = {"*": "(.*)", "?": "."}
+    regex = "".join(wildcards.get(c, re.escape(c)) for c in re.sub(r"\*+", "*", tidy(pattern)))
+    found = re.fullmatch(regex, tidy(name), flags=re.IGNORECASE)
+    return found.groups() if found else None

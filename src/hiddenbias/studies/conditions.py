@@ -1,0 +1,107 @@
+"""Conditions on columns, as configs write them: `{column: age, at_least: 18}`."""
+
+import operator
+from collections.abc import Sequence
+
+import pandas as pd
+
+from hiddenbias.errors import InputError, suggest
+from hiddenbias.files.names import find_column
+from hiddenbias.files.values import Codes, among, as_labels, as_numbers, spell
+from hiddenbias.studies.findings import Settings
+
+Condition = Settings | list[Settings]
+
+_ORDERINGS = {
+    "at_most": operator.le,
+    "at_least": operator.ge,
+    "above": operator.gt,
+    "below": operator.lt,
+}
+_WORDS = {"equals": "is", "in": "is", "not_in": "is not"}
+
+
+def holds(condition: Condition, columns: pd.DataFrame) -> pd.Series:
+    """Whether each row is known to meet `condition`. A missing value meets no comparison.
+
+    >>> people = pd.DataFrame({"age": [8, 40, None], "sex": ["F", "f", "M"]})
+    >>> holds([{"column": "age", "above": 10}, {"column": "sex", "equals": "F"}], people).tolist()
+    [False, True, False]
+    """
+    return _truth(condition, columns).fillna(False).astype(bool)
+
+
+def unknown(condition: Condition, columns: pd.DataFrame) -> pd.Series:
+    """Whether a missing value leaves it open if a row meets `condition`.
+
+    A row that fails one test of a list is known to fail, whatever else is missing.
+    """
+    return _truth(condition, columns).isna()
+
+
+def describe(condition: Condition) -> str:
+    """`condition` in words.
+
+    >>> describe([{"column": "age", "at_least": 18}, {"column": "sex", "in": ["F", "X"]}])
+    'age is at least 18 and sex is F or X'
+    """
+    phrases = []
+    for comparison in comparisons(condition):
+        for test, value in comparison.items():
+            if test == "missing":
+                phrases.append(f"{comparison['column']} is {'missing' if value else 'known'}")
+            elif test != "column":
+                verb = _WORDS.get(test, f"is {test.replace('_', ' ')}")
+                values = " or ".join(map(spell, listed(value)))
+                phrases.append(f"{comparison['column']} {verb} {values}")
+    return " and ".join(phrases)
+
+
+def comparisons(condition: Condition) -> list[Settings]:
+    """The single-column tests that make up `condition`."""
+    return condition if isinstance(condition, list) else [condition]
+
+
+def listed(labels: object) -> list[object]:
+    """A setting that is one label or several, as a list."""
+    return list(labels) if isinstance(labels, list | tuple) else [labels]
+
+
+def has_label(column: pd.Series, labels: Sequence[object], codes: Codes | None) -> pd.Series:
+    """Whether each cell is one of `labels`, every one of which must occur."""
+    chosen = pd.Series(False, index=column.index)
+    for label in labels:
+        found = among(column, [label], codes)
+        if not found.any():
+            levels = as_labels(column.dropna().drop_duplicates().head(1000).sort_values())
+            raise InputError(
+                f"No row has {spell(label)!r} in column {column.name!r}. "
+                + suggest(spell(label), levels)
+            )
+        chosen |= found
+    return chosen
+
+
+def _truth(condition: Condition, columns: pd.DataFrame) -> pd.Series:
+    """True, False or NA for each row, by three-valued logic."""
+    truth = pd.Series(True, index=columns.index, dtype="boolean")
+    for comparison in comparisons(condition):
+        name = find_column(comparison["column"], columns.columns)
+        codes = columns.attrs.get("codes", {}).get(name)
+        for test, value in comparison.items():
+            if test != "column":
+                truth &= _test(columns[name], test, value, codes)
+    return truth
+
+
+def _test(column: pd.Series, test: str, value: object, codes: Codes | None) -> pd.Series:
+    if test == "missing":
+        return column.isna() == value
+    if test in _ORDERINGS:
+        met = _ORDERINGS[test](as_numbers(column, codes), value)
+    elif test in _WORDS:
+        met = has_label(column, listed(value), codes) != (test == "not_in")
+    else:
+        valid = [*_WORDS, *_ORDERINGS, "missing"]
+        raise InputError(f"A condition has no test {test!r}. {suggest(test, valid)}")
+    return met.astype("boolean").mask(column.isna())

@@ -1,0 +1,70 @@
+"""Which columns come from which, judged from the config alone. This module imports no pandas."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from hiddenbias.files.names import fold, match_pattern
+
+_NAMING_COLUMNS = ("bins", "log", "log2", "log10", "sqrt", "scale", "difference", "cross")
+
+
+def inputs(recipe: dict[str, Any]) -> list[str]:
+    """The columns that one entry of `derive:` reads.
+
+    >>> inputs({"difference": ["after", "before"]}), inputs({"when": {"column": "a", "above": 1}})
+    (['after', 'before'], ['a'])
+    """
+    conditions = [recipe.get("when", []), *recipe.get("cases", {}).values()]
+    names = [test["column"] for condition in conditions for test in _several(condition)]
+    names += [name for key in _NAMING_COLUMNS for name in _several(recipe.get(key, []))]
+    return list(dict.fromkeys(names))
+
+
+def outcome_leaks(study: dict[str, Any], design_columns: Iterable[str]) -> list[str]:
+    """The design's columns that would let it see an outcome.
+
+    These are the outcomes, whatever is derived from one, and any columns that between them
+    determine a derived outcome. The baseline of a change score is no leak on its own.
+
+    >>> study = {"outcomes": ["gain"], "derive": {"gain": {"difference": ["after", "before"]}}}
+    >>> outcome_leaks(study, ["age", "before"]), outcome_leaks(study, ["after", "before"])
+    ([], ['after', 'before'])
+    """
+    parents = {
+        fold(name): {fold(column) for column in inputs(recipe)}
+        for name, recipe in (study.get("derive") or {}).items()
+    }
+    ancestry = {name: _ancestry(fold(name), parents) for name in design_columns}
+    seen = set().union(*ancestry.values())
+    outcomes = {name for name in seen | set(parents) if _is_outcome(name, study)}
+
+    revealing = set(outcomes)
+    for outcome in outcomes & set(parents):
+        sources = _ancestry(outcome, parents) - set(parents)
+        if sources <= seen:
+            revealing |= sources
+    return [name for name, line in ancestry.items() if line & revealing]
+
+
+def _is_outcome(name: str, study: dict[str, Any]) -> bool:
+    for entry in study.get("outcomes") or []:
+        entry = entry if isinstance(entry, dict) else {"column": entry}
+        if "pattern" in entry and match_pattern(entry["pattern"], name) is not None:
+            return True
+        if "column" in entry and fold(entry["column"]) == name:
+            return True
+    return False
+
+
+def _ancestry(name: str, parents: dict[str, set[str]]) -> set[str]:
+    """`name` and every column that it is derived from."""
+    line, waiting = set(), [name]
+    while waiting:
+        if (column := waiting.pop()) not in line:
+            line.add(column)
+            waiting.extend(parents.get(column, ()))
+    return line
+
+
+def _several(setting: Any) -> list[Any]:
+    return setting if isinstance(setting, list) else [setting]
