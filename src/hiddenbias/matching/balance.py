@@ -1,0 +1,230 @@
+"""How alike the groups are in their covariates, before and after matching."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from hiddenbias.arrays import Floats, Ints
+from hiddenbias.errors import InputError
+
+QUANTILES = {"min": 0, "p05": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95, "max": 1}
+
+
+@dataclass(frozen=True)
+class Balance:
+    """Covariate balance. A nominal covariate has a row for each level, and so has missingness.
+
+    `means` has a row for each covariate, with `mean_before_<group>`, `mean_after_<group>`,
+    `std_diff_before` and `std_diff_after`; with several groups these two are the largest absolute
+    values in `comparisons`, which has a row for each covariate and two groups. `quantiles` has a
+    row for each stage, group and numeric covariate that is not an indicator.
+    """
+
+    means: pd.DataFrame
+    comparisons: pd.DataFrame
+    quantiles: pd.DataFrame
+
+
+def covariate_balance(covariates: pd.DataFrame, group: ArrayLike, sets: ArrayLike) -> Balance:
+    """Means and standardised differences of `covariates`, before and after matching.
+
+    `sets` gives each unit's matched set, and is missing for an unmatched unit. Groups come in the
+    order of the categories of `group`, and a difference is the earlier less the later.
+
+    The standardised difference divides by the root of the average of the groups' variances before
+    matching (Rosenbaum and Rubin 1985), so both stages are on one scale. After matching, a group's
+    mean is taken within each set and then averaged over the sets. With two groups a set counts as
+    often as it has units of the first; with more, as often as it has units of its smallest group,
+    so that 1-3-1 and 1-1-1 sets count the same (Karmakar 2019, Table 3). Two groups are compared
+    in the sets that hold both. Missing values are left out of a numeric covariate's mean.
+
+    >>> age = pd.DataFrame({"age": [30.0, 40, 29, 31, 42, 70]})
+    >>> found = covariate_balance(age, list("aabbbb"), [1, 2, 1, 1, 2, None])
+    >>> found.means.loc[0, ["mean_before_b", "mean_after_a", "mean_after_b"]].tolist()
+    [43.0, 35.0, 36.0]
+    """
+    groups = pd.Categorical(group)
+    labels = [str(label) for label in groups.categories]
+    if len(labels) < 2:
+        raise InputError("Balance compares groups, and there is only one.")
+    design = _Design(groups.codes.astype(np.int64), pd.factorize(pd.Series(sets))[0], len(labels))
+    terms = [term for name in covariates for term in _terms(str(name), covariates[name])]
+    names = [name for term in terms for name in term.names]
+
+    def means(weight: Floats) -> Floats:
+        blocks = [term.means(design.group, weight, len(labels)) for term in terms]
+        return np.concatenate([np.empty((0, len(labels))), *blocks])
+
+    weights = {"before": np.ones(len(groups)), "after": design.weights()}
+    by_stage = {stage: means(weight) for stage, weight in weights.items()}
+    scale = np.concatenate([[], *(term.pooled_sd(design.group, len(labels)) for term in terms)])
+    compared = []
+    for a, b in combinations(range(len(labels)), 2):
+        shared = design.weights(a, b)
+        after = by_stage["after"] if np.array_equal(shared, weights["after"]) else means(shared)
+        columns = {
+            f"std_diff_{stage}": _standardised(mean[:, a], mean[:, b], scale)
+            for stage, mean in {"before": by_stage["before"], "after": after}.items()
+        }
+        compared.append(
+            pd.DataFrame({"covariate": names, "first": labels[a], "second": labels[b]} | columns)
+        )
+    comparisons = pd.concat(compared).sort_index(kind="stable")
+    differences = comparisons[["std_diff_before", "std_diff_after"]]
+    if len(labels) > 2:
+        differences = differences.abs().groupby(level=0).max()
+    table = pd.DataFrame({"covariate": names}).assign(
+        **{
+            f"mean_{stage}_{label}": mean[:, position]
+            for stage, mean in by_stage.items()
+            for position, label in enumerate(labels)
+        }
+    )
+    return Balance(
+        table.join(differences),
+        comparisons.reset_index(drop=True),
+        _quantile_table(terms, design.group, labels, weights),
+    )
+
+
+def pooled_sd(values: Floats, group: Ints) -> float:
+    """The root of the average of the groups' variances, without missing values.
+
+    >>> pooled_sd(np.array([0.0, 2, 5, 5]), np.array([0, 0, 1, 1]))
+    1.0
+    """
+    variances = pd.Series(values).groupby(group).var().dropna()
+    return float(np.sqrt(variances.mean())) if len(variances) else 0.0
+
+
+class _Design:
+    """The composition of the sets, and the weights that follow from it."""
+
+    def __init__(self, group: Ints, sets: Ints, n_groups: int) -> None:
+        self.group = group
+        self._sets = sets + 1  # Set 0 collects the unmatched units.
+        cells = (self._sets.max(initial=0) + 1) * n_groups
+        self._counts = np.bincount(self._sets * n_groups + group, minlength=cells).reshape(
+            -1, n_groups
+        )
+        self._counts[0] = 0
+
+    def weights(self, *required: int) -> Floats:
+        """Each unit's weight after matching, in the sets that hold the `required` groups."""
+        counts, present = self._counts, self._counts > 0
+        if counts.shape[1] == 2:
+            of_set = counts[:, 0]
+        else:
+            of_set = np.where(present, counts, counts.max()).min(axis=1)
+        of_set = of_set * (present.sum(axis=1) > 1) * present[:, list(required)].all(axis=1)
+        return of_set[self._sets] / np.maximum(counts[self._sets, self.group], 1)
+
+
+@dataclass(frozen=True)
+class _Numeric:
+    names: list[str]
+    values: Floats
+
+    def means(self, group: Ints, weight: Floats, n_groups: int) -> Floats:
+        known = ~np.isnan(self.values)
+        totals = np.bincount(group[known], (weight * self.values)[known], n_groups)
+        return _ratio(totals, np.bincount(group[known], weight[known], n_groups))[None, :]
+
+    def pooled_sd(self, group: Ints, n_groups: int) -> Floats:
+        return np.array([pooled_sd(self.values, group)])
+
+
+@dataclass(frozen=True)
+class _Levels:
+    """Indicators of the levels, kept as codes: a covariate may have thousands of levels."""
+
+    names: list[str]
+    codes: Ints  # -1 for a unit at none of the levels
+
+    def means(self, group: Ints, weight: Floats, n_groups: int) -> Floats:
+        cells = (len(self.names) + 1) * n_groups
+        totals = np.bincount((self.codes + 1) * n_groups + group, weight, cells)
+        by_level = totals.reshape(-1, n_groups)
+        return _ratio(by_level[1:], by_level.sum(axis=0))
+
+    def pooled_sd(self, group: Ints, n_groups: int) -> Floats:
+        sizes = np.bincount(group, minlength=n_groups)
+        shares = self.means(group, np.ones(len(group)), n_groups)[:, sizes > 1]
+        sizes = sizes[sizes > 1]
+        variances = shares * (1 - shares) * sizes / (sizes - 1)
+        return np.sqrt(variances.sum(axis=1) / max(len(sizes), 1))
+
+
+def _terms(name: str, column: pd.Series) -> list[_Numeric | _Levels]:
+    terms: list[_Numeric | _Levels] = []
+    missing = column.isna().to_numpy()
+    if not pd.api.types.is_numeric_dtype(column):
+        codes, levels = ordered_codes(column)
+        if len(levels) == 2 and not missing.any():
+            # The first level's row would only mirror the second's.
+            codes, levels = codes - 1, levels[1:]
+        terms.append(_Levels([f"{name}: {level}" for level in levels], codes))
+    elif not missing.all():
+        terms.append(_Numeric([name], column.to_numpy(dtype=float, na_value=np.nan)))
+    if missing.any():
+        terms.append(_Levels([f"{name} (missing)"], missing.astype(np.int64) - 1))
+    return terms
+
+
+def ordered_codes(column: pd.Series) -> tuple[Ints, list[object]]:
+    """Each value's position among the sorted levels (-1 if missing), and those levels.
+
+    Text that reads as a number sorts as one, so the order is the same however a file was read.
+
+    >>> ordered_codes(pd.Series(["10", "9", None, "a"]))
+    (array([ 1,  0, -1,  2]), ['9', '10', 'a'])
+    """
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        column = column.astype(object)
+    codes, levels = pd.factorize(column, sort=True)
+    as_numbers = pd.to_numeric(pd.Series(levels), errors="coerce").to_numpy(dtype=float)
+    order = np.argsort(as_numbers, kind="stable")
+    return np.append(np.argsort(order), -1)[codes], levels[order].tolist()
+
+
+def _ratio(totals: Floats, weights: Floats) -> Floats:
+    return np.divide(totals, weights, out=np.full(totals.shape, np.nan), where=weights > 0)
+
+
+def _standardised(first: Floats, second: Floats, scale: Floats) -> Floats:
+    """Zero for means that differ by rounding only; infinite for groups that do not overlap."""
+    same = np.isclose(first, second, rtol=1e-11, atol=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(same, 0.0, (first - second) / scale)
+
+
+def _quantile_table(
+    terms: list[_Numeric | _Levels], group: Ints, labels: list[str], weights: dict[str, Floats]
+) -> pd.DataFrame:
+    rows = []
+    for term in terms:
+        if isinstance(term, _Levels):
+            continue
+        known = np.flatnonzero(~np.isnan(term.values))
+        if np.isin(term.values[known], (0, 1)).all():
+            continue
+        rising = known[np.argsort(term.values[known])]
+        for position, label in enumerate(labels):
+            members = rising[group[rising] == position]
+            for stage, weight in weights.items():
+                counted = members[weight[members] > 0]
+                if len(counted):
+                    found = _weighted_quantiles(term.values[counted], weight[counted])
+                    rows.append([term.names[0], stage, label, *found])
+    return pd.DataFrame(rows, columns=["covariate", "stage", "group", *QUANTILES])
+
+
+def _weighted_quantiles(rising: Floats, weight: Floats) -> Floats:
+    """The inverse of the weighted distribution function, averaged where that is flat."""
+    share = np.cumsum(weight) / weight.sum()
+    wanted = np.array(list(QUANTILES.values()))
+    either_side = np.searchsorted(share, [wanted - 1e-10, wanted + 1e-10])
+    return rising[np.minimum(either_side, len(rising) - 1)].mean(axis=0)

@@ -1,0 +1,73 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from hiddenbias.errors import InputError
+from hiddenbias.studies.designs import given
+from hiddenbias.studies.units import Units
+
+
+def units_of(groups, **columns):
+    rows = pd.RangeIndex(1, len(groups) + 1, name="row")
+    labels = [{"t": "treated", "c": "control"}[letter] for letter in groups]
+    group = pd.Series(pd.Categorical(labels, ["treated", "control"]), rows)
+    return Units(group, pd.DataFrame(columns, rows))
+
+
+def sets_of(findings):
+    return findings.table.frame.set_index("row")["set"].to_dict()
+
+
+def test_units_without_a_set_or_a_comparison_are_counted():
+    units = units_of("tctcctc", id=["10", "10", "9", "9", None, "x", "9"])
+    found = given.build(units, {"sets": "id"})
+    assert sets_of(found) == {3: 1, 4: 1, 7: 1, 1: 2, 2: 2}
+    assert found.extras["unmatched"].frame.row.tolist() == [5, 6]
+    assert "1 set, with 1 unit (at row 6)" in found.warnings[0]
+    assert "1 unit (no set id)" in found.summary[1]
+
+
+def test_set_numbers_do_not_depend_on_row_order():
+    rng = np.random.default_rng(0)
+    units = units_of("tc" * 30, a=rng.choice(list("xyz"), 60), b=rng.integers(3, size=60) / 2)
+    order = rng.permutation(units.group.index)
+    shuffled = Units(units.group[order], units.columns.loc[order])
+    found = given.build(units, {"sets": ["a", "b"]})
+    assert sets_of(found) == sets_of(given.build(shuffled, {"sets": ["a", "b"]}))
+    members = found.table.frame.join(units.columns, on="row")
+    assert members.groupby("set")[["a", "b"]].nunique().eq(1).all().all()
+    assert members.groupby(["a", "b"])["set"].nunique().eq(1).all()
+
+
+def test_no_sets_is_one_stratum():
+    assert sets_of(given.build(units_of("tcc"), {})) == {1: 1, 2: 1, 3: 1}
+
+
+def test_a_unit_id_is_not_a_set_id():
+    with pytest.raises(InputError, match="nothing to compare"):
+        given.build(units_of("tc", id=[1.0, 2.0]), {"sets": "id"})
+
+
+def pairs(treated, control):
+    table = pd.DataFrame({"t": treated, "c": control})
+    return {"pairs": {"data": table, "treated": "t", "control": "c"}}
+
+
+def test_pairs_are_numbered_by_their_row():
+    found = given.build(units_of("ttccc"), pairs([2, 1], ["3", "5"]))
+    assert sets_of(found) == {2: 1, 3: 1, 1: 2, 5: 2}
+
+
+@pytest.mark.parametrize(
+    ("treated", "control", "message"),
+    [
+        ([0, 1], [3, 4], "not in the study: 0"),
+        ([1, 2], [3, 3], "repeats row 3"),
+        ([1, 3], [2, 4], "not in the treated group: 3"),
+        ([1, 2], [3, 4.5], "Check pair 2"),
+        ([1, None], [3, 4], "Check pair 2"),
+    ],
+)
+def test_faulty_pairs_are_refused(treated, control, message):
+    with pytest.raises(InputError, match=message):
+        given.build(units_of("ttccc"), pairs(treated, control))

@@ -1,0 +1,28 @@
+description: Sets that were made elsewhere. With neither `sets` nor `pairs`, all units form one stratum.
+type: object
+additionalProperties: false
+properties:
+  method: {const: given}
+  sets:
+    description: The column of set ids, or several columns whose combinations are the strata.
+    anyOf:
+      - {$ref: "common#/$defs/column"}
+      - {$ref: "common#/$defs/columns"}
+  pairs:
+    description: A second table with a row for each pair, which holds 1-based row positions in the data.
+    type: object
+    additionalProperties: false
+    required: [data]
+    properties:
+      data: {$ref: "data#/$defs/source"}
+      treated:
+        description: The column of that table that points to the treated units.
+        type: string
+        default: treated
+      control:
+        description: The column of that table that points to the controls.
+        type: string
+        default: control
+  covariates:
+    description: Columns whose balance is reported.
+    $ref: "common#/$defs/columns"
