@@ -1,0 +1,80 @@
+"""Propensity scores for two or more groups."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from hiddenbias.arrays import Floats
+from hiddenbias.errors import InputError
+from hiddenbias.matching.covariates import Columns, covariate_matrix, whiten
+
+# Under separation Newton's method never settles; otherwise it needs about ten steps.
+_MOST_STEPS = 25
+
+
+@dataclass(frozen=True)
+class PropensityScore:
+    """`logits[:, g]` is the log odds of group g + 1 against group 0, in sorted order of labels.
+
+    `separated` says that maximum likelihood had no finite solution, so the slopes were shrunk.
+    """
+
+    logits: Floats
+    separated: bool
+
+
+def propensity_score(covariates: Columns, group: ArrayLike) -> PropensityScore:
+    """Fit a logit model of `group` on `covariates`, multinomial for more than two groups.
+
+    Where some covariate pattern occurs in one group only, the slopes of the standardised,
+    uncorrelated covariates get a standard Normal prior, which keeps every logit finite.
+    `mahalanobis(score.logits)` is the propensity distance; it does not depend on the baseline.
+
+    >>> score = propensity_score([0, 0, 0, 1, 1, 1], [False, False, True, False, True, True])
+    >>> np.exp(score.logits[[0, 3], 0]).round(6)
+    array([0.5, 2. ])
+    """
+    from statsmodels.discrete.discrete_model import MNLogit
+
+    codes, labels = pd.factorize(pd.Series(group), sort=True)
+    if len(labels) < 2 or (codes < 0).any():
+        raise InputError("A propensity score needs two or more groups, and a group for every unit.")
+    points = whiten(covariate_matrix(covariates).to_numpy())
+    if not points.shape[1]:
+        sizes = np.bincount(codes)
+        return PropensityScore(np.tile(np.log(sizes[1:] / sizes[0]), (len(codes), 1)), False)
+    design = np.column_stack([np.ones(len(points)), points])
+    model = MNLogit(codes, design, check_rank=False)
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")  # of separation, which the result reports
+        slopes = _maximum_likelihood(model)
+        separated = slopes is None
+        if slopes is None:
+            slopes = _shrunk(model, design.shape[1], len(labels) - 1)
+    return PropensityScore(np.einsum("ij,jk->ik", design, slopes), separated)
+
+
+def _maximum_likelihood(model: Any) -> Floats | None:
+    try:
+        fit = model.fit(maxiter=_MOST_STEPS, disp=False, skip_hessian=True, ridge_factor=0)
+    except np.linalg.LinAlgError:
+        return None
+    return fit.params if fit.mle_retvals["converged"] and np.isfinite(fit.params).all() else None
+
+
+def _shrunk(model: Any, rows: int, columns: int) -> Floats:
+    from scipy.optimize import minimize
+
+    is_slope = np.tile(np.arange(rows) > 0, columns)
+    found = minimize(
+        lambda flat: np.nan_to_num(is_slope @ flat**2 / 2 - model.loglike(flat), nan=np.inf),
+        np.zeros(rows * columns),
+        jac=lambda flat: is_slope * flat - model.score(flat),
+        hess=lambda flat: np.diag(is_slope * 1.0) - model.hessian(flat),
+        method="trust-exact",
+    )
+    return found.x.reshape(rows, columns, order="F")
