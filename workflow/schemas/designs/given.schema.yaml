@@ -4,6 +4,7 @@ additionalProperties: false
 properties:
   method: {const: given}
   sets:
+    x-set-label: true
     description: The column of set ids, or several columns whose combinations are the strata.
     anyOf:
       - {$ref: "common#/$defs/column"}
