@@ -1,0 +1,188 @@
+"""What every sensitivity bound offers, whatever the design and the statistic."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from hiddenbias.arrays import Floats, Ints
+from hiddenbias.errors import InputError, suggest
+
+_SIGNS = {"greater": (1,), "less": (-1,), "two-sided": (1, -1)}
+# A P-value that underflows is reported as this, so that it is still an upper bound.
+_SMALLEST_P = float(np.finfo(float).tiny)
+# Beyond the deviate of any P-value that can be stored.
+_FAR = 40.0
+_LARGEST_GAMMA = 1e12
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Each set's part of the statistic, with its worst-case expectation and variance.
+
+    The last axis runs over the sets in the order of their labels. A set that is not in the test
+    has zeros. Sets are independent, so sums over any of them give the bound for those.
+    """
+
+    observed: Floats
+    expectation: Floats
+    variance: Floats
+
+
+class Bound(ABC):
+    """Scored data, ready to be tested at any Γ. Two units of a set differ in their odds of
+    treatment by at most Γ (Rosenbaum 2002, chapter 4).
+
+    `shape` is that of the data's leading axes. Results have that shape followed by the shape of
+    `gamma`. A test with nothing to compare has deviate -∞, P-value 1 and sensitivity value 0.
+    `informative` counts the sets in which the assignment of treatment could move the statistic.
+    """
+
+    shape: tuple[int, ...]
+    exact: bool = False
+
+    def p_upper(self, gamma: ArrayLike = 1.0, alternative: str = "greater") -> Floats:
+        """The largest P-value that a bias of at most `gamma` allows; two-sided, twice a tail's."""
+        signs = signs_of(alternative)
+        return self._over(gamma, lambda value: self._p(value, signs), np.maximum)
+
+    def p_lower(self, gamma: ArrayLike = 1.0, alternative: str = "greater") -> Floats:
+        """The smallest P-value that a bias of at most `gamma` allows."""
+        signs = signs_of(alternative)
+        return self._over(gamma, lambda value: self._p(1 / value, signs), np.minimum)
+
+    def deviate(self, gamma: ArrayLike = 1.0, alternative: str = "greater") -> Floats:
+        """(T - expectation) / √variance in the worst case; large values favour `alternative`."""
+        signs = signs_of(alternative)
+        return self._over(
+            gamma, lambda value: np.max([self._deviate(value, s) for s in signs], 0), np.minimum
+        )
+
+    def sensitivity_value(self, alpha: float = 0.05, alternative: str = "greater") -> Floats:
+        """The Γ at which `p_upper` reaches `alpha`.
+
+        A value below 1 means no rejection even without bias: it would take a bias of 1 / Γ
+        against the alternative to hide a significant result. With the Normal tail,
+        `alpha=0.5` gives the Γ at which the statistic equals its largest expectation.
+        """
+        signs = signs_of(alternative)
+        level = checked_alpha(alpha) / len(signs)
+        return np.max([self._sensitivity_value(level, sign) for sign in signs], 0)
+
+    def moments(self, gamma: float = 1.0, alternative: str = "greater") -> Moments:
+        """The moments of each set at one Γ; for `less`, those of the negated statistic."""
+        signs = signs_of(alternative)
+        if len(signs) > 1:
+            raise InputError("Moments belong to one tail: ask for `greater` or `less`.")
+        return self._moments(float(checked_gamma(gamma)), signs[0])
+
+    @property
+    @abstractmethod
+    def informative(self) -> Ints:
+        """How many sets could have given another value of the statistic."""
+
+    @abstractmethod
+    def _deviate(self, odds: float, sign: int) -> Floats:
+        """The deviate of `sign` times the statistic. Odds below 1 give the lower bound's."""
+
+    @abstractmethod
+    def _moments(self, gamma: float, sign: int) -> Moments: ...
+
+    @abstractmethod
+    def _row(self, index: tuple[int, ...]) -> "Bound":
+        """The bound for one position of the leading axes."""
+
+    def _tail(self, odds: float, sign: int) -> Floats:
+        return special.ndtr(-self._deviate(odds, sign))
+
+    def _p(self, odds: float, signs: tuple[int, ...]) -> Floats:
+        smaller = np.min([self._tail(odds, sign) for sign in signs], 0)
+        return np.clip(len(signs) * smaller, _SMALLEST_P, 1.0)
+
+    def _over(self, gamma: ArrayLike, at: Callable[[float], Floats], worse: np.ufunc) -> Floats:
+        # The model at Γ contains those at smaller Γ. The separable bound can dip where its worst
+        # case changes, so each value is at least as bad as those before it.
+        gammas = checked_gamma(gamma)
+        if gammas.ndim == 0:
+            return np.asarray(at(float(gammas)))[()]
+        distinct, places = np.unique(gammas, return_inverse=True)
+        values = np.stack([at(float(value)) for value in distinct], axis=-1)
+        return worse.accumulate(values, axis=-1)[..., places.reshape(gammas.shape)]
+
+    def _sensitivity_value(self, alpha: float, sign: int) -> Floats:
+        if self.shape:
+            rows = [self._row(at)._sensitivity_value(alpha, sign) for at in np.ndindex(self.shape)]
+            return np.reshape(rows, self.shape)
+        critical = normal_deviate(alpha)
+        return np.asarray(
+            solve_odds(lambda odds: normal_deviate(self._tail(odds, sign)) - critical)
+        )
+
+
+def solve_odds(excess: Callable[[float], float]) -> float:
+    """The odds at which the decreasing function `excess` is zero; 0 or ∞ if it never is."""
+    from scipy.optimize import brentq
+
+    seen: dict[float, float] = {}
+
+    def at(log_odds: float) -> float:
+        if log_odds not in seen:
+            seen[log_odds] = excess(math.exp(log_odds))
+        return seen[log_odds]
+
+    rising = at(0.0) >= 0
+    near, far = 0.0, 0.75 if rising else -0.75
+    while (at(far) >= 0) == rising:
+        if abs(far) > math.log(_LARGEST_GAMMA) / 2:
+            return math.inf if rising else 0.0
+        near, far = far, 2 * far
+    return math.exp(brentq(at, near, far, xtol=1e-11))
+
+
+def normal_deviate(p: ArrayLike) -> float:
+    """The Normal deviate with upper tail `p`, kept finite for the sake of root finders."""
+    return min(max(-float(special.ndtri(p)), -_FAR), _FAR)
+
+
+def standardised(excess: Floats, variance: Floats) -> Floats:
+    """excess / √variance, and -∞ where the statistic cannot vary."""
+    varies = variance > 0
+    return np.where(varies, excess / np.sqrt(np.where(varies, variance, 1.0)), -np.inf)
+
+
+def signs_of(alternative: str) -> tuple[int, ...]:
+    """The directions in which `alternative` looks for an effect."""
+    if alternative not in _SIGNS:
+        raise InputError(f"There is no alternative {alternative!r}. {suggest(alternative, _SIGNS)}")
+    return _SIGNS[alternative]
+
+
+def checked_gamma(gamma: ArrayLike) -> Floats:
+    """`gamma` as an array, if every value can be a bias."""
+    values = np.asarray(gamma, dtype=float)
+    if not values.size or not ((values >= 1) & (values <= _LARGEST_GAMMA)).all():
+        raise InputError(
+            f"Γ must be from 1, which means no bias, to {_LARGEST_GAMMA:g}; it is {gamma}. "
+            "For an effect in the other direction, change `alternative`."
+        )
+    return values
+
+
+def checked_alpha(alpha: float) -> float:
+    """`alpha`, if it can be the level of a test."""
+    if not 0 < alpha <= 0.5:
+        raise InputError(f"`alpha` must be above 0 and at most 0.5, not {alpha}.")
+    return alpha
+
+
+def refuse_infinite(values: Floats) -> None:
+    """Raise if any of `values` is infinite; NaN marks a missing value and may stay."""
+    if np.isinf(values).any():
+        raise InputError(
+            "An outcome is infinite. Mark it as missing or, if it is the log of zero, "
+            "add a constant before taking logs."
+        )

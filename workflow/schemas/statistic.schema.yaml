@@ -1,0 +1,90 @@
+# The test statistics, and the settings that say how an outcome is compared.
+$defs:
+  statistic:
+    description: A statistic's name, or a mapping with its name and parameters.
+    anyOf:
+      - type: string
+        enum: [sign, wilcoxon, u, huber, ranked_huber, mean, van_elteren, aligned_rank, mantel_haenszel, mcnemar]
+      - type: object
+        additionalProperties: false
+        required: [name]
+        properties:
+          name: {enum: [sign, wilcoxon, mantel_haenszel, mcnemar]}
+          distribution: {$ref: "statistic#/$defs/distribution"}
+      - type: object
+        additionalProperties: false
+        required: [name]
+        properties:
+          name: {const: u}
+          m: {type: integer, minimum: 1, maximum: 100, default: 8, description: Pairs in each subset.}
+          lo: {type: integer, minimum: 1, maximum: 100, default: 5, description: "First place counted, by absolute difference."}
+          hi: {type: integer, minimum: 1, maximum: 100, default: 8, description: Last place counted.}
+          scores: {enum: [exact, approximate], default: exact, description: "Binomial coefficients, or their large-sample limit."}
+          distribution: {$ref: "statistic#/$defs/distribution"}
+      - type: object
+        additionalProperties: false
+        required: [name]
+        properties:
+          name: {const: huber}
+          inner: {$ref: "statistic#/$defs/inner"}
+          trim: {$ref: "statistic#/$defs/trim"}
+          quantile: {$ref: "statistic#/$defs/quantile"}
+          distribution: {$ref: "statistic#/$defs/distribution"}
+          bound: {$ref: "statistic#/$defs/bound"}
+      - type: object
+        additionalProperties: false
+        required: [name]
+        properties:
+          name: {const: ranked_huber}
+          inner: {$ref: "statistic#/$defs/inner"}
+          trim: {$ref: "statistic#/$defs/trim"}
+          quantile: {$ref: "statistic#/$defs/quantile"}
+          distribution: {$ref: "statistic#/$defs/distribution"}
+      - type: object
+        additionalProperties: false
+        required: [name]
+        properties:
+          name: {const: mean}
+          distribution: {$ref: "statistic#/$defs/distribution"}
+          bound: {$ref: "statistic#/$defs/bound"}
+      - type: object
+        additionalProperties: false
+        required: [name]
+        properties:
+          name: {enum: [van_elteren, aligned_rank]}
+          bound: {$ref: "statistic#/$defs/bound"}
+  inner:
+    description: Differences below this many scales count as zero.
+    type: number
+    minimum: 0
+    default: 0
+  trim:
+    description: Differences above this many scales count no more than those at it.
+    type: number
+    exclusiveMinimum: 0
+    default: 3
+  quantile:
+    description: The quantile of the absolute differences that is the scale.
+    type: number
+    exclusiveMinimum: 0
+    maximum: 1
+    default: 0.5
+  distribution:
+    description: Where P-values come from; auto is exact for binary outcomes and Normal otherwise.
+    enum: [auto, normal, exact]
+    default: auto
+  bound:
+    description: How the worst case is found in sets and strata; auto suits the design.
+    enum: [auto, separable, taylor]
+    default: auto
+  ties:
+    description: Whether values that differ only by rounding error are ties (tolerant) or not (raw).
+    enum: [tolerant, raw]
+    default: tolerant
+  effect:
+    description: A constant shift (additive), or one that cannot take an outcome below zero (tobit).
+    enum: [additive, tobit]
+    default: additive
+  adjust:
+    description: Covariates to remove from the outcome by robust regression before it is scored.
+    $ref: "common#/$defs/columns"
