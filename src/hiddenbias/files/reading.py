@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from hiddenbias.files.tables import plain_table
+
 
 def read_table(path: Path | str, **options: Any) -> pd.DataFrame:
     """The table in a file, indexed by `row`, the 1-based position among the data rows."""
@@ -22,14 +24,3 @@ def read_table(path: Path | str, **options: Any) -> pd.DataFrame:
 def read_source(path: Path | str, source: str | Mapping[str, Any]) -> pd.DataFrame:
     """The table at `path`, read with the options in a study's `data:` setting."""
     return read_table(path)
-
-
-def plain_table(table: pd.DataFrame) -> pd.DataFrame:
-    """`table` with floats and text only, indexed by `row`."""
-    plain = pd.DataFrame(
-        {
-            str(name): column.astype(float if pd.api.types.is_numeric_dtype(column) else "str")
-            for name, column in table.items()
-        }
-    )
-    return plain.set_axis(pd.RangeIndex(1, len(plain) + 1, name="row"))

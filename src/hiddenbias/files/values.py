@@ -18,7 +18,10 @@ Codes = Mapping[str, float]
 
 NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|(?i:inf|infinity))"
 LARGEST_EXACT = 2.0**53
-_YES_NO = {"yes": 1.0, "y": 1.0, "true": 1.0, "t": 1.0, "no": 0.0, "n": 0.0, "false": 0.0, "f": 0.0}
+REMEDY = "Correct it, or list it under `missing:` in `data:`"
+_YES_NO = dict.fromkeys(["yes", "y", "true", "t"], 1.0)
+_YES_NO |= dict.fromkeys(["no", "n", "false", "f"], 0.0)
+_ONE_ZERO = {"1": 1.0, "1.0": 1.0, "0": 0.0, "0.0": 0.0}
 
 
 def is_text(column: pd.Series) -> bool:
@@ -57,15 +60,15 @@ def as_labels(column: pd.Series) -> pd.Series:
 
 
 def yes_no(column: pd.Series) -> pd.Series | None:
-    """`column` as 1 and 0 if all its labels are ways of saying yes or no, else None."""
-    levels = column.dropna().unique()
+    """`column` as 1 and 0 if all its values are ways of saying yes or no, else None."""
     meaning = {}
-    for level in levels:
-        meaning[level] = _YES_NO.get(fold(level), {"1": 1.0, "0": 0.0}.get(fold(level)))
-        if meaning[level] is None:
+    for level in column.dropna().unique():
+        word = fold(spell(level))
+        if word not in _YES_NO and word not in _ONE_ZERO:
             return None
+        meaning[level] = _YES_NO.get(word, _ONE_ZERO.get(word))
     # F alone is likelier to be female than false.
-    if {fold(level) for level in levels} == {"f"}:
+    if {fold(level) for level in meaning} == {"f"}:
         return None
     return column.map(meaning).astype(float)
 
@@ -80,14 +83,9 @@ def as_numbers(column: pd.Series, codes: Codes | None = None) -> pd.Series:
         numbers = column.map(codes).astype(float)
     else:
         numbers = parse_numbers(column)
-    refuse_cells(
-        column,
-        numbers.isna() & column.notna(),
-        "is not a number. Correct it, or list it under `missing:` in `data:`",
-    )
-    refuse_cells(
-        column, np.isinf(numbers), "is infinite. Correct it, or list it under `missing:` in `data:`"
-    )
+    remedy = REMEDY if numbers.count() else "To turn labels into 1 and 0, use `when:` in `derive:`"
+    refuse_cells(column, numbers.isna() & column.notna(), f"is not a number. {remedy}")
+    refuse_cells(column, np.isinf(numbers), f"is infinite. {REMEDY}")
     return numbers
 
 
@@ -102,34 +100,61 @@ def refuse_cells(column: pd.Series, faulty: pd.Series, complaint: str) -> None:
         )
 
 
-def among(column: pd.Series, labels: Iterable[object], codes: Codes | None = None) -> pd.Series:
-    """Whether each cell is one of `labels`.
+def spelled_as(column: pd.Series, labels: Iterable[object], codes: Codes | None) -> pd.Series:
+    """Whether each cell is one of `labels`, whatever the case and spaces; 1 is "1" and 1.0.
 
-    Case and spaces do not matter, 1 is "1" and 1.0, and yes, TRUE and 1 are alike in a column of
-    such answers. In a column with value labels, a number means the label that has it as its code.
+    In a column with value labels, a number also means the label that has it as its code.
+    """
+    wanted = pd.Series([fold(spell(label)) for label in labels], dtype="str")
+    if not is_text(column):
+        return column.isin(parse_numbers(wanted).dropna())
+    levels = pd.Series(column.dropna().unique(), dtype="str")
+    folded = fold_all(levels)
+    # "01" is 1 only when no cell is spelled "1".
+    numbers = parse_numbers(wanted[~wanted.isin(folded)]).dropna()
+    meaning = levels.map(codes) if codes else parse_numbers(levels)
+    return column.isin(levels[folded.isin(wanted) | meaning.isin(numbers)])
 
-    >>> among(pd.Series(["Yes", "no", "TRUE", None]), [1]).tolist()
+
+def among(column: pd.Series, label: object, codes: Codes | None = None) -> pd.Series:
+    """Whether each cell means `label`: as `spelled_as`, and yes, TRUE and 1 are alike.
+
+    >>> among(pd.Series(["Yes", "no", "TRUE", None]), 1).tolist()
     [True, False, True, False]
     """
-    labels = [fold(spell(label)) for label in labels]
-    numbers = parse_numbers(pd.Series(labels, dtype="str")).dropna().tolist()
-    answers = [_YES_NO[label] for label in labels if label in _YES_NO]
-    if not is_text(column):
-        # In a column coded 1 and 2, nothing says which code is yes.
-        binary = bool(answers) and column.dropna().isin([0, 1]).all()
-        return column.isin(numbers + answers * bool(binary))
-    levels = pd.Series(column.dropna().unique())
-    texts = levels.astype("str")
-    chosen = texts.map(fold).isin(labels)
-    unmatched = [label for label in labels if label not in set(texts[chosen].map(fold))]
-    meaning = yes_no(texts)
-    if codes:
-        chosen |= texts.map(codes).isin(numbers)
-    elif meaning is not None:
-        chosen |= meaning.isin(numbers)
-    else:
-        # "01" is 1 only when no cell is spelled "1".
-        chosen |= parse_numbers(texts).isin(parse_numbers(pd.Series(unmatched)).dropna())
-    if meaning is not None:
-        chosen |= meaning.isin(answers)
-    return column.isin(levels[chosen]) & column.notna()
+    found = spelled_as(column, [label], codes)
+    word = fold(spell(label))
+    answer = _YES_NO.get(word, _ONE_ZERO.get(word))
+    if answer is None or (answers := yes_no(column)) is None:
+        return found
+    if codes and word in _ONE_ZERO and found.any() and (answers[found] != answer).any():
+        raise InputError(
+            f"In column {column.name!r} the code {word} is labelled {column[found].iloc[0]!r}, "
+            f"so {word} could mean yes or no. Write the label instead."
+        )
+    return found | (answers == answer)
+
+
+def fold_all(text: pd.Series) -> pd.Series:
+    """`fold` for every cell of a text column."""
+    return text.map(fold, na_action="ignore") if len(text) < 10_000 else text.str.lower()
+
+
+def settle(text: pd.Series) -> pd.Series:
+    """A text column as floats if every cell is a number and none is lost by that; else as it is.
+
+    >>> settle(pd.Series(["7", "1.5"])).tolist(), settle(pd.Series(["7", "007"])).tolist()
+    ([7.0, 1.5], ['7', '007'])
+    """
+    numbers = parse_numbers(text)
+    if numbers.count() < text.count() or _are_identifiers(text.dropna(), numbers.dropna()):
+        return text
+    return numbers
+
+
+def _are_identifiers(text: pd.Series, numbers: pd.Series) -> bool:
+    if text.str.fullmatch(r"\d+").all():
+        return bool(text.str.match(r"0\d").any() or numbers.max() >= LARGEST_EXACT)
+    # optmatch numbers its sets 1.1, 1.2, ..., 1.10, and 1.1 is not 1.10.
+    dotted = text.str.fullmatch(r"\d+\.[1-9]\d*").all()
+    return bool(dotted and 10 <= numbers.nunique() + 1 <= text.nunique())

@@ -71,7 +71,7 @@ def has_label(column: pd.Series, labels: Sequence[object], codes: Codes | None) 
     """Whether each cell is one of `labels`, every one of which must occur."""
     chosen = pd.Series(False, index=column.index)
     for label in labels:
-        found = among(column, [label], codes)
+        found = among(column, label, codes)
         if not found.any():
             levels = as_labels(column.dropna().drop_duplicates().head(1000).sort_values())
             raise InputError(
