@@ -19,6 +19,7 @@ $defs:
           header: {type: integer, minimum: 1, description: "Line or sheet row, from 1, that holds the column names."}
           encoding: {type: string, minLength: 1, description: "Text encoding, such as utf-8 or cp1250."}
           separator: {type: string, minLength: 1, description: "One character, or 'tab' or 'space'."}
+          fill: {type: boolean, description: true lets a line of a text file stop short of the last columns.}
           decimal: {enum: [".", ","], description: The decimal mark; the other mark may then group thousands.}
           value_labels: {type: boolean, description: "false reads a Stata or SPSS file's codes and ignores their labels."}
           missing:

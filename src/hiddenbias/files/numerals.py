@@ -19,44 +19,60 @@ def to_point_decimals(
     """The text columns with their numbers respelled as 1234.5.
 
     Unless `decimal` is given, a column follows its own cells that can be read one way only, or
-    else the other columns. If nothing tells whether 1,234 is about one or about a thousand, that
-    is an error; 1.234 is taken to be about one only where a point is the `likely` mark.
+    else the other columns and the mark that is `likely` for such a file. If nothing tells whether
+    1,234 is about one or about a thousand, that is an error.
     """
-    marks, ambiguous = {}, {}
-    for name, text in columns.items():
-        marked = text[text.str.contains("[.,' ’−]")]
-        if marked.empty:
-            continue
-        point, comma = (marked.str.fullmatch(_SPELLINGS[mark]) for mark in ".,")
-        # A column that is mostly words keeps its few numbers as they are written.
-        if 2 * (~point & ~comma).sum() > text.count():
-            continue
-        only_point, only_comma = (point & ~comma).sum(), (comma & ~point).sum()
-        doubtful = marked[point & comma & marked.str.contains("[.,]")]
-        if decimal or only_point or only_comma:
-            marks[name] = decimal or ("." if only_point >= only_comma else ",")
-        elif len(doubtful):
-            ambiguous[name] = doubtful
-        elif point.any():
-            marks[name] = ""
-
-    shown = set(marks.values()) - {""}
-    for name, doubtful in ambiguous.items():
-        marks[name] = _resolve(name, doubtful, shown, likely)
+    marked = {name: _marked_numbers(text) for name, text in columns.items()}
+    marked = {name: cells for name, cells in marked.items() if len(cells)}
+    own = {name: decimal or _own_mark(cells) for name, cells in marked.items()}
+    shown = {mark for mark in own.values() if mark}
+    marks = {name: own[name] or _borrowed_mark(marked[name], shown, likely) for name in marked}
     if commas := [name for name, mark in marks.items() if mark == ","]:
         notes.append(f"The comma was read as the decimal mark, as in column {commas[0]}.")
-    return columns | {name: _respell(columns[name], mark or ".") for name, mark in marks.items()}
+    return columns | {name: _respell(columns[name], mark) for name, mark in marks.items()}
 
 
-def _resolve(name: str, doubtful: pd.Series, shown: set[str], likely: str | None) -> str:
-    if len(shown) == 1:
-        return next(iter(shown))
-    if likely != "," and not doubtful.str.contains(",").any():
+def _marked_numbers(text: pd.Series) -> pd.DataFrame:
+    """The numbers that have a mark in them, and whether they can be read with each decimal mark."""
+    marked = text[text.str.contains("[.,' ’−]")]
+    fits = pd.DataFrame({mark: marked.str.fullmatch(_SPELLINGS[mark]) for mark in ".,"})
+    numeric = fits["."] | fits[","]
+    # A column that is mostly words keeps its few numbers as they are written.
+    mostly_words = 2 * (~numeric).sum() > text.count()
+    doubtful = fits["."] & fits[","] & marked.str.contains("[.,]")
+    cells = fits.assign(text=marked, doubtful=doubtful)[numeric & (not mostly_words)]
+    return cells.rename_axis(columns=text.name)
+
+
+def _own_mark(cells: pd.DataFrame) -> str | None:
+    only_point, only_comma = (~cells[","]).sum(), (~cells["."]).sum()
+    if only_point and only_comma and cells["doubtful"].any():
+        raise _ambiguity(cells)
+    if only_point or only_comma:
+        return "." if only_point >= only_comma else ","
+    return None
+
+
+def _borrowed_mark(cells: pd.DataFrame, shown: set[str], likely: str | None) -> str:
+    doubtful = cells["text"][cells["doubtful"]]
+    if doubtful.empty:
         return "."
+    if len(shown) == 1 and likely in shown:
+        return str(likely)
+    has_comma, has_point = (doubtful.str.contains(mark, regex=False).any() for mark in ",.")
+    if not has_comma and ("." in shown or (not shown and likely != ",")):
+        return "."
+    if not has_point and shown == {","} and likely != ".":
+        return ","
+    raise _ambiguity(cells)
+
+
+def _ambiguity(cells: pd.DataFrame) -> InputError:
+    name, doubtful = cells.columns.name, cells["text"][cells["doubtful"]]
     value = doubtful.iloc[0]
     mark = "," if "," in value else "."
-    raise InputError(
-        f"Column {name!r}, row {doubtful.index[0]}: {value!r} could be "
+    return InputError(
+        f"column {name!r}, row {doubtful.index[0]}: {value!r} could be "
         f"{value.replace(mark, '.')} or {value.replace(mark, '')}. Under `data:`, say "
         f'`decimal: "{mark}"` for the first or `decimal: "{_OTHER[mark]}"` for the second.'
     )

@@ -1,26 +1,126 @@
 """From a file of any supported kind to a table."""
 
-from collections.abc import Mapping
+import inspect
+import zipfile
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from hiddenbias.files.tables import plain_table
+from hiddenbias.errors import InputError, suggest
+from hiddenbias.files.excel import read_workbook
+from hiddenbias.files.limits import check_size
+from hiddenbias.files.statistical import read_r, read_readstat
+from hiddenbias.files.tables import Cells, assemble
+from hiddenbias.files.text import read_delimited
+
+_OPTIONS = (
+    *("format", "decimal", "not_missing"),
+    *("sheet", "object", "header", "encoding", "separator", "fill", "value_labels"),
+)
+_SIGNATURES = {
+    b"PAR1": "parquet",
+    b"\xd0\xcf\x11\xe0": "excel",
+    b"<stata_dta>": "stata",
+    b"$FL2": "spss",
+    b"$FL3": "spss",
+    b"HEADER RECORD*******": "xport",
+    bytes(12) + b"\xc2\xea\x81\x60": "sas",
+}
+# R's files are compressed, and old Stata files have no signature.
+_SUFFIXES = {".rda": "r", ".rdata": "r", ".rds": "r", ".dta": "stata"}
 
 
-def read_table(path: Path | str, **options: Any) -> pd.DataFrame:
-    """The table in a file, indexed by `row`, the 1-based position among the data rows."""
+def read_table(
+    path: Path | str,
+    *,
+    format: str | None = None,
+    decimal: str | None = None,
+    not_missing: Iterable[str] = (),
+    **options: Any,
+) -> pd.DataFrame:
+    """The table in a file, indexed by `row`, the 1-based position among the data rows.
+
+    The file may be delimited text, Excel, Stata, SPSS, SAS, R or Parquet. Each column comes back
+    as floats or as text. What was detected or assumed is listed in `attrs["notes"]`, and the codes
+    behind value labels in `attrs["codes"]`. The options are those of a study's `data:` setting:
+    `sheet`, `object`, `header`, `encoding`, `separator`, `fill` and `value_labels`.
+
+    >>> file = getfixture("tmp_path") / "people.csv"
+    >>> _ = file.write_text("Clinic visits\\n\\nid;weight\\n007;71,5\\n008;NA\\n")
+    >>> read_table(file).to_dict("list")
+    {'id': ['007', '008'], 'weight': [71.5, nan]}
+    """
     path = Path(path)
-    if path.suffix == ".rda":
-        import rdata
-
-        (table,) = rdata.read_rda(path).values()
-    else:
-        table = pd.read_parquet(path) if path.suffix == ".parquet" else pd.read_csv(path)
-    return plain_table(table)
+    try:
+        format = format or _find_format(path)
+        cells = _reader(format, options)(path, **options)
+        table = assemble(cells, decimal=decimal, not_missing=not_missing)
+        if table.empty:
+            raise InputError("there are no rows in it.")
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
+        raise InputError(f"{path} cannot be opened: {error.strerror}.") from None
+    except MemoryError:
+        raise
+    except Exception as error:
+        # Each format's library has its own exceptions for a damaged file.
+        raise InputError(
+            f"{path.name} cannot be read as {format}: {str(error)[:200] or type(error).__name__}. "
+            "It may be damaged or protected by a password; save it again, or as CSV."
+        ) from error
+    return table
 
 
 def read_source(path: Path | str, source: str | Mapping[str, Any]) -> pd.DataFrame:
     """The table at `path`, read with the options in a study's `data:` setting."""
-    return read_table(path)
+    options = {} if isinstance(source, str) else source
+    return read_table(path, **{key: options[key] for key in _OPTIONS if key in options})
+
+
+def _find_format(path: Path) -> str:
+    with path.open("rb") as file:
+        start = file.read(32)
+    check_size("it", size=path.stat().st_size)
+    if not start:
+        raise InputError("the file is empty.")
+    for signature, format in _SIGNATURES.items():
+        if start.startswith(signature):
+            return format
+    if start.startswith(b"PK\x03\x04") and zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            if "xl/workbook.xml" in archive.namelist():
+                return "excel"
+            if {"content.xml", "xl/workbook.bin"} & set(archive.namelist()):
+                raise InputError("this kind of workbook cannot be read. Save it as .xlsx or CSV.")
+    return _SUFFIXES.get(path.suffix.lower(), "text")
+
+
+def _reader(format: str, options: Iterable[str]) -> Callable[..., Cells]:
+    readers: dict[str, Callable[..., Cells]] = {
+        "text": read_delimited,
+        "excel": read_workbook,
+        "r": read_r,
+        "parquet": _read_parquet,
+        **{kind: partial(read_readstat, kind) for kind in ("stata", "spss", "sas", "xport")},
+    }
+    if format not in readers:
+        raise InputError(f"there is no format {format!r}. {suggest(format, readers)}")
+    for option in options:
+        if option not in inspect.signature(readers[format]).parameters:
+            raise InputError(f"`{option}:` does not apply to a file of format {format!r}.")
+    return readers[format]
+
+
+def _read_parquet(path: Path) -> Cells:
+    from pyarrow import parquet
+
+    with parquet.ParquetFile(path) as file:
+        check_size("it", rows=file.metadata.num_rows, columns=file.metadata.num_columns)
+        table = file.read()
+    # As Python objects, integers beside a null keep all their digits.
+    columns = [column.to_pandas(integer_object_nulls=True) for column in table.columns]
+    return Cells(table.column_names, columns)

@@ -2,15 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hiddenbias.files.names import tidy
+from hiddenbias.files.limits import check_size
+from hiddenbias.files.names import fold, tidy
 from hiddenbias.files.numerals import to_point_decimals
-from hiddenbias.files.values import LARGEST_EXACT, NUMBER, settle, spell
+from hiddenbias.files.values import LARGEST_EXACT, NUMBER, is_text, settle, spell
 from hiddenbias.phrases import count, listing
 
 # Missing in any column. "None" and "unknown" are not here: they are often real answers.
@@ -20,56 +22,62 @@ _MISSING = [
 ]
 # Missing among numbers, where they can be nothing else; .a to .z are Stata's and SAS's.
 _MISSING_NUMBER = r"(?i:[-–—?*]+|\.+|\.[a-z_]|none|nil|missing|unknown|n\.a|n\.d\.|not available)"
+_NUMERIC_KINDS = ("floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty")
 _UNTIDY = r"^\s|\s$|\s\s|[^ -~]"
+
+
+@dataclass(frozen=True)
+class Cells:
+    """What a reader found in a file.
+
+    `codes` has, by a column's position, the code behind each of its value labels.
+    `likely_decimal` is the decimal mark that goes with the file's separator.
+    """
+
+    header: Sequence[object]
+    columns: Sequence[pd.Series]
+    notes: Sequence[str] = ()
+    codes: Mapping[int, dict[str, float]] = field(default_factory=dict)
+    likely_decimal: str | None = None
 
 
 def plain_table(table: pd.DataFrame) -> pd.DataFrame:
     """Any data frame in the form that `read_table` gives."""
-    cells = (table.iloc[:, position] for position in range(table.shape[1]))
-    return assemble(list(table.columns), cells, notes=table.attrs.get("notes", []))
+    columns = [column for _, column in table.items()]
+    return assemble(Cells(list(table.columns), columns, table.attrs.get("notes", [])))
 
 
 def assemble(
-    header: Sequence[object],
-    cells: Iterable[pd.Series],
-    *,
-    notes: Iterable[str] = (),
-    codes: Mapping[int, Mapping[str, float]] | None = None,
-    decimal: str | None = None,
-    likely_decimal: str | None = None,
-    not_missing: Iterable[str] = (),
+    cells: Cells, *, decimal: str | None = None, not_missing: Iterable[str] = ()
 ) -> pd.DataFrame:
-    """The table with these column names and cells. `codes` is keyed by a column's position.
-
-    `decimal` is the declared decimal mark, and `likely_decimal` the one that the file suggests.
-    """
-    notes, codes = list(notes), codes or {}
-    names = _names(header, notes)
-    real = {word.strip().lower() for word in not_missing}
-    columns, spellings = {}, Counter[str]()
-    for position, (name, column) in enumerate(zip(names, cells, strict=True)):
-        column = _floats_or_text(column).rename(name)
-        column.index = pd.RangeIndex(1, len(column) + 1, name="row")
-        if column.dtype == "str" and position not in codes:
-            column = _blank_missing(_tidy_cells(column), real, spellings)
-        columns[name] = column
-    text = {
-        name: column
-        for position, (name, column) in enumerate(columns.items())
-        if column.dtype == "str" and position not in codes
+    """The table that `cells` spell, with tidy names, missing values and numbers."""
+    rows = len(cells.columns[0]) if cells.columns else 0
+    check_size("The table", rows=rows, columns=len(cells.columns))
+    index, notes = pd.RangeIndex(1, rows + 1, name="row"), list(cells.notes)
+    names = _names(cells.header, notes)
+    codes = {names[position]: labels for position, labels in cells.codes.items()}
+    columns = {
+        name: floats_or_text(column).set_axis(index).rename(name)
+        for name, column in zip(names, cells.columns, strict=True)
     }
-    for name, column in to_point_decimals(text, decimal, likely_decimal, notes).items():
-        columns[name] = settle(column)
 
+    real, spellings = set(map(fold, not_missing)), Counter[str]()
+    text = {
+        name: _blank_missing(_tidy_cells(column), real, spellings)
+        for name, column in columns.items()
+        if is_text(column) and name not in codes
+    }
+    for name, column in to_point_decimals(text, decimal, cells.likely_decimal, notes).items():
+        columns[name] = settle(column)
     if spellings:
         spelled = [f"{word!r} ({count(n, 'cell')})" for word, n in sorted(spellings.items())]
         notes.append(f"Read as missing: {listing(spelled)}.")
-    if identifiers := [name for name in text if _all_digits(columns[name])]:
+    if identifiers := [name for name in text if _are_digits(columns[name])]:
         notes.append(f"Read as labels, not numbers, to keep every digit: {listing(identifiers)}.")
-    table = pd.DataFrame(columns)
-    table.attrs = {"notes": notes}
-    if codes:
-        table.attrs["codes"] = {names[position]: dict(codes[position]) for position in codes}
+    _restore_zeros(columns, notes)
+
+    table = pd.DataFrame(columns, index=index)
+    table.attrs = {"notes": notes, "codes": codes}
     return table
 
 
@@ -90,26 +98,42 @@ def _names(header: Sequence[object], notes: list[str]) -> list[str]:
     ]
 
 
-def _floats_or_text(column: pd.Series) -> pd.Series:
+def floats_or_text(column: pd.Series) -> pd.Series:
+    """`column` as floats if it is typed as numbers or truth values that floats can hold."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.astype(object)
     if column.dtype in ("float32", "Float32"):
         # By way of the shortest decimal, so that 23.1 stays 23.1 and not 23.100000381.
         decimals = pc.cast(pc.cast(pa.array(column), pa.string()), pa.float64())
         return pd.Series(decimals.to_numpy(zero_copy_only=False))
-    if pd.api.types.is_integer_dtype(column) and (column.abs() >= LARGEST_EXACT).any():
-        return column.astype("str")
-    if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_complex_dtype(column):
-        return pd.Series(column.to_numpy(dtype=float, na_value=np.nan))
-    if column.dtype == object:
-        column = column.map(_cell_text, na_action="ignore")
+    kind = pd.api.types.infer_dtype(column, skipna=True)
+    if kind in _NUMERIC_KINDS:
+        numbers = pd.Series(column.to_numpy(dtype=float, na_value=np.nan))
+        if kind != "integer" or not (numbers.abs() >= LARGEST_EXACT).any():
+            return numbers
+    if kind != "string":
+        column = column.astype(object).map(_cell_text, na_action="ignore")
     return column.astype("str")
 
 
 def _cell_text(value: object) -> str:
     if isinstance(value, bool | np.bool_):
         return str(int(value))
-    return spell(value).removesuffix(" 00:00:00")
+    if isinstance(value, bytes):
+        return value.decode("cp1252", "backslashreplace")
+    text = spell(value).removesuffix(" 00:00:00")
+    # With a fourth decimal, the number 1.234 cannot be taken for a grouped 1234.
+    return text + "0" if isinstance(value, float) and text[-4:-3] == "." else text
+
+
+def _restore_zeros(columns: dict[str, pd.Series], notes: list[str]) -> None:
+    restored = []
+    for name, column in columns.items():
+        if not is_text(column) and (tiny := column.between(5.39e-79, 5.4e-79)).any():
+            columns[name] = column.mask(tiny, 0.0)
+            restored.append(name)
+    if restored:
+        notes.append(f"5.4e-79, a SAS transport file's zero, was read as 0: {listing(restored)}.")
 
 
 def _tidy_cells(text: pd.Series) -> pd.Series:
@@ -133,5 +157,5 @@ def _blank_missing(text: pd.Series, real: set[str], spellings: Counter[str]) -> 
     return text.mask(text.index.isin(blanked.index)) if len(blanked) else text
 
 
-def _all_digits(column: pd.Series) -> bool:
+def _are_digits(column: pd.Series) -> bool:
     return column.dtype == "str" and bool(column.dropna().str.fullmatch(NUMBER).all())

@@ -16,6 +16,7 @@ from hiddenbias.files.values import (
     fold_all,
     is_text,
     refuse_cells,
+    settle,
 )
 from hiddenbias.studies.conditions import Condition, comparisons
 
@@ -68,10 +69,11 @@ class Columns:
 
     def values(self, name: str) -> pd.Series:
         """The column as numbers if it holds numbers, else as labels. A mixture is an error."""
-        column = self.raw(name)
-        if not is_text(column):
-            return self.numbers(name)
         if self.find(name) not in self.codes:
+            # The cells that made it text may have been in rows that are now left out.
+            column = settle(raw) if is_text(raw := self.raw(name)) else raw
+            if not is_text(column):
+                return as_numbers(column)
             _refuse_stray_text(column)
         return self.labels(name)
 

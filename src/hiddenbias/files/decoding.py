@@ -1,0 +1,98 @@
+"""From the bytes of a text file to its characters."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import re
+import zipfile
+from pathlib import Path
+
+from hiddenbias.errors import InputError
+from hiddenbias.files.limits import MOST_BYTES, check_size
+
+# UTF-32's mark begins with UTF-16's, so it is tried first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_OPENERS = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+
+
+def read_text(path: Path, encoding: str | None, notes: list[str]) -> str:
+    """The text in `path`, which may be compressed, with every line ending in a plain newline."""
+    text = _decode(_unpack(path), encoding, notes)
+    # DOS programs end a file with control-Z, and some writers pad it with zeros.
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+    if "\x00" in text:
+        raise InputError(
+            "this is not a text file, nor of a kind that can be read. Save it as CSV, or give "
+            "its `format:` or `encoding:`."
+        )
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _unpack(path: Path) -> bytes:
+    with path.open("rb") as file:
+        start = file.read(8)
+    if start.startswith(b"PK\x03\x04"):
+        with zipfile.ZipFile(path) as archive:
+            members = [m for m in archive.infolist() if not m.is_dir()]
+            members = [m for m in members if not m.filename.startswith("__MACOSX/")]
+            if len(members) != 1:
+                raise InputError("this archive holds several files. Unpack it, or save as CSV.")
+            check_size("the unpacked file", size=members[0].file_size)
+            return archive.read(members[0])
+    for magic, opener in _OPENERS.items():
+        if start.startswith(magic):
+            data = bytearray()
+            with opener(path) as unpacked:  # type: ignore[operator]
+                while len(data) <= MOST_BYTES and (block := unpacked.read(2**24)):
+                    data += block
+            check_size("the unpacked file", size=len(data))
+            return bytes(data)
+    return path.read_bytes()
+
+
+def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+    if encoding is None and (encoding := _wide_encoding(data)):
+        notes.append(f"The text was read as {encoding.upper()}.")
+    try:
+        return data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(
+            f"there is no encoding {encoding!r}. Common ones are utf-8, cp1252 and cp1250."
+        ) from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if encoding:
+            raise InputError(f"line {line} is not {encoding} text. Check `encoding:`.") from None
+
+    # A wrong code page can misspell a label, but it changes no number and merges no labels.
+    # Valid UTF-8 stays as it is, so that files joined from two sources agree with themselves.
+    text = re.sub("[\udc80-\udcff]", _as_western, data.decode("utf-8", "surrogateescape"))
+    example = re.search(r"\w{0,20}[^\x00-\x7f\ufeff]\w{0,20}", text.split("\n", line)[line - 1])
+    notes.append(
+        f"Line {line} is not UTF-8, and was read as Windows-1252"
+        + (f" ({example[0]!r})" if example else "")
+        + ". If labels look wrong, give the file's `encoding:`."
+    )
+    return text
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+        zeros = data[high:400:2].count(0)
+        if zeros > len(data[:400]) / 4 and data[low:400:2].count(0) < zeros / 4:
+            return encoding
+    return None
+
+
+def _as_western(escaped: re.Match[str]) -> str:
+    byte = ord(escaped[0]) - 0xDC00
+    return bytes([byte]).decode("cp1252", "ignore") or chr(byte)

@@ -1,0 +1,102 @@
+"""Finding the table among the titles, blank rows and footnotes of a sheet or a text file."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from hiddenbias.errors import InputError
+from hiddenbias.files.names import tidy
+from hiddenbias.files.values import is_text
+from hiddenbias.phrases import count, listing
+
+# How many rows are looked at to work out a file's layout.
+SAMPLE_ROWS = 200
+
+Row = Sequence[object]
+
+_NUMERAL = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
+_SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|mean|average):?", re.IGNORECASE)
+_MOST_FOOTNOTES = 20
+
+
+def filled(row: Row) -> dict[int, str]:
+    """The cells of `row` that hold something, by position."""
+    cells = {position: tidy(cell) for position, cell in enumerate(row) if not pd.isna(cell)}
+    return {position: cell for position, cell in cells.items() if cell}
+
+
+def find_header(rows: Sequence[Row], notes: list[str]) -> int:
+    """The position of the row of column names: the first that spans the columns in use."""
+    cells = {number: found for number, row in enumerate(rows) if (found := filled(row))}
+    if not cells:
+        raise InputError("there is no table in it.")
+    use = Counter(position for row in cells.values() for position in row)
+    # R leaves the first column, its row names, without a name.
+    used = sorted(position for position, n in use.items() if 2 * n > max(use.values()))
+    named = used[1:] or used
+
+    def span(number: int) -> float:
+        return sum(position in cells[number] for position in named) / len(named)
+
+    def numerals(number: int) -> float:
+        return float(np.mean([bool(_NUMERAL.fullmatch(cell)) for cell in cells[number].values()]))
+
+    # A comment is no header, however many commas it has, unless the data follow at once.
+    plain = [number for number, row in cells.items() if not row.get(0, "").startswith("#")]
+    candidates = plain or list(cells)
+    header = next((n for n in candidates if span(n) >= 0.8), max(candidates, key=span))
+    above = [number for number in cells if number < header]
+    if above and numerals(header) and not numerals(above[-1]) and span(above[-1]) >= 0.5:
+        header = above.pop()
+    if numerals(header) == 1:
+        raise InputError(
+            f"the table starts with numbers ({listing(cells[header].values(), 3)}), not column "
+            "names. Add a row of names, or say which line has them with `header:`."
+        )
+    if above:
+        first = next(iter(cells[above[0]].values()))
+        notes.append(f"Skipped {count(len(above), 'line')} above the header, from {first[:60]!r}.")
+    return header
+
+
+def trim(header: Row, body: pd.DataFrame, notes: list[str]) -> tuple[list[object], list[pd.Series]]:
+    """The names and cells, less blank rows, footnotes, totals and empty nameless columns."""
+    present = pd.DataFrame(
+        {
+            position: column.notna() & (column.str.strip() != "" if is_text(column) else True)
+            for position, column in body.items()
+        }
+    ).to_numpy(dtype=bool)
+    names = filled(header)
+    columns = [n for n in range(body.shape[1]) if n in names or present[:, n].any()]
+    rows = np.flatnonzero(present.any(axis=1)).tolist()
+
+    skipped: list[str] = []
+    while len(rows) > 1 and len(skipped) < _MOST_FOOTNOTES and len(columns) > 1:
+        cells = filled(body.iloc[rows[-1]].tolist())
+        if not _is_footer(cells, body, columns[0]):
+            break
+        skipped.insert(0, repr(next(iter(cells.values()))[:60]))
+        rows.pop()
+    if skipped:
+        notes.append(f"Skipped {count(len(skipped), 'line')} below the table: {listing(skipped)}.")
+    if rows and (blank := rows[-1] - rows[0] + 1 - len(rows)):
+        notes.append(f"Skipped {count(blank, 'blank row')}, which `row` does not count.")
+    kept = body if len(rows) == len(body) else body.iloc[rows]
+    return [names.get(n) for n in columns], [kept.iloc[:, n] for n in columns]
+
+
+def is_remark(cells: dict[int, str]) -> bool:
+    """Whether a row holds just one cell, which reads as a sentence or a comment."""
+    return len(cells) == 1 and bool(re.search(r"^[#*(]|\w\W* .* \S|: ", *cells.values()))
+
+
+def _is_footer(cells: dict[int, str], body: pd.DataFrame, first_column: int) -> bool:
+    label = cells.get(first_column)
+    if label is None:
+        return not cells
+    summary = _SUMMARY.fullmatch(label) and (body.iloc[:, first_column] == label).sum() <= 1
+    return bool(summary) or is_remark(cells)
