@@ -30,3 +30,6 @@ $defs:
     exclusiveMaximum: 0.5
   alternative:
     enum: [greater, less, two-sided]
+  seed:
+    type: integer
+    minimum: 0

@@ -1,0 +1,1 @@
+"""Reading and checking config files. Nothing here imports a numerical library."""

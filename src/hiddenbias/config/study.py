@@ -1,0 +1,101 @@
+"""One entry of `studies:`, checked and completed, and what each of its stages depends on."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hiddenbias.config.schemas import Schema, marked, replace_marked, schema, with_defaults
+
+Settings = dict[str, Any]
+
+_COHORT_KEYS = ("data", "derive", "include", "nominal", "treatment", "id")
+_INHERITED = {"designs": ("seed",), "analyses": ("gamma", "alpha", "seed")}
+
+
+@dataclass(frozen=True)
+class Study:
+    """A valid study. `settings` has defaults and absolute paths; `written` is as typed."""
+
+    name: str
+    settings: Settings
+    written: Settings
+
+    @property
+    def design(self) -> Settings:
+        """The settings of the design."""
+        return self.settings["design"]
+
+    @property
+    def analyses(self) -> dict[str, Settings]:
+        """The settings of each analysis."""
+        return self.settings["analyses"]
+
+    @property
+    def cohort_settings(self) -> Settings:
+        """The settings that turn the data file into a cohort, and no others."""
+        return {key: self.settings[key] for key in _COHORT_KEYS if key in self.settings}
+
+    @property
+    def design_columns(self) -> list[str]:
+        """The columns that the design may see."""
+        return marked_in("designs", self.design, "x-column")
+
+    @property
+    def balance_columns(self) -> list[str]:
+        """The columns whose balance is reported."""
+        labels = marked_in("designs", self.design, "x-set-label")
+        covariates = [name for name in self.design_columns if name not in _flat(labels)]
+        return list(dict.fromkeys([*covariates, *self.settings["balance"]]))
+
+    @property
+    def sources(self) -> list[Settings]:
+        """Every table that the study reads."""
+        return [self.settings["data"], *marked_in("designs", self.design, "x-source")]
+
+    def analysis_columns(self, name: str) -> list[str]:
+        """The columns, other than outcomes, that an analysis may see."""
+        own = marked_in("analyses", self.analyses[name], "x-column")
+        return list(dict.fromkeys([*self.design_columns, *own]))
+
+    def planning_parts(self, name: str) -> list[int]:
+        """The parts of the sample on which an analysis makes a plan."""
+        return method_schema("analyses", self.analyses[name]).get("x-planning-parts", [])
+
+
+def method_schema(kind: str, settings: Settings) -> Schema:
+    """The schema of a design or an analysis, with the keys that all of its kind accept."""
+    own = schema(f"{kind}/{settings['method']}")
+    shared = schema(f"any_{kind}")["properties"]
+    return own | {"properties": shared | own["properties"]}
+
+
+def marked_in(kind: str, settings: Settings, mark: str) -> list[Any]:
+    """The values in a design's or an analysis's settings that its schema marks with `mark`."""
+    return marked(method_schema(kind, settings), settings, mark)
+
+
+def complete_study(name: str, written: Settings, folder: Path, seed: int) -> Study:
+    """The study of a valid entry in a config file that lies in `folder`."""
+    settings = _completed(schema("study"), {"seed": seed, "title": name} | written, folder)
+
+    def method(kind: str, own: Settings) -> Settings:
+        inherited = {key: settings[key] for key in _INHERITED[kind]}
+        return _completed(method_schema(kind, own), inherited | own, folder)
+
+    settings["design"] = method("designs", settings["design"])
+    settings["analyses"] = {k: method("analyses", v) for k, v in settings["analyses"].items()}
+    return Study(name, settings, written)
+
+
+def _completed(shape: Schema, value: Settings, folder: Path) -> Settings:
+    value = replace_marked(
+        shape, value, "x-source", lambda one: {"file": one} if isinstance(one, str) else one
+    )
+    value = with_defaults(shape, value)
+    return replace_marked(
+        shape, value, "x-file", lambda path: str((folder / Path(path).expanduser()).resolve())
+    )
+
+
+def _flat(items: list[Any]) -> list[Any]:
+    return [one for item in items for one in (item if isinstance(item, list) else [item])]
