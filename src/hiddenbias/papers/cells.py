@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
+
+# As in the plus-four interval for a proportion.
+_UNSEEN_JUMPS = 4
 
 
 @dataclass(frozen=True)
@@ -42,19 +44,24 @@ def share(row: str, column: str, hits: ArrayLike, *, whole: float = 1.0) -> Cell
     return Cell(row, column, whole * p, error=error, replicates=hits.size, whole=whole)
 
 
-def mean(row: str, column: str, values: ArrayLike) -> Cell:
-    """The mean of one value for each replicate."""
+def mean(row: str, column: str, values: ArrayLike, *, jump: float = 0.0) -> Cell:
+    """The mean of one value for each replicate; `jump` is as for `ratio`."""
     values = np.asarray(values, dtype=float)
-    error = float(stats.sem(values))
-    return Cell(row, column, float(values.mean()), error=error, replicates=values.size)
+    return ratio(row, column, values, np.ones_like(values), jump=jump)
 
 
-def ratio(row: str, column: str, numerators: ArrayLike, denominators: ArrayLike) -> Cell:
-    """A ratio of totals over the replicates, with the delta method's error."""
+def ratio(
+    row: str, column: str, numerators: ArrayLike, denominators: ArrayLike, *, jump: float = 0.0
+) -> Cell:
+    """A ratio of totals over the replicates, with the delta method's error.
+
+    For a numerator that is nearly always the same, `jump` is how far a rare replicate moves it.
+    The error then allows for such replicates even if this run met none.
+    """
     top, bottom = np.asarray(numerators, dtype=float), np.asarray(denominators, dtype=float)
     value = float(top.sum() / bottom.sum())
-    error = float(stats.sem(top - value * bottom) / bottom.mean())
-    return Cell(row, column, value, error=error, replicates=top.size)
+    spread = float(np.sum((top - value * bottom) ** 2)) + _UNSEEN_JUMPS * jump**2
+    return Cell(row, column, value, error=math.sqrt(spread) / bottom.sum(), replicates=top.size)
 
 
 def median(row: str, column: str, values: ArrayLike) -> Cell:

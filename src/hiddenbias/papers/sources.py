@@ -11,9 +11,13 @@ from hiddenbias.studies.findings import Findings
 
 @dataclass(frozen=True)
 class Printed:
-    """A printed number, and the range of values that round to it."""
+    """A printed number, and the range of values that round to it.
+
+    `decimals` is for tables that drop trailing zeros, where "1" stands for "1.000".
+    """
 
     text: str
+    decimals: int | None = None
 
     @property
     def value(self) -> float:
@@ -23,7 +27,12 @@ class Printed:
     @property
     def half_unit(self) -> float:
         """Half a unit of the last printed digit."""
-        return 0.5 * 10.0 ** int(Decimal(self.text).as_tuple().exponent)
+        return 0.5 * 10.0**-self.places
+
+    @property
+    def places(self) -> int:
+        """The number of decimal places that the printed number stands for."""
+        return max(-int(Decimal(self.text).as_tuple().exponent), self.decimals or 0)
 
     @property
     def low(self) -> float:

@@ -1,0 +1,46 @@
+"""What `resources/papers/<paper>.yaml` says of a paper's tables, figures and misprints."""
+
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+from hiddenbias.config.yaml_files import read_yaml
+from hiddenbias.home import RESOURCES
+
+PAPERS = ("hsu2013", "hsu2015", "fan2024", "zhao2018", "karmakar2019")
+
+Entry = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """The keys of a manifest; docs/architecture.md describes them."""
+
+    title: str = ""
+    citation: str = ""
+    remarks: list[str] = field(default_factory=list)
+    tables: dict[str, Entry] = field(default_factory=dict)
+    figures: dict[str, Entry] = field(default_factory=dict)
+    errata: list[Entry] = field(default_factory=list)
+    notes: list[Entry] = field(default_factory=list)
+
+    @property
+    def exhibits(self) -> dict[str, Entry]:
+        """Tables and figures together."""
+        return self.tables | self.figures
+
+    def about(self, table: str) -> Entry:
+        """Everything that bears on the verdicts of one table."""
+        return {
+            "inputs": self.tables[table].get("inputs", []),
+            "decimals": {name: entry.get("decimals") for name, entry in self.tables.items()},
+            "errata": [entry for entry in self.errata if entry["table"] == table],
+            "notes": [entry for entry in self.notes if entry["table"] == table],
+        }
+
+
+@cache
+def read_manifest(paper: str) -> Manifest:
+    """The manifest of one of `PAPERS`."""
+    path = RESOURCES / "papers" / f"{paper}.yaml"
+    return Manifest(**read_yaml(path)) if path.exists() else Manifest()
