@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hiddenbias.storage import read_frame, write_frame
+from hiddenbias.storage import read_frame, write_csv, write_frame
 
 Settings = dict[str, Any]
 
@@ -26,7 +26,7 @@ class Table:
 class Findings:
     """The result of a design or an analysis. All text is plain; writers do the escaping.
 
-    `table` becomes `<name>.csv`, and each of `extras` becomes `<name>/<key>.csv`. `summary` holds
+    `table` becomes `<name>.csv`, and each of `extras` `details/<name>/<key>.csv`. `summary` holds
     the conclusions, most important first; `methods` a few sentences fit for a paper; `citations`
     keys from `resources/citations/`; `facts` small JSON values for figures and later stages.
     """
@@ -38,6 +38,8 @@ class Findings:
     methods: str = ""
     citations: list[str] = field(default_factory=list)
     facts: dict[str, Any] = field(default_factory=dict)
+    # Who was left out of an analysis; filled in by the stage, not by the method.
+    exclusions: list[str] = field(default_factory=list)
 
     def save(self, folder: Path) -> None:
         """Store the findings exactly, with column types, for later stages."""
@@ -49,6 +51,13 @@ class Findings:
         text["table"] = [{"caption": table.caption, "shown": table.shown} for table in tables]
         text["extras"] = list(self.extras)
         (folder / "findings.json").write_text(json.dumps(text, default=_plain), encoding="utf-8")
+
+    def export(self, table: Path, details: Path, stand_in: str | None) -> None:
+        """Write the main table to the file `table`, and the others into the folder `details`."""
+        write_csv(self.table.frame, table, stand_in=stand_in)
+        details.mkdir(parents=True, exist_ok=True)
+        for name, extra in self.extras.items():
+            write_csv(extra.frame, details / f"{name}.csv", stand_in=stand_in)
 
     @classmethod
     def load(cls, folder: Path) -> "Findings":

@@ -73,17 +73,29 @@ class Sample:
         """The units for which `keep` is true."""
         return replace(self, **{name: getattr(self, name).loc[keep] for name in _FRAMES})
 
+    def comparable(self) -> "Sample":
+        """The sets that hold at least two groups."""
+        return self.where(self.matched.groupby("set")["group"].transform("nunique") > 1)
+
     def observed(self, outcome: str) -> "Sample":
         """The units that have `outcome`, less the sets left with nothing to compare."""
-        present = self.where(self.outcomes[outcome].notna())
-        groups_in_set = present.matched.groupby("set")["group"].transform("nunique")
-        kept = present.where(groups_in_set > 1)
+        kept = self.where(self.outcomes[outcome].notna())
+        if len(self.groups) > 1:
+            kept = kept.comparable()
         if kept.matched.empty:
             raise InputError(
                 f"No matched set has outcome {outcome!r} for two groups. "
                 "Check the column and its missing codes, or remove it from `outcomes:`."
             )
         return kept
+
+    def in_parts(self, parts: pd.Series) -> "Sample":
+        """The sample with each row's `part`."""
+        return replace(self, matched=self.matched.assign(part=parts))
+
+    def part(self, number: int) -> "Sample":
+        """One part of a split sample, and no trace of the other."""
+        return replace(self.where(self.matched["part"] == number), design=None)
 
     def save(self, folder: Path) -> None:
         """Store the units, without the design's findings, for a later stage."""

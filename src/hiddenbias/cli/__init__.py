@@ -1,0 +1,5 @@
+"""The `hiddenbias` command."""
+
+from hiddenbias.cli.commands import main
+
+__all__ = ["main"]

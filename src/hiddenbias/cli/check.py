@@ -1,0 +1,24 @@
+"""`hiddenbias check`: every problem of a config and its data, at once."""
+
+import sys
+from pathlib import Path
+
+from hiddenbias import phrases
+from hiddenbias.config.loading import read_config
+from hiddenbias.studies.checking import check_study
+
+
+def check(path: Path) -> int:
+    """Print what was found; the exit status is 1 if there is a problem."""
+    config, problems = read_config([path])
+    for study in config.studies.values():
+        checked = check_study(study, config.datasets)
+        problems += [f"{path}: {line}" for line in checked.problems]
+        for line in checked.notes:
+            print(f"{study.name}: {line}")
+    if problems:
+        lines = [f"{phrases.count(len(problems), 'problem')}:", *(f"- {p}" for p in problems)]
+        print("\n".join(lines), file=sys.stderr)
+        return 1
+    print(f"No problems found. Next: hiddenbias run {path}")
+    return 0

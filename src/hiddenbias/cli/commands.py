@@ -1,0 +1,83 @@
+"""The command line: `init`, `check` and `run`."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from hiddenbias.errors import InputError
+from hiddenbias.home import HOME
+
+_INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        # Whatever follows `run` is Snakemake's to parse, in its own order.
+        if arguments[:1] == ["run"] and arguments[1:] not in (["-h"], ["--help"]):
+            from hiddenbias.cli.run import run
+
+            return run(arguments[1:])
+        options = _parser().parse_args(arguments)
+        return options.action(options)
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="hiddenbias", description="Matched observational studies and their hidden bias."
+    )
+    parser.add_argument("--version", action="version", version=version("hiddenbias"))
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    init = commands.add_parser("init", help="write a starter config for a data file")
+    init.add_argument("data", type=Path, metavar="DATA", help="CSV, Excel, Stata, SPSS, SAS, ...")
+    init.add_argument(
+        "-o", "--output", type=Path, default=Path("study.yaml"), help="default: study.yaml"
+    )
+    init.set_defaults(action=_init)
+
+    check = commands.add_parser("check", help="check a config and its data, and list all problems")
+    check.add_argument(
+        "config", type=Path, metavar="CONFIG", nargs="?", default=HOME / "config.yaml"
+    )
+    check.set_defaults(action=_check)
+
+    commands.add_parser(
+        "run",
+        help="run a config, or the five papers, into ./results",
+        usage="hiddenbias run [CONFIG] [snakemake options and targets]",
+        description="Run what CONFIG (a .yaml file) lists; without one, the five papers and the "
+        "example studies. Other arguments go to Snakemake, for example: --cores 2, --dry-run, "
+        "--config replicates=paper download=true, --workflow-profile slurm, zhao2018_table5. "
+        "--verbose shows all of Snakemake's own output.",
+    )
+    return parser
+
+
+def _init(options: argparse.Namespace) -> int:
+    from hiddenbias.cli.init import starter_config
+
+    target: Path = options.output
+    if target.exists():
+        raise InputError(f"{target} exists already. Remove it, or name another with --output.")
+    text = starter_config(options.data, target)
+    try:
+        target.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"Cannot write {target}: {error.strerror}. Use --output.") from None
+    print(f"Wrote {target}. Edit it, then: hiddenbias check {target} && hiddenbias run {target}")
+    return 0
+
+
+def _check(options: argparse.Namespace) -> int:
+    from hiddenbias.cli.check import check
+
+    return check(options.config)

@@ -1,0 +1,89 @@
+"""`hiddenbias run`: Snakemake, with compact progress and failures in words."""
+
+import re
+import signal
+import subprocess
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from hiddenbias.config.loading import load_config
+from hiddenbias.datasets.registry import DOWNLOADS
+from hiddenbias.errors import InputError
+from hiddenbias.home import HOME
+from hiddenbias.jobs.logs import PREFIX
+
+_PROGRESS = re.compile(r"(\d+) of (\d+) steps \(\S+\) done")
+_NOTHING_TO_DO = "Nothing to be done"
+_LAST_LINES = 25
+
+
+def run(arguments: list[str]) -> int:
+    """Run the workflow into `./results`. A first argument that is a YAML file is the config."""
+    config = []
+    if arguments and _is_config(Path(arguments[0])):
+        path, arguments = Path(arguments[0]), arguments[1:]
+        loaded = load_config([path])
+        if not (loaded.studies or loaded.power or loaded.papers):
+            raise InputError(f"{path} lists nothing to run. Add `studies:`; see `hiddenbias init`.")
+        config = ["--configfile", str(path.resolve())]
+    # The option after the config file keeps Snakemake from taking a target for a second one.
+    snakefile = ["--snakefile", str(HOME / "Snakefile")]
+    command = [sys.executable, "-m", "snakemake", *config, *snakefile, *arguments]
+    if "--verbose" in arguments:
+        return subprocess.call(command)
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, errors="replace") as child:
+        # Ctrl-C reaches Snakemake by itself, and it needs time to tidy up.
+        signal.signal(signal.SIGINT, lambda *_: None)
+        signal.signal(signal.SIGTERM, lambda *_: child.send_signal(signal.SIGTERM))
+        assert child.stderr is not None
+        told, hidden = _relay(child.stderr)
+    _conclude(child.returncode, told, hidden)
+    return child.returncode
+
+
+def _is_config(path: Path) -> bool:
+    if path.parts[:1] == ("results",) or path.parent == DOWNLOADS:
+        return False
+    if path.suffix.casefold() in (".yaml", ".yml", ".json"):
+        return True
+    if path.is_file():
+        raise InputError(f"{path} is not a .yaml config. For a data file: hiddenbias init {path}")
+    return False
+
+
+def _relay(lines: Iterable[str]) -> tuple[list[str], list[str]]:
+    """Show progress and the workflow's messages; return those messages and all other lines."""
+    told, hidden, tenth = [], [], -1
+    on_screen = sys.stderr.isatty()
+    erase = "\r\x1b[K" if on_screen else ""
+    for line in lines:
+        if line.startswith(PREFIX):
+            told.append(line.removeprefix(PREFIX))
+            print(erase, end="", file=sys.stderr, flush=True)
+            is_error = any(message.startswith("Error") for message in told)
+            print(told[-1], end="", file=sys.stderr if is_error else sys.stdout, flush=True)
+        elif steps := _PROGRESS.search(line):
+            done, total = map(int, steps.groups())
+            if on_screen or 10 * done // total > tenth:
+                ending = "" if on_screen else "\n"
+                print(
+                    f"{erase}{done} of {total} steps done", end=ending, file=sys.stderr, flush=True
+                )
+            tenth = 10 * done // total
+        else:
+            hidden.append(line)
+    print(erase, end="", file=sys.stderr)
+    return told, hidden
+
+
+def _conclude(status: int, told: list[str], hidden: list[str]) -> None:
+    if status == 0 and any(line.startswith(_NOTHING_TO_DO) for line in hidden):
+        print("Everything is up to date.")
+        summary = Path("results", "summary.txt")
+        if summary.exists():
+            print(summary.read_text(encoding="utf-8"), end="")
+    elif status == 0 and not told:
+        print("".join(hidden), end="", file=sys.stderr)
+    elif status != 0 and not any(line.startswith("Error") for line in told):
+        print("".join(hidden[-_LAST_LINES:]), end="", file=sys.stderr)

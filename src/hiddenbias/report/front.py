@@ -1,0 +1,75 @@
+"""The front page of a run, and its summary for the terminal."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from hiddenbias import phrases
+from hiddenbias.datasets.origin import Origin
+from hiddenbias.datasets.registry import HOW_TO_GET
+from hiddenbias.papers.ledger import VERDICTS
+from hiddenbias.report.papers import PaperView, paper_view
+from hiddenbias.report.rendering import pictures, render
+from hiddenbias.studies.findings import Findings
+
+# With more studies than this, the terminal gets one line for each.
+_MOST_STUDIES_IN_FULL = 3
+_MOST_SENTENCES = 4
+
+
+def front_page(
+    results: Path,
+    studies: dict[str, dict[str, Any]],
+    power: list[str],
+    papers: dict[str, list[str]],
+    size: str,
+) -> tuple[str, str]:
+    """The page, and the same news in a few lines of text."""
+    run = {name: _study(results / name, one) for name, one in studies.items() if not one["absent"]}
+    absent = {name: one["absent"] for name, one in studies.items() if one["absent"]}
+    views = [paper_view(results, paper, drawn) for paper, drawn in papers.items()]
+    plans = {name: Findings.load(results / "power" / "stages" / name) for name in power}
+    page = render(
+        "front.html",
+        studies=run,
+        absent=absent,
+        how_to_get=HOW_TO_GET.replace("`", ""),
+        papers=views,
+        verdicts=VERDICTS,
+        size=size,
+        power=plans,
+        power_pictures={name: pictures(results / "power" / "figures" / name) for name in power},
+    )
+    lines = [*_study_lines(results, run), *_other_lines(plans, views, absent)]
+    return page, "\n".join([*lines, f"Report: {results / 'report.html'}"]) + "\n"
+
+
+def _study(folder: Path, about: dict[str, Any]) -> dict[str, Any]:
+    stages = folder / "stages"
+    found = {name: Findings.load(stages / name) for name in ("design", "balance")}
+    found |= {name: Findings.load(stages / "analyses" / name) for name in about["analyses"]}
+    return about | {"found": found, "stand_in": Origin.load(stages / "origin.json").stand_in}
+
+
+def _study_lines(results: Path, studies: dict[str, dict[str, Any]]) -> Iterator[str]:
+    for name, study in studies.items():
+        marker = " (stand-in data)" if study["stand_in"] else ""
+        yield f"Study {name}{marker}: {results / name / 'report.html'}"
+        if len(studies) <= _MOST_STUDIES_IN_FULL:
+            for stage, found in study["found"].items():
+                yield from (f"  {stage}: {line}" for line in found.summary[:_MOST_SENTENCES])
+                yield from (f"  {stage}: Warning: {line}" for line in found.warnings)
+
+
+def _other_lines(
+    power: dict[str, Findings], papers: list[PaperView], absent: dict[str, list[str]]
+) -> Iterator[str]:
+    for name, found in power.items():
+        yield f"Power {name}: {found.summary[0]}"
+    for paper in papers:
+        counts = ", ".join(f"{n} {verdict}" for verdict, n in paper.counts.items() if n)
+        yield f"Paper {paper.name}: {counts}"
+    for name, files in absent.items():
+        yield f"Study {name} was not run: it needs {phrases.listing(files)}."
+    if absent:
+        yield HOW_TO_GET

@@ -1,0 +1,47 @@
+"""A study's report: one page that a co-author can read."""
+
+import platform
+from importlib.metadata import version
+from pathlib import Path
+
+import yaml
+
+from hiddenbias.datasets.origin import Origin
+from hiddenbias.report.rendering import pictures, references, render
+from hiddenbias.studies.cohort import Cohort
+from hiddenbias.studies.findings import Findings, Settings
+
+_PACKAGES = "hiddenbias numpy scipy pandas networkx ortools scikit-learn statsmodels snakemake"
+
+
+def study_page(folder: Path, settings: Settings, written: Settings) -> str:
+    """The report of the study whose results are in `folder`."""
+    stages, gallery = folder / "stages", folder / "figures"
+    cohort = Cohort.load(stages / "cohort")
+    design, balance = Findings.load(stages / "design"), Findings.load(stages / "balance")
+    analyses = {name: Findings.load(stages / "analyses" / name) for name in settings["analyses"]}
+    everything = [design, balance, *analyses.values()]
+    groups = cohort.group.value_counts(sort=False).rename("included").to_frame()
+    groups["matched"] = design.table.frame["group"].value_counts(sort=False)
+    groups["not matched"] = groups["included"] - groups["matched"]
+    versions = {"Python": platform.python_version()} | {n: version(n) for n in _PACKAGES.split()}
+    return render(
+        "study.html",
+        settings=settings,
+        origin=Origin.load(stages / "origin.json"),
+        cohort=cohort,
+        groups=groups.rename_axis("group").reset_index(),
+        design=design,
+        balance=balance,
+        analyses=analyses,
+        pictures={name: pictures(gallery, name) for name in ["balance", *analyses]},
+        methods=list(dict.fromkeys(found.methods for found in everything if found.methods)),
+        references=references(key for found in everything for key in found.citations),
+        config=yaml.safe_dump(
+            {"studies": {folder.name: written}},
+            sort_keys=False,
+            allow_unicode=True,
+            default_flow_style=None,
+        ),
+        versions=versions,
+    )

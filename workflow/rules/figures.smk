@@ -1,0 +1,64 @@
+# Figures, as PDF and PNG.
+
+
+rule draw_study:
+    """All of a study's figures in one job, since starting matplotlib costs more than drawing."""
+    input:
+        origin=rules.read_data.output.origin,
+        balance=rules.balance.output.findings,
+        analyses=analyses,
+    output:
+        directory("results/{study}/figures"),
+    log:
+        "results/logs/{study}/draw_study.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        methods=lambda w: {name: one["method"] for name, one in study_of(w).analyses.items()},
+        code=drawing_code,
+    script:
+        "../scripts/draw_study.py"
+
+
+rule draw_paper_figure:
+    """A paper's figure that no study draws."""
+    input:
+        chunks=lambda w: chunks(f"{w.paper}.{w.figure}"),
+        findings=exhibit_findings,
+    output:
+        directory("results/papers/{paper}/stages/{figure}"),
+    log:
+        "results/logs/{paper}-draw-{figure}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        studies=exhibit_studies,
+        code=lambda w: simulation_code("draw_paper_figure", f"{w.paper}.{w.figure}"),
+    script:
+        "../scripts/draw_paper_figure.py"
+
+
+rule file_paper_figure:
+    input:
+        figure_sources,
+    output:
+        multiext("results/papers/{paper}/{figure}", ".pdf", ".png"),
+    log:
+        "results/logs/{paper}-file-{figure}.log",
+    """Copy a figure to where the paper's numbering puts it."""
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=200,
+        runtime=5,
+    params:
+        plot=lambda w: exhibit_of(w).get("plot", w.figure),
+    script:
+        "../scripts/file_paper_figure.py"

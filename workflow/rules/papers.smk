@@ -1,0 +1,64 @@
+# The printed tables, recomputed and judged.
+
+
+rule reproduce_table:
+    """Recompute one table and compare it with the printed one."""
+    input:
+        chunks=lambda w: chunks(f"{w.paper}.{w.table}"),
+        findings=exhibit_findings,
+        published=lambda w: str(RESOURCES / "published" / f"{w.paper}.csv"),
+    output:
+        csv="results/papers/{paper}/{table}.csv",
+        latex="results/papers/{paper}/{table}.tex",
+        judged="results/papers/{paper}/stages/{table}.parquet",
+    log:
+        "results/logs/{paper}-{table}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        studies=exhibit_studies,
+        annotations=lambda w: read_manifest(w.paper).about(w.table),
+        code=lambda w: simulation_code("reproduce_table", f"{w.paper}.{w.table}"),
+    script:
+        "../scripts/reproduce_table.py"
+
+
+rule ledger:
+    input:
+        judged_tables,
+    output:
+        "results/reproduction.csv",
+    log:
+        "results/logs/ledger.log",
+    """One row for every printed number, with its verdict."""
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        code=fingerprint("ledger"),
+    script:
+        "../scripts/ledger.py"
+
+
+# A target for each paper, and for each of its tables and figures: `snakemake zhao2018_table5`.
+for paper in PAPERS:
+
+    rule:
+        name:
+            paper
+        input:
+            paper_files(paper),
+
+    for exhibit in [*read_manifest(paper).tables, *drawn_figures(paper)]:
+
+        rule:
+            name:
+                f"{paper}_{exhibit}"
+            input:
+                exhibit_files(paper, exhibit),

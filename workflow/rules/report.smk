@@ -1,0 +1,82 @@
+# Self-contained pages.
+
+
+rule report_study:
+    """A study's report."""
+    input:
+        cohort=rules.read_data.output.cohort,
+        origin=rules.read_data.output.origin,
+        design=rules.match.output.findings,
+        balance=rules.balance.output.findings,
+        analyses=analyses,
+        figures=rules.draw_study.output[0],
+        resources=report_resources,
+    output:
+        "results/{study}/report.html",
+    log:
+        "results/logs/{study}/report_study.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(500, 10),
+        runtime=5,
+    params:
+        study=lambda w: {"settings": study_of(w).settings, "written": study_of(w).written},
+        code=fingerprint("report_study"),
+    script:
+        "../scripts/report_study.py"
+
+
+rule report_validity:
+    input:
+        findings=rules.error_rates.output.findings,
+        figures=rules.error_rates.output.figures,
+        resources=report_resources,
+    output:
+        "results/validity/report.html",
+    log:
+        "results/logs/report_validity.log",
+    """The page of error rates."""
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        code=fingerprint("report_validity"),
+    script:
+        "../scripts/report_validity.py"
+
+
+rule report_all:
+    input:
+        studies=expand(rules.report_study.output[0], study=RUN),
+        power=expand(rules.power.output.findings, calculation=CONFIG.power),
+        ledger=rules.ledger.output if CONFIG.papers else [],
+        judged=judged_tables,
+        exhibits=[file for paper in CONFIG.papers for file in paper_files(paper)],
+        manifests=[str(RESOURCES / "papers" / f"{paper}.yaml") for paper in CONFIG.papers],
+        resources=report_resources,
+    output:
+        page="results/report.html",
+        summary=SUMMARY,
+    log:
+        "results/logs/report_all.log",
+    """The front page: papers, studies and power calculations."""
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    params:
+        contents=lambda w: contents(),
+        code=fingerprint("report_all"),
+    script:
+        "../scripts/report_all.py"
+
+
+rule validity:
+    input:
+        rules.report_validity.output,

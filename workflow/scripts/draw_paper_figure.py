@@ -1,0 +1,18 @@
+"""Draw a paper's figure from its own module."""
+
+from importlib import import_module
+from pathlib import Path
+
+from hiddenbias.figures.gallery import save_gallery
+from hiddenbias.figures.style import house_style
+from hiddenbias.jobs.logs import logged
+from hiddenbias.papers.sources import Sources
+from hiddenbias.simulation.draws import gather
+
+with logged(snakemake):
+    paper, figure = snakemake.wildcards.paper, snakemake.wildcards.figure
+    draws = gather(map(Path, snakemake.input.chunks))
+    studies = {name: Path("results", name, "stages") for name in snakemake.params.studies}
+    with house_style():
+        plot = import_module(f"hiddenbias.papers.{paper}.{figure}").draw(Sources(draws, studies))
+        save_gallery({figure: plot}, Path(snakemake.output[0]))

@@ -1,0 +1,12 @@
+"""Write the front page, and the summary for the terminal."""
+
+from pathlib import Path
+
+from hiddenbias.jobs.logs import logged
+from hiddenbias.report.front import front_page
+
+with logged(snakemake):
+    target = Path(snakemake.output.page)
+    page, summary = front_page(target.parent, **snakemake.params.contents)
+    target.write_text(page, encoding="utf-8")
+    Path(snakemake.output.summary).write_text(summary, encoding="utf-8")

@@ -1,0 +1,17 @@
+"""Recompute and judge one printed table."""
+
+from pathlib import Path
+
+from hiddenbias.jobs.logs import logged
+from hiddenbias.papers.judging import judge_table
+from hiddenbias.papers.layout import write_table
+from hiddenbias.simulation.draws import gather
+from hiddenbias.storage import write_frame
+
+with logged(snakemake):
+    paper, table = snakemake.wildcards.paper, snakemake.wildcards.table
+    draws = gather(map(Path, snakemake.input.chunks))
+    studies = {name: Path("results", name, "stages") for name in snakemake.params.studies}
+    judged = judge_table(paper, table, draws, studies)
+    write_frame(judged, Path(snakemake.output.judged))
+    write_table(judged, Path(snakemake.output.csv), Path(snakemake.output.latex))
