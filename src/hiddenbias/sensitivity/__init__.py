@@ -1,19 +1,43 @@
-"""Sensitivity analysis: how much hidden bias would it take to explain a result away?"""
+"""Sensitivity analysis: how much hidden bias would it take to explain a result away?
 
+Every test is scores plus a bound. `pair_bound`, `set_bound` and `count_bound` score the data and
+return a `Bound`, which gives P-values at any Γ. `Comparison` inverts them for one outcome.
+"""
+
+from hiddenbias.sensitivity.adjustment import robust_residuals
 from hiddenbias.sensitivity.amplification import amplified_gamma, amplify
 from hiddenbias.sensitivity.bound import Bound, Moments
+from hiddenbias.sensitivity.comparison import Comparison
+from hiddenbias.sensitivity.counts import count_bound
+from hiddenbias.sensitivity.designs import set_bound
+from hiddenbias.sensitivity.intervals import Intervals
 from hiddenbias.sensitivity.pairs import pair_bound, pair_bounds, pair_differences
+from hiddenbias.sensitivity.population import (
+    design_sensitivity,
+    pairs_needed,
+    population_scores,
+    power,
+)
 from hiddenbias.sensitivity.statistic import Statistic, StatisticLike, as_statistic
 
 __all__ = [
     "Bound",
+    "Comparison",
+    "Intervals",
     "Moments",
     "Statistic",
     "StatisticLike",
     "amplified_gamma",
     "amplify",
     "as_statistic",
+    "count_bound",
+    "design_sensitivity",
     "pair_bound",
     "pair_bounds",
     "pair_differences",
+    "pairs_needed",
+    "population_scores",
+    "power",
+    "robust_residuals",
+    "set_bound",
 ]

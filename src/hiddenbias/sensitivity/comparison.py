@@ -1,0 +1,188 @@
+"""One outcome in one design: tests of any effect, estimates, intervals and equivalence."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hiddenbias.arrays import Floats
+from hiddenbias.errors import InputError, suggest
+from hiddenbias.sensitivity import designs
+from hiddenbias.sensitivity.adjustment import Adjustment
+from hiddenbias.sensitivity.counts import CountBound
+from hiddenbias.sensitivity.designs import DesignBound
+from hiddenbias.sensitivity.intervals import Intervals, Search, invert
+from hiddenbias.sensitivity.pairs import PairBound, SortedPairs
+from hiddenbias.sensitivity.scores import ZeroScale
+from hiddenbias.sensitivity.statistic import (
+    FOR_DIFFERENCES,
+    FOR_EVENTS,
+    Statistic,
+    StatisticLike,
+    as_statistic,
+)
+from hiddenbias.sensitivity.ties import TYPICAL_QUANTILE, is_tolerant
+
+_EFFECTS = ("additive", "tobit")
+
+
+@dataclass(frozen=True)
+class Equivalence:
+    """Bounds on the P-values for an effect of -margin or less, of +margin or more, and of either.
+
+    `sensitivity_value` is the Γ up to which both are rejected.
+    """
+
+    p_low: Floats
+    p_high: Floats
+    p_upper: Floats
+    sensitivity_value: float
+
+
+class Comparison:
+    """Treated units against controls within `sets`, on one outcome; arguments as in `set_bound`.
+
+    Under an `additive` effect τ, treatment adds τ to every outcome, or τ times the `dose` where
+    `treated` is an instrument for it. A `tobit` effect is for outcomes that cannot be negative:
+    the lower of a unit's two potential outcomes is the higher one less |τ|, or zero if that is
+    more (Hsu, Small and Rosenbaum 2013, section 2.3). Negative τ means that treatment lowers it.
+
+    With `covariates`, each hypothesis is tested on the `robust_residuals` of the outcome less its
+    effect, with indicators of the `blocks`, which are the sets unless given.
+
+    >>> outcome = [5, 3, 7, 4, 6, 5, 9, 4, 8, 4, 7, 1, 6, 7, 9, 2]
+    >>> found = Comparison(outcome, [1, 0] * 8, np.arange(16) // 2).intervals([1, 2])
+    >>> found.estimate_low, found.ci_low
+    (array([3.5, 2.5]), array([  1., -inf]))
+    """
+
+    def __init__(
+        self,
+        outcome: ArrayLike,
+        treated: ArrayLike,
+        sets: ArrayLike | None = None,
+        statistic: StatisticLike | None = None,
+        *,
+        ties: str = "tolerant",
+        effect: str = "additive",
+        dose: ArrayLike | None = None,
+        covariates: ArrayLike | None = None,
+        blocks: ArrayLike | None = None,
+        alpha: float = 0.05,
+    ) -> None:
+        self._outcome, self._strata = designs.arrange(outcome, treated, sets)
+        if self._strata.shape:
+            raise InputError("A comparison has one outcome. For many at once, use `set_bound`.")
+        if not self._strata.compared.any():
+            raise InputError("No set has both a treated unit and a control with this outcome.")
+        self.effect, self.alpha, self._tolerant = effect, alpha, is_tolerant(ties)
+        self._instrumented = dose is not None
+        self._dose = np.asarray(self._strata.treated if dose is None else dose, dtype=float)
+        self._check_effect()
+        self._adjustment = None
+        if covariates is not None:
+            if statistic is not None and as_statistic(statistic).name in FOR_EVENTS:
+                raise InputError(
+                    "Adjusted outcomes are no longer binary. Remove `adjust`, or use a statistic "
+                    "for scores, such as `aligned_rank`."
+                )
+            blocks = self._strata.codes if blocks is None else blocks
+            self._adjustment = Adjustment(covariates, blocks, self._strata.present)
+        values, magnitude = self._without(0.0)
+        self.statistic = designs.fitting_statistic(statistic, values, self._strata)
+        self._no_effect = designs.score(values, self._strata, self.statistic, magnitude, alpha)
+        if statistic is None and not designs.has_scale(
+            self._no_effect, values, self._strata, magnitude
+        ):
+            self.statistic = Statistic("aligned_rank")
+            self._no_effect = self._test(0.0)
+
+    @property
+    def binary(self) -> bool:
+        """Whether the outcome takes two values."""
+        return designs.count_values(self._outcome) == 2
+
+    def bound(self, null_effect: float = 0.0) -> DesignBound:
+        """The bound for the hypothesis that the effect is `null_effect`."""
+        if not math.isfinite(null_effect):
+            raise InputError(f"The effect to test must be a finite number, not {null_effect}.")
+        if null_effect and isinstance(self._no_effect, CountBound):
+            raise InputError(
+                "A binary outcome cannot be shifted by an effect. Test for no effect, and read "
+                "the confidence interval of the odds ratio."
+            )
+        bound = self._test(null_effect) if null_effect else self._no_effect
+        if self.statistic.scaled:
+            values, magnitude = self._without(null_effect)
+            if not designs.has_scale(bound, values, self._strata, magnitude):
+                raise ZeroScale
+        return bound
+
+    def intervals(self, gamma: ArrayLike = 1.0, alpha: float | None = None) -> Intervals:
+        """Hodges-Lehmann estimates and 1 - alpha intervals; for counts, of the odds ratio."""
+        alpha = self.alpha if alpha is None else alpha
+        if isinstance(self._no_effect, CountBound):
+            return self._no_effect.odds_ratio(gamma, alpha)
+        plain = self.effect == "additive" and not (self._adjustment or self._instrumented)
+        if not (plain and self._strata.paired and self.statistic.name in FOR_DIFFERENCES):
+            return invert(self._test, gamma, alpha, self._search())
+        # Differences that are equal stay so under any shift, so ties need settling only once.
+        values, magnitude = self._without(0.0)
+        settled = designs.differences(values, self._strata, magnitude)[self._strata.compared]
+
+        def shifted(effect: float) -> PairBound:
+            return PairBound(SortedPairs(settled - effect, "raw"), self.statistic)
+
+        return invert(shifted, gamma, alpha, self._search())
+
+    def equivalence(self, margin: float, gamma: ArrayLike = 1.0) -> Equivalence:
+        """Two one-sided tests of the hypothesis that the effect is at least `margin` in size."""
+        if not margin > 0:
+            raise InputError(f"The margin of equivalence must be positive, not {margin}.")
+        tests = ((self.bound(-margin), "greater"), (self.bound(margin), "less"))
+        low, high = (bound.p_upper(gamma, tail) for bound, tail in tests)
+        value = min(float(bound.sensitivity_value(self.alpha, tail)) for bound, tail in tests)
+        return Equivalence(low, high, np.maximum(low, high), value)
+
+    def _check_effect(self) -> None:
+        if self.effect not in _EFFECTS:
+            raise InputError(
+                f"There is no effect {self.effect!r}. {suggest(self.effect, _EFFECTS)}"
+            )
+        present = self._strata.present
+        if self._dose.shape != present.shape or not np.isfinite(self._dose[present]).all():
+            raise InputError("Every unit with an outcome needs a finite dose.")
+        if self.effect == "tobit" and (self._instrumented or (self._outcome < 0).any()):
+            raise InputError(
+                "A Tobit effect is for outcomes that are never negative, with no instrument. "
+                "Use `effect: additive`."
+            )
+
+    def _without(self, effect: float) -> tuple[Floats, Floats | None]:
+        """Outcomes that do not depend on treatment if `effect` is true, and their magnitude."""
+        if self.effect == "tobit":
+            shift = abs(effect) * (self._strata.treated == (effect > 0))
+            values = np.maximum(self._outcome - shift, 0.0)
+        else:
+            shift = effect * self._dose
+            values = self._outcome - shift
+        if self._adjustment:
+            values = self._adjustment.residuals(values)
+        return values, np.abs(self._outcome) + np.abs(shift) if self._tolerant else None
+
+    def _test(self, effect: float) -> DesignBound:
+        values, magnitude = self._without(effect)
+        return designs.score(values, self._strata, self.statistic, magnitude, self.alpha)
+
+    def _search(self) -> Search:
+        strata = self._strata
+        compared = strata.present & strata.compared[strata.codes]
+        means = strata.total(self._outcome, compared) / np.maximum(strata.sizes, 1)
+        deviations = (self._outcome - means[strata.codes])[compared]
+        treated, dose = strata.treated[compared], float(np.ptp(self._dose[compared])) or 1.0
+        centre = float(np.median(deviations[treated]) - np.median(deviations[~treated])) / dose
+        reach = 2 * float(np.abs(deviations).max()) / dose or 1.0
+        spread = 2 * float(np.quantile(np.abs(deviations), TYPICAL_QUANTILE)) / dose
+        spread = spread or reach
+        return Search(centre, spread / math.sqrt(deviations.size), spread, reach)

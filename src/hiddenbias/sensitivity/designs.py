@@ -1,0 +1,148 @@
+"""From units in any design to the bound that fits it."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hiddenbias.arrays import Floats
+from hiddenbias.errors import InputError
+from hiddenbias.sensitivity.bound import refuse_infinite
+from hiddenbias.sensitivity.counts import CountBound, count_bound
+from hiddenbias.sensitivity.pairs import PairBound, SortedPairs, pair_differences
+from hiddenbias.sensitivity.scores import ZeroScale
+from hiddenbias.sensitivity.sets import SetBound
+from hiddenbias.sensitivity.statistic import (
+    FOR_DIFFERENCES,
+    FOR_EVENTS,
+    FOR_SETS,
+    Statistic,
+    StatisticLike,
+    as_statistic,
+)
+from hiddenbias.sensitivity.strata import Strata
+from hiddenbias.sensitivity.ties import is_tolerant
+
+DesignBound = PairBound | SetBound | CountBound
+
+
+def set_bound(
+    outcome: ArrayLike,
+    treated: ArrayLike,
+    sets: ArrayLike | None = None,
+    statistic: StatisticLike | None = None,
+    *,
+    where: ArrayLike | None = None,
+    ties: str = "tolerant",
+    alpha: float = 0.05,
+) -> DesignBound:
+    """The bound for units, along the last axis, in pairs, matched sets or strata.
+
+    `outcome`, `treated`, the labels `sets` and `where` broadcast together, so the design may
+    differ along the leading axes. Without `sets` there are two unmatched samples. Units that are
+    NaN, or false in `where`, are left out, and so is a set with only one group.
+
+    The default statistic is `mantel_haenszel` for an outcome with two values (the larger is the
+    event), `wilcoxon` for pairs, `huber` for matched sets and `van_elteren` for strata. `alpha`
+    is the level at which the Taylor correction for strata is most accurate; see `SetBound`.
+
+    >>> outcome = [5.1, 2.0, 3.3, 7.2, 4.9, 6.0, 4.4, 1.8, 4.6]
+    >>> bound = set_bound(outcome, [1, 0, 0] * 3, [1, 1, 1, 2, 2, 2, 3, 3, 3])
+    >>> bound.statistic.name, bound.p_upper([1, 2]).round(3)
+    ('huber', array([0.038, 0.096]))
+    """
+    values, strata = arrange(outcome, treated, sets, where)
+    chosen = fitting_statistic(statistic, values, strata)
+    magnitude = np.abs(values) if is_tolerant(ties) else None
+    bound = score(values, strata, chosen, magnitude, alpha)
+    if not has_scale(bound, values, strata, magnitude):
+        if statistic is not None:
+            raise ZeroScale
+        return score(values, strata, Statistic("aligned_rank"), magnitude, alpha)
+    return bound
+
+
+def arrange(
+    outcome: ArrayLike, treated: ArrayLike, sets: ArrayLike | None, where: ArrayLike | None = None
+) -> tuple[Floats, Strata]:
+    """The outcome in the common shape of the arguments, and the sets of the units that have it."""
+    values = np.asarray(outcome, dtype=float)
+    shapes = [np.shape(given) for given in (values, treated, sets, where) if given is not None]
+    if not values.ndim or len({shape[-1] for shape in shapes if shape}) > 1:
+        raise InputError(f"Give one outcome, group and set for each unit; the shapes are {shapes}.")
+    if where is not None:
+        values = np.where(where, values, np.nan)
+    refuse_infinite(values)
+    strata = Strata(treated, sets, ~np.isnan(values))
+    return np.ascontiguousarray(np.broadcast_to(values, strata.present.shape)), strata
+
+
+def count_values(outcome: Floats) -> int:
+    """How many distinct values `outcome` has, counting no further than three."""
+    low, high = (pick.reduce(outcome, axis=None, initial=np.nan) for pick in (np.fmin, np.fmax))
+    return 3 if ((outcome > low) & (outcome < high)).any() else 1 + int(high > low)
+
+
+def fitting_statistic(
+    statistic: StatisticLike | None, outcome: Floats, strata: Strata
+) -> Statistic:
+    """`statistic` if it fits the outcome and the design, or the default if it is None."""
+    if statistic is None:
+        if count_values(outcome) == 2:
+            return Statistic("mcnemar" if strata.paired else "mantel_haenszel")
+        if strata.paired:
+            return Statistic("wilcoxon")
+        matched = strata.matched.all() and strata.sets > 1
+        return Statistic("huber" if matched else "van_elteren")
+    chosen = as_statistic(statistic)
+    fitting = dict.fromkeys((*FOR_DIFFERENCES, *FOR_SETS) if strata.paired else FOR_SETS)
+    if chosen.name not in fitting:
+        binary = count_values(outcome) <= 2
+        if binary:
+            fitting |= dict.fromkeys(FOR_EVENTS if strata.paired else ["mantel_haenszel"])
+        if chosen.name not in fitting:
+            reason = "matched pairs, and some sets are larger"
+            if chosen.name in FOR_EVENTS and not binary:
+                reason = "a binary outcome, and this one has more than two values"
+            raise InputError(
+                f"Statistic {chosen.name!r} needs {reason}. Choose from: {', '.join(fitting)}."
+            )
+    if chosen.exact and chosen.name in FOR_SETS and not strata.paired:
+        raise InputError(
+            "Exact P-values are for pairs and for binary outcomes. With larger sets, "
+            f"use {chosen.name!r} with `distribution: normal`."
+        )
+    return chosen
+
+
+def score(
+    outcome: Floats, strata: Strata, statistic: Statistic, magnitude: Floats | None, alpha: float
+) -> DesignBound:
+    """The bound for a statistic that fits; ties are raw if no `magnitude` is given."""
+    if statistic.name in FOR_EVENTS:
+        low, high = (pick.reduce(outcome, axis=None, initial=np.nan) for pick in (np.fmin, np.fmax))
+        events = outcome > low if high > low else outcome > 0
+        among_treated = strata.count(events & strata.treated)
+        among_controls = strata.count(events & ~strata.treated)
+        treated, controls = strata.treated_counts, strata.sizes - strata.treated_counts
+        return count_bound(among_treated, treated, among_controls, controls, statistic=statistic)
+    if statistic.name in FOR_DIFFERENCES and strata.paired:
+        return PairBound(SortedPairs(differences(outcome, strata, magnitude), "raw"), statistic)
+    return SetBound(strata, outcome, statistic, magnitude, alpha)
+
+
+def differences(outcome: Floats, strata: Strata, magnitude: Floats | None) -> Floats:
+    """Treated minus control in each pair, and NaN for a set that is not compared."""
+    treated = np.where(strata.compared, strata.total(outcome, strata.treated), np.nan)
+    control = strata.total(outcome, ~strata.treated)
+    if magnitude is None:
+        return treated - control
+    return pair_differences(treated, control, magnitude=strata.total(magnitude, strata.present))
+
+
+def has_scale(
+    bound: DesignBound, outcome: Floats, strata: Strata, magnitude: Floats | None
+) -> bool:
+    """Whether an M-statistic's scale is positive, in every row with some outcomes that differ."""
+    if isinstance(bound, CountBound) or not bound.statistic.scaled or np.all(bound.scale > 0):
+        return True
+    varied = score(outcome, strata, Statistic("mean"), magnitude, 0.5).informative > 0
+    return not np.any((bound.scale == 0) & varied)

@@ -1,0 +1,137 @@
+"""Estimates and confidence intervals for an effect, by inverting a sensitivity analysis."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hiddenbias.arrays import Floats
+from hiddenbias.sensitivity.bound import Bound, checked_alpha, checked_gamma, normal_deviate
+
+# Ends are found to this many decimal places of the outcome's spread, and rounded there.
+_PLACES = 7
+# A deviate this small is zero but for rounding.
+_FLAT = 1e-9
+_MOST_RUNGS = 10
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """At each Γ, the range of point estimates and the two-sided confidence interval.
+
+    An end is infinite where the data cannot bound the effect.
+    """
+
+    estimate_low: Floats
+    estimate_high: Floats
+    ci_low: Floats
+    ci_high: Floats
+
+
+@dataclass(frozen=True)
+class Search:
+    """Where an effect is likely to be: near `centre`, to within `step`.
+
+    Outcomes typically vary by `spread`, and an effect beyond `reach` parts the groups entirely.
+    """
+
+    centre: float
+    step: float
+    spread: float
+    reach: float
+
+    def ladder(self) -> Floats:
+        """Trial effects in order, ever further apart away from the centre."""
+        rungs = min(math.ceil(math.log(4 * self.reach / self.step, 5)) + 1, _MOST_RUNGS)
+        offsets = np.append(np.geomspace(self.step, 4 * self.reach, rungs), 1e5 * self.reach)
+        return self.centre + np.concatenate([-offsets[::-1], offsets])
+
+
+def invert(
+    test: Callable[[float], Bound], gamma: ArrayLike, alpha: float, search: Search
+) -> Intervals:
+    """Intervals from `test`, which gives the bound for the hypothesis of a given effect.
+
+    An estimate equates the statistic with its largest or smallest expectation; if a range of
+    effects does so, it is the middle one (Hodges and Lehmann 1963; Rosenbaum 1993). The
+    confidence interval spans the effects that neither tail rejects at level alpha / 2. Ends are
+    approached from outside, in case the statistic is not monotone in the effect.
+    """
+    asked = checked_gamma(gamma)
+    gammas, places = np.unique(asked, return_inverse=True)
+    ladder, tails = search.ladder(), ("greater", "less")
+    strengths = np.array(
+        [[_strengths(bound, gammas, tail) for tail in tails] for bound in map(test, ladder)]
+    )
+    # An instrument that lowers the dose reverses the tails.
+    reverse = strengths[0, 1, 0, 0] > 0 and strengths[-1, 0, 0, 0] > 0
+    digits = _PLACES - math.floor(math.log10(search.spread))
+    critical = normal_deviate(checked_alpha(alpha) / 2)
+    ends = np.empty((2, 2, gammas.size))
+    for side, sign in enumerate((1, -1)):
+        tail = side ^ int(reverse)
+        for at, value in enumerate(gammas):
+            known = strengths[::sign, tail, :, at]
+            end = _End(test, sign, float(value), tails[tail], sign * ladder[::sign], known, digits)
+            ends[side, :, at] = end.estimate(), end.first_crossing(1, critical)
+    ends[:, 1] = np.minimum(ends[:, 0], ends[:, 1])
+    low, negated_high = np.minimum.accumulate(ends, axis=-1)[..., places.reshape(asked.shape)]
+    high = np.maximum(-negated_high, low) + 0.0
+    return Intervals(low[0] + 0.0, high[0], low[1] + 0.0, high[1])
+
+
+def _strengths(bound: Bound, gamma: ArrayLike, tail: str) -> Floats:
+    """The deviate, and the deviate that has the test's P-value; both 0 if nothing can vary."""
+    deviate = _deviate(bound, gamma, tail)
+    if not bound.exact:
+        return np.stack([deviate, deviate])
+    return np.stack([deviate, np.vectorize(normal_deviate)(bound.p_upper(gamma, tail))])
+
+
+def _deviate(bound: Bound, gamma: ArrayLike, tail: str) -> Floats:
+    deviate = bound.deviate(gamma, tail)
+    return np.where(np.isinf(deviate), 0.0, deviate)
+
+
+@dataclass(frozen=True)
+class _End:
+    """The lower ends for `sign` times the effect, given the strengths `known` on the ladder."""
+
+    test: Callable[[float], Bound]
+    sign: int
+    gamma: float
+    tail: str
+    ladder: Floats
+    known: Floats
+    digits: int
+
+    def estimate(self) -> float:
+        """The middle of the effects at which the deviate is zero."""
+        first = self.first_crossing(0, _FLAT)
+        if math.isinf(first) or self._strength(first + 10.0**-self.digits, 0) < -_FLAT:
+            return first
+        last = self.first_crossing(0, -_FLAT)
+        return first if math.isinf(last) else round((first + last) / 2, self.digits)
+
+    def first_crossing(self, kind: int, level: float) -> float:
+        """The least effect at which the strength of this `kind` has fallen to `level`."""
+        from scipy.optimize import brentq
+
+        fallen = np.flatnonzero(self.known[:, kind] <= level)
+        if not fallen.size or fallen[0] == 0:
+            return -math.inf if fallen.size else math.inf
+        bracket = slice(fallen[0] - 1, fallen[0] + 1)
+        ends = dict(zip(self.ladder[bracket], self.known[bracket, kind], strict=True))
+
+        def excess(effect: float) -> float:
+            return (ends[effect] if effect in ends else self._strength(effect, kind)) - level
+
+        return round(brentq(excess, *ends, xtol=0.2 * 10.0**-self.digits, maxiter=500), self.digits)
+
+    def _strength(self, effect: float, kind: int) -> float:
+        bound = self.test(self.sign * effect)
+        if kind and bound.exact:
+            return normal_deviate(bound.p_upper(self.gamma, self.tail))
+        return float(_deviate(bound, self.gamma, self.tail))

@@ -1,0 +1,250 @@
+"""What a statistic would do with endless pairs: design sensitivity and large-sample power.
+
+All of this is for the favourable situation: there is an effect, and in fact no bias.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from hiddenbias.arrays import Floats
+from hiddenbias.errors import InputError
+from hiddenbias.sensitivity.bound import checked_alpha, checked_gamma, signs_of
+from hiddenbias.sensitivity.scores import huber_psi, u_scores
+from hiddenbias.sensitivity.statistic import FOR_DIFFERENCES, Statistic, StatisticLike, as_statistic
+
+# A frozen continuous distribution of scipy.stats, or a list of them for a mixture.
+Distribution = Any
+
+_NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(8)
+_TAILS = np.concatenate([np.geomspace(1e-30, 0.01, 113), np.linspace(0.01, 0.5, 99)[1:]])
+_STEP = 1e-5
+
+
+@dataclass(frozen=True)
+class PopulationScores:
+    """Expected scores per pair: of `positive` differences, of `negative` ones, and of `squares`.
+
+    An M-statistic's scores times its `scale` are in the outcome's units; otherwise `scale` is 1.
+    """
+
+    positive: float
+    negative: float
+    squares: float
+    scale: float
+
+
+def population_scores(
+    distribution: Distribution,
+    statistic: StatisticLike = "wilcoxon",
+    *,
+    weights: ArrayLike | None = None,
+    scale: float | None = None,
+) -> PopulationScores:
+    """The limits, per pair, of the sums of scores when differences come from `distribution`.
+
+    A list of distributions is a mixture, with equal `weights` unless they are given. An
+    M-statistic takes its scale from the distribution, unless `scale` gives one, such as that of
+    a pooled population.
+
+    >>> from scipy import stats
+    >>> found = population_scores(stats.norm(0, 1), "huber")
+    >>> round(found.scale, 4), round(found.positive / found.negative, 4)
+    (0.6745, 1.0)
+    """
+    return _Population(distribution, statistic, weights, scale).scores()
+
+
+def design_sensitivity(
+    distribution: Distribution,
+    statistic: StatisticLike = "wilcoxon",
+    *,
+    weights: ArrayLike | None = None,
+    scale: float | None = None,
+) -> float:
+    """The Γ below which power tends to 1, and above which to 0, against `greater`.
+
+    It is the expected score of positive differences over that of negative ones (Rosenbaum 2004).
+
+    >>> from scipy import stats
+    >>> round(design_sensitivity(stats.norm(0.5, 1), "wilcoxon"), 3)
+    3.171
+    """
+    found = population_scores(distribution, statistic, weights=weights, scale=scale)
+    return found.positive / found.negative if found.negative else math.inf
+
+
+def power(
+    distribution: Distribution,
+    statistic: StatisticLike = "wilcoxon",
+    *,
+    pairs: ArrayLike,
+    gamma: ArrayLike = 1.0,
+    alpha: float = 0.05,
+    alternative: str = "greater",
+    weights: ArrayLike | None = None,
+) -> Floats:
+    """The large-sample chance that the bound at `gamma` is at most `alpha`.
+
+    With P, N and Q the mean positive, negative and squared scores, the test rejects when
+    √pairs (P - Γ N) ≥ z √(Γ Q). The left side is Normal, with the variance of its influence
+    function, which allows for estimated ranks and scale. `pairs` and `gamma` broadcast.
+
+    >>> from scipy import stats
+    >>> power(stats.norm(0.5, 1), pairs=[100, 500], gamma=2).round(2)
+    array([0.53, 0.99])
+    """
+    counts, signs = np.asarray(pairs, dtype=float), signs_of(alternative)
+    if not (counts >= 1).all():
+        raise InputError(f"`pairs` must be at least 1, not {pairs}.")
+    population = _Population(distribution, statistic, weights, None)
+    drifts = [population.drift(gamma, checked_alpha(alpha) / len(signs), sign) for sign in signs]
+    chances = [special.ndtr((np.sqrt(counts) * mean - bar) / sd) for mean, sd, bar in drifts]
+    return np.minimum(np.sum(chances, axis=0), 1.0)
+
+
+def pairs_needed(
+    distribution: Distribution,
+    statistic: StatisticLike = "wilcoxon",
+    *,
+    gamma: ArrayLike = 1.0,
+    power: float = 0.8,
+    alpha: float = 0.05,
+    weights: ArrayLike | None = None,
+) -> Floats:
+    """The pairs that give `power` against `greater`; ∞ from the design sensitivity on.
+
+    >>> from scipy import stats
+    >>> pairs_needed(stats.norm(0.5, 1), gamma=[2, 4])
+    array([191.,  inf])
+    """
+    if not checked_alpha(alpha) < power < 1:
+        raise InputError(f"`power` must be above alpha and below 1, not {power}.")
+    mean, sd, bar = _Population(distribution, statistic, weights, None).drift(gamma, alpha, 1)
+    root = np.maximum(bar + special.ndtri(power) * sd, 0) / np.where(mean > 0, mean, 1.0)
+    return np.where(mean > 1e-12 * bar, np.maximum(np.ceil(root**2), 1), np.inf)[()]
+
+
+class _Population:
+    """Quadrature over the size |Y| of a difference; `mass` has rows for Y > 0 and Y < 0."""
+
+    def __init__(
+        self,
+        distribution: Distribution,
+        statistic: StatisticLike,
+        weights: ArrayLike | None,
+        scale: float | None,
+    ) -> None:
+        self.parts = list(distribution) if isinstance(distribution, Sequence) else [distribution]
+        shares = np.ones(len(self.parts)) if weights is None else np.asarray(weights, dtype=float)
+        if shares.shape != (len(self.parts),) or not (shares >= 0).all() or not shares.any():
+            raise InputError("Give one weight for each distribution, none of them negative.")
+        self.shares, self.statistic = shares / shares.sum(), as_statistic(statistic)
+        self._check(scale)
+        self.edges = np.abs([[0, *part.ppf(_TAILS), *part.isf(_TAILS)] for part in self.parts])
+        self.edges = np.unique(self.edges[np.isfinite(self.edges)])
+        self.scale = scale or (self._quantile() if self.statistic.scaled else 1.0)
+        self.sizes, self.mass = self._nodes(self.scale)
+
+    def _check(self, scale: float | None) -> None:
+        if self.statistic.name not in FOR_DIFFERENCES:
+            raise InputError(
+                f"For a population of pairs choose from: {', '.join(FOR_DIFFERENCES)}."
+            )
+        if not all(hasattr(part, "pdf") and np.isfinite(part.median()) for part in self.parts):
+            raise InputError("Differences need a continuous distribution with valid parameters.")
+        if self.statistic.name == "mean" and not all(np.isfinite(p.mean()) for p in self.parts):
+            raise InputError("This distribution has no mean. Use a rank statistic or `huber`.")
+        if scale is not None and not 0 < scale < math.inf:
+            raise InputError(f"The scale must be positive, not {scale}.")
+        if self.statistic.scaled and self.statistic.quantile == 1 and scale is None:
+            raise InputError("In a population, take the scale from a `quantile` below 1.")
+
+    def scores(self) -> PopulationScores:
+        """The expected scores."""
+        scores = self._score(self.sizes, self.scale)
+        positive, negative = (self.mass * scores).sum(axis=1)
+        squares = (self.mass * scores**2).sum()
+        return PopulationScores(float(positive), float(negative), float(squares), self.scale)
+
+    def drift(self, gamma: ArrayLike, alpha: float, sign: int) -> tuple[Floats, Floats, Floats]:
+        """Mean and standard deviation of P - Γ N for one pair, and the bar z √(Γ Q)."""
+        if self.statistic.name == "mean" and not all(np.isfinite(p.var()) for p in self.parts):
+            raise InputError("This distribution has no variance. Use a rank statistic or `huber`.")
+        gammas, found = checked_gamma(gamma), self.scores()
+        favourable, contrary = (found.positive, found.negative)[::sign]
+        influence = self._influence()[::sign]
+        influence -= (influence * self.mass).sum(axis=(1, 2), keepdims=True)
+        (pp, pn), (_, nn) = np.einsum("asn,bsn,sn->ab", influence, influence, self.mass)
+        variance = np.maximum(pp - 2 * gammas * pn + gammas**2 * nn, 1e-24 * found.squares)
+        bar = -special.ndtri(alpha) * np.sqrt(gammas * found.squares)
+        return favourable - gammas * contrary, np.sqrt(variance), bar
+
+    def _influence(self) -> Floats:
+        """The influence on P and on N (first axis) of a pair of each sign and size."""
+        sizes, statistic = self.sizes, self.statistic
+        influence = np.eye(2)[:, :, None] * self._score(sizes, self.scale)
+        # A new pair raises the rank of every larger one, and half-raises those it ties with.
+        slope = (self._score(sizes, self.scale, _STEP) - self._score(sizes, self.scale, -_STEP)) / (
+            2 * _STEP
+        )
+        raised = self.mass * slope
+        capped = sizes > (statistic.trim * self.scale if statistic.scaled else np.inf)
+        at_cap = raised[:, capped].sum(axis=1, keepdims=True)
+        raised[:, capped] = 0
+        larger = raised[:, ::-1].cumsum(axis=1)[:, ::-1] - raised / 2
+        influence += (larger + at_cap * np.where(capped, 0.5, 1.0))[:, None]
+        if statistic.scaled:
+            # It also moves the quantile that is the scale.
+            scales = self.scale * (1 + _STEP), self.scale * (1 - _STEP)
+            above, below = (self._sums(scale) for scale in scales)
+            response = (above - below) / -np.diff(self._share_below(np.array(scales)))
+            influence += response[:, None, None] * (statistic.quantile - (sizes <= self.scale))
+        return influence
+
+    def _sums(self, scale: float) -> Floats:
+        sizes, mass = self._nodes(scale)
+        return (mass * self._score(sizes, scale)).sum(axis=1)
+
+    def _score(self, sizes: Floats, scale: float, rank_shift: float = 0.0) -> Floats:
+        statistic = self.statistic
+        if statistic.name in ("sign", "mean"):
+            return sizes if statistic.name == "mean" else np.ones_like(sizes)
+        if statistic.name == "huber":
+            return huber_psi(sizes, scale, statistic)
+        ranks = self._share_below(sizes) + rank_shift
+        if statistic.name == "ranked_huber":
+            psi = huber_psi(sizes, scale, statistic)
+            shared = (1 + self._share_below(np.array(statistic.trim * scale))) / 2 + rank_shift
+            return psi * np.where(psi < 1, ranks, shared)
+        if statistic.name == "wilcoxon":
+            return ranks
+        limit = Statistic("u", statistic.m, statistic.lo, statistic.hi, "approximate")
+        return u_scores(ranks, 1.0, limit)
+
+    def _share_below(self, sizes: Floats) -> Floats:
+        each = [part.cdf(sizes) - part.cdf(-sizes) for part in self.parts]
+        return np.einsum("i,i...->...", self.shares, each)
+
+    def _quantile(self) -> float:
+        from scipy.optimize import brentq
+
+        def excess(size: float) -> float:
+            return float(self._share_below(np.array(size))) - self.statistic.quantile
+
+        above = np.argmax(self._share_below(self.edges) > self.statistic.quantile)
+        return brentq(excess, 0, self.edges[above], xtol=1e-14 * self.edges[above])
+
+    def _nodes(self, scale: float) -> tuple[Floats, Floats]:
+        """Gauss-Legendre nodes between quantiles of every part, and between the score's kinks."""
+        kinks = scale * np.array([self.statistic.inner, 1, self.statistic.trim])
+        edges = np.union1d(self.edges, kinks) if self.statistic.scaled else self.edges
+        half = np.diff(edges)[:, None] / 2
+        sizes, widths = (edges[:-1, None] + half * (1 + _NODES)).ravel(), half * _NODE_WEIGHTS
+        densities = [part.pdf([sizes, -sizes]) for part in self.parts]
+        return sizes, np.einsum("i,isn->sn", self.shares, densities) * widths.ravel()
