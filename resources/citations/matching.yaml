@@ -1,0 +1,6 @@
+hansen2006: "Hansen, B. B. and Klopfer, S. O. (2006). Optimal full matching and related designs via network flows. Journal of Computational and Graphical Statistics 15, 609-627."
+imai2004: "Imai, K. and van Dyk, D. A. (2004). Causal inference with general treatment regimes: generalizing the propensity score. Journal of the American Statistical Association 99, 854-866."
+ming2000: "Ming, K. and Rosenbaum, P. R. (2000). Substantial gains in bias reduction from matching with a variable number of controls. Biometrics 56, 118-124."
+rosenbaum1989: "Rosenbaum, P. R. (1989). Optimal matching for observational studies. Journal of the American Statistical Association 84, 1024-1032."
+rosenbaum2010: "Rosenbaum, P. R. (2010). Design of Observational Studies. New York: Springer."
+yang2012: "Yang, D., Small, D. S., Silber, J. H. and Rosenbaum, P. R. (2012). Optimal matching with minimal deviation from fine balance in a study of obesity and surgical outcomes. Biometrics 68, 628-636."

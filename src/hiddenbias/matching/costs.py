@@ -1,0 +1,119 @@
+"""The cost of every arc between two groups, with identical units merged into one node."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from hiddenbias.arrays import Floats, Ints
+from hiddenbias.matching.covariates import category_codes
+from hiddenbias.matching.flows import largest_cost, ranges
+from hiddenbias.matching.terms import Mismatch, Term
+
+# Integer costs count steps of at most this share of the smallest term's range, if they fit.
+_RESOLUTION = 2.0**-34
+
+
+@dataclass(frozen=True)
+class Side:
+    """The nodes of one group. `node` gives each unit's; the other fields have a row a node."""
+
+    node: Ints
+    count: Ints
+    stratum: Ints
+    level: Ints
+    labels: Ints
+    values: tuple[np.ndarray, ...]
+
+    def __len__(self) -> int:
+        return len(self.count)
+
+    @classmethod
+    def merge(cls, stratum: Ints, level: Ints, labels: Ints, values: list[np.ndarray]) -> "Side":
+        """Merge the units that no term, stratum, level or label tells apart."""
+        columns = [column for block in (*values, labels) for column in block.T]
+        node = category_codes(pd.DataFrame(dict(enumerate([*columns, stratum, level])), copy=False))
+        count = np.bincount(node)
+        if len(count) == len(node):
+            return cls(node, count, stratum, level, labels, tuple(values))
+        one = np.unique(node, return_index=True)[1]
+        return cls(
+            node, count, stratum[one], level[one], labels[one], tuple(v[one] for v in values)
+        )
+
+    def deal(self, nodes: Ints) -> Ints:
+        """A unit for each entry of `nodes`; a node's units take turns, so they share evenly."""
+        order = np.argsort(nodes, kind="stable")
+        uses = np.bincount(nodes, minlength=len(self))
+        turn = np.empty_like(nodes)
+        turn[order] = ranges(np.zeros_like(uses), uses)
+        first = np.cumsum(self.count) - self.count
+        return np.argsort(self.node, kind="stable")[first[nodes] + turn % self.count[nodes]]
+
+
+@dataclass(frozen=True)
+class Costs:
+    """Arcs from `rows` to `cols` of the same stratum.
+
+    The last tier of cost is the sum of `terms`. Each earlier tier counts mismatched labels, with
+    the whole-number weights in its row of `penalties`.
+    """
+
+    rows: Side
+    cols: Side
+    terms: tuple[Term, ...]
+    penalties: Ints
+
+    def transposed(self) -> "Costs":
+        """The same arcs, from the columns to the rows."""
+        return replace(self, rows=self.cols, cols=self.rows)
+
+    def distances(self, rows: Ints, cols: Ints) -> Floats:
+        """The sum of the terms, for nodes that broadcast; infinite for a forbidden pair."""
+        total = np.zeros(np.broadcast_shapes(rows.shape, cols.shape))
+        for term, left, right in zip(self.terms, self.rows.values, self.cols.values, strict=True):
+            total += term.between(left.take(rows, axis=0), right.take(cols, axis=0))
+        return total
+
+    def mismatches(self, rows: Ints, cols: Ints) -> Ints:
+        """The costs in the earlier tiers, a row for each."""
+        return self.penalties @ (self.rows.labels[rows] != self.cols.labels[cols]).T
+
+    @cached_property
+    def largest(self) -> float:
+        """No finite distance exceeds this."""
+        return sum(term.largest for term in self.terms)
+
+    @cached_property
+    def scale(self) -> float:
+        """The range of the smallest term."""
+        return min((term.scale for term in self.terms if term.scale > 0), default=1.0)
+
+    @cached_property
+    def step(self) -> float:
+        """The distance that one unit of integer cost stands for: a power of two."""
+        fits = self.largest / largest_cost(len(self.rows) + len(self.cols))
+        return 2.0 ** math.ceil(math.log2(max(self.scale * _RESOLUTION, fits)))
+
+
+def overriding_penalties(terms: list[Term], links: int) -> tuple[list[int], list[list[int]]]:
+    """The mismatch terms so heavy that no saving in the others could pay for one mismatch.
+
+    Such terms can move to tiers of their own without changing the optimum, and then take no
+    digits from the others. Returns their positions, and each tier's weights in lowest terms.
+    """
+    heaviest = sorted(range(len(terms)), key=lambda position: -terms[position].largest)
+    chosen: list[int] = []
+    tiers: list[list[int]] = []
+    for end, position in enumerate(heaviest, 1):
+        if not isinstance(terms[position], Mismatch) or terms[position].weight % 1:
+            break
+        weights = [int(terms[p].weight) for p in heaviest[len(chosen) : end]]
+        unit = math.gcd(*weights)
+        rest = sum(terms[p].largest for p in heaviest[end:])
+        if unit > links * rest and weights[0] <= unit * 2**20:
+            tiers.append([0] * len(chosen) + [weight // unit for weight in weights])
+            chosen = heaviest[:end]
+    return chosen, [tier + [0] * (len(chosen) - len(tier)) for tier in tiers]

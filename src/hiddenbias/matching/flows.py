@@ -1,0 +1,137 @@
+"""Minimum-cost flow: two solvers behind one function, and the node prices that prove it optimal.
+
+A price p is the cost of getting a node's next unit to its destination. A flow is optimal exactly
+when prices exist under which every arc with reduced cost c - p[tail] + p[head] above zero is
+empty and every arc with reduced cost below zero is full.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from hiddenbias.arrays import Bools, Ints
+
+Solver = Literal["auto", "networkx", "ortools"]
+
+# networkx's simplex is pure Python, and takes about half a second at this size.
+_MOST_ARCS_FOR_NETWORKX = 6_000
+
+
+@dataclass(frozen=True)
+class Arcs:
+    """Directed arcs. `costs` has a row for each tier; any saving in a tier outweighs all later."""
+
+    tail: Ints
+    head: Ints
+    capacity: Ints
+    costs: Ints
+
+    def __len__(self) -> int:
+        return len(self.tail)
+
+    def __getitem__(self, kept: Bools | Ints) -> "Arcs":
+        return Arcs(self.tail[kept], self.head[kept], self.capacity[kept], self.costs[:, kept])
+
+    @classmethod
+    def join(cls, *parts: "Arcs") -> "Arcs":
+        """All the arcs of `parts`, in order."""
+        fields = zip(*((a.tail, a.head, a.capacity, a.costs) for a in parts), strict=True)
+        return cls(*(np.concatenate(field, axis=-1) for field in fields))
+
+    def reduced(self, prices: Ints, tier: int) -> Ints:
+        """The reduced costs in one tier, given that tier's prices."""
+        return self.costs[tier] - prices[self.tail] + prices[self.head]
+
+
+def largest_cost(nodes: int) -> int:
+    """The largest arc cost that is exact as a float and cannot overflow a solver or a price.
+
+    OR-Tools multiplies costs by the number of nodes, and stops if its potentials then overflow.
+    """
+    return min(2**50, 2**58 // (nodes + 1))
+
+
+def choose_solver(solver: Solver, arcs: int) -> Solver:
+    """The solver that `solver` stands for on a network of this size."""
+    if solver != "auto":
+        return solver
+    return "networkx" if arcs <= _MOST_ARCS_FOR_NETWORKX else "ortools"
+
+
+def min_cost_flow(supply: Ints, arcs: Arcs, tier: int, solver: Solver) -> Ints:
+    """A flow on `arcs` that meets `supply` (negative for demand) at least cost in one tier.
+
+    >>> arcs = Arcs(*map(np.array, ([0, 0], [1, 1], [1, 5], [[3, 4]])))
+    >>> min_cost_flow(np.array([3, -3]), arcs, 0, "auto")
+    array([1, 2])
+    """
+    if not supply.any() and (arcs.costs[tier] >= 0).all():
+        return np.zeros(len(arcs), np.int64)
+    present = supply != 0
+    present[arcs.tail] = present[arcs.head] = True
+    node = np.cumsum(present) - 1
+    solve = _networkx if choose_solver(solver, len(arcs)) == "networkx" else _ortools
+    return solve(supply[present], node[arcs.tail], node[arcs.head], arcs.capacity, arcs.costs[tier])
+
+
+def _networkx(supply: Ints, tail: Ints, head: Ints, capacity: Ints, cost: Ints) -> Ints:
+    import networkx as nx
+
+    graph = nx.MultiDiGraph()
+    graph.add_nodes_from((node, {"demand": -units}) for node, units in enumerate(supply.tolist()))
+    # Python integers: the simplex method can cycle for ever on floats.
+    ends = list(zip(tail.tolist(), head.tolist(), range(len(tail)), strict=True))
+    for end, room, price in zip(ends, capacity.tolist(), cost.tolist(), strict=True):
+        graph.add_edge(*end, capacity=room, weight=price)
+    flows = nx.network_simplex(graph)[1]
+    return np.array([flows[start][end][key] for start, end, key in ends], np.int64)
+
+
+def _ortools(supply: Ints, tail: Ints, head: Ints, capacity: Ints, cost: Ints) -> Ints:
+    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
+    problem = SimpleMinCostFlow()
+    arcs = problem.add_arcs_with_capacity_and_unit_cost(tail, head, capacity, cost)
+    problem.set_nodes_supplies(np.arange(len(supply)), supply)
+    status = problem.solve()
+    if status != problem.OPTIMAL:
+        raise RuntimeError(f"OR-Tools ended a minimum-cost flow with status {status.name}.")
+    return problem.flows(arcs)
+
+
+def least_prices(nodes: int, arcs: Arcs, tier: int, rises: Bools, falls: Bools) -> Ints:
+    """The least non-negative prices that prove a flow optimal, by the Bellman-Ford method.
+
+    `rises` and `falls` mark the arcs whose flow could go up and down.
+    """
+    cost = arcs.costs[tier]
+    tail = np.concatenate([arcs.tail[rises], arcs.head[falls]])
+    order = np.argsort(tail)
+    tail = tail[order]
+    head = np.concatenate([arcs.head[rises], arcs.tail[falls]])[order]
+    cost = np.concatenate([cost[rises], -cost[falls]])[order]
+    degree = np.bincount(tail, minlength=nodes)
+    first = np.cumsum(degree) - degree
+
+    prices = np.zeros(nodes, np.int64)
+    leaving = np.flatnonzero(cost < 0)
+    for _ in range(nodes + 1):
+        offers, to = prices[tail[leaving]] - cost[leaving], head[leaving]
+        better = offers > prices[to]
+        if not better.any():
+            return prices
+        np.maximum.at(prices, to[better], offers[better])
+        raised = np.zeros(nodes, bool)
+        raised[to[better]] = True
+        leaving = ranges(first[raised], degree[raised])
+    raise RuntimeError("The solver's flow is not optimal: a cycle would lower its cost.")
+
+
+def ranges(starts: Ints, lengths: Ints) -> Ints:
+    """Several ranges end to end.
+
+    >>> ranges(np.array([5, 0]), np.array([2, 3]))
+    array([5, 6, 0, 1, 2])
+    """
+    return np.repeat(starts - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())

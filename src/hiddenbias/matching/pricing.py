@@ -1,0 +1,102 @@
+"""Which of the arcs left out of a network would lower its cost."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hiddenbias.arrays import Floats, Ints
+from hiddenbias.matching.costs import Costs
+from hiddenbias.matching.covariates import category_codes
+from hiddenbias.matching.flows import ranges
+from hiddenbias.matching.nearest import nearest
+
+# An arc must save more than this many steps of cost. Less than that may be rounding.
+TOLERANCE = 8
+
+_ARCS_A_ROW = 8
+_SMALL_STRATUM = 16
+_SPREAD_CANDIDATES = 32
+
+Pairs = tuple[Ints, Ints]
+
+
+class Pricer:
+    """Searches the rows of `costs`, and remembers what each search ruled out.
+
+    `appetite` is about the number of columns that each row needs.
+    """
+
+    def __init__(self, costs: Costs, appetite: Floats) -> None:
+        self.costs = costs
+        # Few distinct values, since rows are searched together only if they want as many.
+        self.wanted = _ARCS_A_ROW - 2 + 2 ** np.ceil(np.log2(appetite.clip(1)) + 1).astype(np.int64)
+        self.by_stratum = np.argsort(costs.cols.stratum, kind="stable")
+        ordered = costs.cols.stratum[self.by_stratum]
+        self.start = np.searchsorted(ordered, costs.rows.stratum)
+        self.width = np.searchsorted(ordered, costs.rows.stratum, side="right") - self.start
+        self.small = self.width <= _SMALL_STRATUM
+        # All arcs without a mismatch that are shorter than this are in the network.
+        self.radius = np.zeros(len(costs.rows))
+
+    def first_arcs(self, guess: Floats) -> Iterator[Pairs]:
+        """Every arc of the small strata, and elsewhere the cheapest under guessed column prices."""
+        small = np.flatnonzero(self.small)
+        width = self.width[small]
+        yield np.repeat(small, width), self.by_stratum[ranges(self.start[small], width)]
+        for rows, cols, mismatches in self._alike(np.zeros((0, len(self.small)), np.int64)):
+            cols = cols[~mismatches.any(axis=0)]
+            if len(cols):
+                limits, wanted = np.full(len(rows), np.inf), self.wanted[rows[0]]
+                found = nearest(self.costs, rows, cols, guess[cols], limits, wanted)
+                self.radius[rows] = found.bound - guess[cols].max()
+                yield found.rows, found.cols
+
+    def improving_arcs(self, row_prices: Ints, col_prices: Ints) -> Iterator[Pairs]:
+        """Some of the arcs whose reduced cost is negative; none only if there are none."""
+        limits = (row_prices[-1] - TOLERANCE) * (self.costs.step * (1 - 2.0**-50))
+        prices = col_prices[-1] * self.costs.step
+        for rows, cols, mismatches in self._alike(row_prices[:-1]):
+            reduced = col_prices[:-1, cols] - row_prices[:-1, rows[:1]]
+            reduced[len(reduced) - len(mismatches) :] += mismatches
+            sign = leading(reduced)
+            if (sign < 0).any():
+                yield from self._overriding(rows, cols[sign < 0], prices)
+            if (level := sign == 0).any():
+                cols = cols[level]
+                known = 0.0 if mismatches[:, level].any() else self.radius[rows]
+                rows = rows[limits[rows] - prices[cols].min() > known]
+                if len(rows):
+                    cols = cols[prices[cols] < limits[rows].max()]
+                    wanted = self.wanted[rows[0]]
+                    found = nearest(self.costs, rows, cols, prices[cols], limits[rows], wanted)
+                    yield found.rows, found.cols
+
+    def _alike(self, upper_prices: Ints) -> Iterator[tuple[Ints, Ints, Ints]]:
+        """Rows that agree in all but distance, the columns open to them, and their mismatches."""
+        side, searched = self.costs.rows, np.flatnonzero(~self.small)
+        traits = np.column_stack([side.stratum, self.wanted, side.labels, upper_prices.T])
+        kind = category_codes(traits[searched])
+        ordered = searched[np.argsort(kind, kind="stable")]
+        for rows in np.split(ordered, np.cumsum(np.bincount(kind)))[:-1]:
+            cols = self.by_stratum[self.start[rows[0]] :][: self.width[rows[0]]]
+            yield rows, cols, self.costs.mismatches(rows[:1], cols)
+
+    def _overriding(self, rows: Ints, cols: Ints, prices: Floats) -> Iterator[Pairs]:
+        """Arcs to columns that would help in an earlier tier, however far away they are."""
+        wanted = self.wanted[rows[0]]
+        found = nearest(self.costs, rows, cols, prices[cols], np.full(len(rows), np.inf), wanted)
+        yield found.rows, found.cols
+        # Crowded rows all have the same nearest columns, so each also gets some of its own.
+        offers = min(max(len(cols) // len(rows), _SPREAD_CANDIDATES), len(cols))
+        own = cols[np.arange(len(rows) * offers).reshape(-1, offers) % len(cols)]
+        values = self.costs.distances(rows[:, None], own) + prices[own]
+        best = np.argsort(values, axis=1, kind="stable")[:, : wanted // 4]
+        yield np.repeat(rows, best.shape[1]), np.take_along_axis(own, best, axis=1).ravel()
+
+
+def leading(tiers: Ints) -> Ints:
+    """The first entry of each column that is not zero, or zero."""
+    first = np.zeros(tiers.shape[1], np.int64)
+    for tier in tiers[::-1]:
+        first = np.where(tier, tier, first)
+    return first

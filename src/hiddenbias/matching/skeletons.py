@@ -1,0 +1,89 @@
+"""What each two-group design adds to the arcs from rows to columns."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hiddenbias.arrays import Ints
+from hiddenbias.matching.costs import Costs
+from hiddenbias.matching.flows import Arcs
+
+# The ways to break a requirement, worst first. Each is a tier of cost.
+_TIERS = _NO_SET, _SHORT_SET, _SHORT_TOTAL, _IMBALANCE = range(4)
+
+
+@dataclass(frozen=True)
+class Skeleton:
+    """A network without its arcs from rows to columns. Its nodes are rows, columns, then others.
+
+    Costly `arcs` stand for broken requirements, so a flow always exists. No more than `most_sent`
+    can leave a row, nor `most_taken` reach a column. If `optional` columns may go unused, the
+    first arcs are their only outlets, in order and free of cost. `ratio` is about the number of
+    controls that a treated unit will get.
+    """
+
+    supply: Ints
+    arcs: Arcs
+    most_sent: Ints
+    most_taken: Ints
+    ratio: float
+    optional: bool
+
+
+def ratio_skeleton(costs: Costs, fewest: int, most: int, total: int, quota: Ints) -> Skeleton:
+    """Sets of one row and `fewest` to `most` columns, with `quota` columns wanted from each level.
+
+    Each row supplies `most`, which should pass through columns to those columns' levels; a spare
+    node takes what `total` leaves over. Flow that finds no column goes to its row's own level, so
+    the balance is that of the matched units. A hub moves flow between levels.
+    """
+    count, n, m = costs.rows.count, len(costs.rows), len(costs.cols)
+    rows, cols, levels = np.arange(n), n + np.arange(m), n + m + np.arange(len(quota))
+    spare, hub = levels[-1] + 1, levels[-1] + 2
+    supplied = most * int(count.sum())
+    supply = np.concatenate([most * count, np.zeros(m, np.int64), -quota, [total - supplied, 0]])
+    supply[hub] = -supply.sum()
+    own = levels[costs.rows.level] if fewest == most else spare
+    arcs = _joined(
+        _arcs(cols, levels[costs.cols.level], costs.cols.count),
+        _arcs(rows, own, count, _NO_SET),
+        _arcs(rows, own, (fewest - 1) * count, _SHORT_SET),
+        _arcs(rows, spare, (most - fewest) * count),
+        _arcs(spare, levels[0], supplied * (fewest < most), _SHORT_TOTAL),
+        _arcs(levels, hub, supplied),
+        _arcs(hub, levels, supplied * (len(levels) > 1), _IMBALANCE),
+    )
+    return Skeleton(supply, arcs, most * count, costs.cols.count, total / count.sum(), True)
+
+
+def full_skeleton(costs: Costs, most_controls: int, most_treated: int) -> Skeleton:
+    """Every unit needs one link, and a hub supplies or absorbs its further ones.
+
+    Since every link costs something, none joins two units that both have others: sets are stars.
+    """
+    treated, controls = costs.rows.count, costs.cols.count
+    rows, cols = np.arange(len(treated)), len(treated) + np.arange(len(controls))
+    hub = cols[-1] + 1
+    supply = np.concatenate([treated, -controls, [controls.sum() - treated.sum()]])
+    more_sent = np.minimum((most_controls - 1) * treated, controls.sum())
+    more_taken = np.minimum((most_treated - 1) * controls, treated.sum())
+    arcs = _joined(
+        _arcs(hub, rows, more_sent),
+        _arcs(cols, hub, more_taken),
+        _arcs(rows, hub, treated, _NO_SET),
+        _arcs(hub, cols, controls, _NO_SET),
+    )
+    return Skeleton(supply, arcs, treated + more_sent, controls + more_taken, 1.0, False)
+
+
+def _arcs(tail: ArrayLike, head: ArrayLike, capacity: ArrayLike, tier: int | None = None) -> Arcs:
+    tails, heads, capacities = np.broadcast_arrays(*np.atleast_1d(tail, head, capacity))
+    cost = np.array([[each == tier] for each in _TIERS], np.int64)
+    return Arcs(tails, heads, capacities, np.broadcast_to(cost, (len(cost), len(tails))))
+
+
+def _joined(*parts: Arcs) -> Arcs:
+    """The parts that can carry flow, with only the tiers that they use."""
+    arcs = Arcs.join(*(part for part in parts if part.capacity.any()))
+    return replace(arcs, costs=arcs.costs[arcs.costs.any(axis=1)])

@@ -1,0 +1,19 @@
+description: Every unit is used, in sets with one treated unit or one control, at the least total distance.
+type: object
+additionalProperties: false
+properties:
+  method: {const: full}
+  covariates: {$ref: "distance#/$defs/covariates"}
+  distance: {$ref: "distance#/$defs/distance"}
+  propensity_caliper: {$ref: "distance#/$defs/propensity_caliper"}
+  calipers: {$ref: "distance#/$defs/calipers"}
+  max_controls:
+    description: The most controls that may share a treated unit; by default no limit.
+    $ref: "distance#/$defs/ratio"
+  max_treated:
+    description: The most treated units that may share a control; by default no limit.
+    $ref: "distance#/$defs/ratio"
+  exact: {$ref: "distance#/$defs/exact"}
+  almost_exact: {$ref: "distance#/$defs/almost_exact"}
+  partial: {$ref: "distance#/$defs/partial"}
+  solver: {$ref: "distance#/$defs/solver"}
