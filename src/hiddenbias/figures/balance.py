@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
 from hiddenbias.figures.style import BLUE, GREY, PALE, SKY, Plot, new_figure
 
@@ -69,7 +69,7 @@ def covariate_boxes(means: pd.DataFrame, quantiles: pd.DataFrame, groups: list[s
         )
         axes.set_xlim(-0.55, len(groups) - 0.45)
         axes.tick_params(labelsize=7.5)
-        axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     keys = [
         Patch(facecolor=colour, edgecolor=GREY, label=f"{stage.capitalize()} matching")
         for stage, (_, colour) in _STAGES.items()
@@ -89,7 +89,7 @@ def _draw_bars(axes: Axes, row: pd.Series, groups: list[str]) -> None:
         places = np.arange(len(groups)) + offset
         axes.bar(places, shares, _BAR_WIDTH, color=colour, edgecolor=GREY, linewidth=0.7)
     axes.set_ylim(bottom=0)
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
 
 
 def _draw_boxes(axes: Axes, boxes: pd.DataFrame, groups: list[str]) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.errors import InputError
 
+UNMATCHED = -1
 QUANTILES = {"min": 0, "p05": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95, "max": 1}
 
 
@@ -31,8 +32,8 @@ class Balance:
 def covariate_balance(covariates: pd.DataFrame, group: ArrayLike, sets: ArrayLike) -> Balance:
     """Means and standardised differences of `covariates`, before and after matching.
 
-    `sets` gives each unit's matched set, and is missing for an unmatched unit. Groups come in the
-    order of the categories of `group`, and a difference is the earlier less the later.
+    `sets` gives each unit's matched set, and is missing or -1 for an unmatched unit. Groups come
+    in the order of the categories of `group`, and a difference is the earlier less the later.
 
     The standardised difference divides by the root of the average of the groups' variances before
     matching (Rosenbaum and Rubin 1985), so both stages are on one scale. After matching, a group's
@@ -50,7 +51,9 @@ def covariate_balance(covariates: pd.DataFrame, group: ArrayLike, sets: ArrayLik
     labels = [str(label) for label in groups.categories]
     if len(labels) < 2:
         raise InputError("Balance compares groups, and there is only one.")
-    design = _Design(groups.codes.astype(np.int64), pd.factorize(pd.Series(sets))[0], len(labels))
+    given = pd.Series(sets)
+    set_codes = pd.factorize(given.mask(given.isin([UNMATCHED])))[0]
+    design = _Design(groups.codes.astype(np.int64), set_codes, len(labels))
     terms = [term for name in covariates for term in _terms(str(name), covariates[name])]
     names = [name for term in terms for name in term.names]
 

@@ -18,6 +18,10 @@ _ACCEPTABLE = 0.1
 
 def assess(units: Units, matched: pd.DataFrame) -> Findings:
     """The balance of every column of `units` in the design `matched` (`row`, `set`, `group`)."""
+    if len(units.groups) < 2:
+        return _unchecked("The study has no `treatment:`, so there are no groups to balance.")
+    if units.columns.empty:
+        return _unchecked("No covariates are named. List them under `balance:` to check them.")
     sets = matched.set_index("row")["set"].reindex(units.group.index)
     found = covariate_balance(units.columns, units.group, sets)
     several = len(units.groups) > 2
@@ -32,9 +36,6 @@ def assess(units: Units, matched: pd.DataFrame) -> Findings:
         f"of units. The standardised difference is {difference}, over the pooled standard "
         "deviation before matching.",
     )
-    if found.means.empty:
-        note = "No covariates are named, so balance was not checked. List them under `balance:`."
-        return Findings(table, summary=[note])
     extras = {"quantiles": Table(found.quantiles, "Quantiles of the covariates.", shown=False)}
     if several:
         caption = "Standardised differences between each two groups, first minus second."
@@ -67,6 +68,11 @@ def draw(findings: Findings) -> "dict[str, Plot]":
         "love": love_plot(means, limit=_ACCEPTABLE),
         "boxes": covariate_boxes(means, quantiles, findings.facts["groups"]),
     }
+
+
+def _unchecked(reason: str) -> Findings:
+    empty = pd.DataFrame(columns=["covariate", "std_diff_before", "std_diff_after"])
+    return Findings(Table(empty, "Balance was not checked.", shown=False), summary=[reason])
 
 
 def _summary(means: pd.DataFrame) -> list[str]:

@@ -38,7 +38,7 @@ class Layout:
         shapes = sizes.value_counts()
         if shapes.index.tolist() == [(1, 1)]:
             made = count(len(sizes), "pair")
-        elif len(sizes) > 1 and len(shapes) <= _MOST_SHAPES_NAMED:
+        elif min(sizes.shape) > 1 and len(shapes) <= _MOST_SHAPES_NAMED:
             made = listing(
                 f"{count(n, 'set')} of the form {'-'.join(map(str, shape))}"
                 for shape, n in shapes.items()
@@ -49,6 +49,8 @@ class Layout:
             made = f"{count(len(sizes), 'set')} of {size} units"
         totals = group.value_counts()
         shares = [f"{n:,} of {totals[label]:,} {label}" for label, n in sizes.sum().items()]
+        if len(totals) == 1:
+            shares = [f"{inside.sum():,} of the {len(group):,}"]
         sentences = [f"The design has {made}, with {listing(shares)} units."]
         if not inside.all():
             reasons = pd.Series(self.reasons, group.index)[~inside].value_counts()

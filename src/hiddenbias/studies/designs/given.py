@@ -28,7 +28,8 @@ def build(units: Units, settings: Settings) -> Findings:
         sets = pd.Series(1.0, units.group.index)
         absent, methods = "", "The groups were compared as one stratum, without matching."
 
-    lonely = units.group.groupby(sets).transform("nunique") == 1
+    # A study without `treatment:` has one group, and its analyses say what is compared.
+    lonely = units.group.groupby(sets).transform("nunique") < min(2, len(units.groups))
     if not (sets.notna() & ~lonely).any():
         raise InputError(
             "No given set holds units of two groups, so there is nothing to compare. "

@@ -1,0 +1,25 @@
+description: Blocks of similar units, all of one size, made without regard to the groups.
+type: object
+additionalProperties: false
+required: [size]
+properties:
+  method: {const: blocking}
+  size:
+    description: The number of units in a block.
+    type: integer
+    minimum: 2
+    maximum: 2000
+  covariates: {$ref: "distance#/$defs/covariates"}
+  distance: {$ref: "distance#/$defs/distance"}
+  starts:
+    description: The number of random starts, of which the best is kept.
+    type: integer
+    minimum: 1
+    maximum: 10000
+    default: 10
+  jobs:
+    description: The number of jobs that share the starts; the result does not depend on it.
+    type: integer
+    minimum: 1
+    maximum: 1000
+    default: 1

@@ -1,0 +1,31 @@
+description: Matched sets that hold units of three or more groups.
+type: object
+additionalProperties: false
+properties:
+  method: {const: multigroup}
+  ratio:
+    description: The units that a set takes from each group, in the order of `groups`; one each by default.
+    type: array
+    items: {$ref: "distance#/$defs/ratio"}
+    minItems: 2
+  covariates: {$ref: "distance#/$defs/covariates"}
+  distance: {$ref: "distance#/$defs/distance"}
+  propensity_caliper: {$ref: "distance#/$defs/propensity_caliper"}
+  calipers: {$ref: "distance#/$defs/calipers"}
+  exact: {$ref: "distance#/$defs/exact"}
+  fine_balance:
+    description: Columns whose joint levels have, as nearly as can be, the same shares in every group.
+    $ref: "common#/$defs/columns"
+  average:
+    description: Average the distances between two groups in a set, so that every group counts the same.
+    type: boolean
+    default: false
+  fallback:
+    description: In an exact stratum too small for `ratio`, take one unit of each group instead of stopping.
+    type: boolean
+    default: false
+  improve:
+    description: Match each group afresh to the others until nothing is gained.
+    type: boolean
+    default: false
+  solver: {$ref: "distance#/$defs/solver"}
