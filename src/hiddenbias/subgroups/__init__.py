@@ -1,0 +1,25 @@
+"""Effect modification: larger effects in some groups can be less sensitive to hidden bias."""
+
+from hiddenbias.subgroups.disjoint import GroupTests, group_bounds, group_tests
+from hiddenbias.subgroups.maximum import MaximumTest
+from hiddenbias.subgroups.membership import shared_values
+from hiddenbias.subgroups.nested import nested_groups
+from hiddenbias.subgroups.population import submax_design_sensitivity
+from hiddenbias.subgroups.submax import Submax, pair_submax, set_submax
+from hiddenbias.subgroups.tree import Tree, grow_tree, magnitude_tree
+
+__all__ = [
+    "GroupTests",
+    "MaximumTest",
+    "Submax",
+    "Tree",
+    "group_bounds",
+    "group_tests",
+    "grow_tree",
+    "magnitude_tree",
+    "nested_groups",
+    "pair_submax",
+    "set_submax",
+    "shared_values",
+    "submax_design_sensitivity",
+]

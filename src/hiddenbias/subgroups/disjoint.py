@@ -1,0 +1,111 @@
+"""Groups that do not overlap: a bound for each, their combination, and closed testing."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from hiddenbias.arrays import Floats
+from hiddenbias.combining import Combiner, closed_intersection, closed_testing, combine
+from hiddenbias.combining.combiners import CombinerLike
+from hiddenbias.errors import InputError
+from hiddenbias.sensitivity import Bound, StatisticLike, pair_bound
+from hiddenbias.sensitivity.bound import checked_alpha, normal_deviate, solve_odds
+from hiddenbias.subgroups.membership import NO_GROUP, refuse_too_many
+
+USUAL_COMBINER = Combiner("truncated_product", 0.05)
+
+
+def group_bounds(
+    differences: ArrayLike,
+    groups: ArrayLike,
+    statistic: StatisticLike = "wilcoxon",
+    *,
+    ties: str = "tolerant",
+) -> dict[Any, Bound]:
+    """The bound for each group of pairs, ranked and scaled within that group alone.
+
+    `groups` broadcasts with `differences`, and gives each pair a label. A pair labelled -1 or NaN
+    is in no group.
+
+    >>> bounds = group_bounds([3, 1, 2, -1, 2, -3], ["a", "a", "a", "b", "b", "b"])
+    >>> {label: float(bound.deviate().round(2)) for label, bound in bounds.items()}
+    {'a': 1.6, 'b': -0.53}
+    """
+    values, labels = np.asarray(differences, dtype=float), np.asarray(groups)
+    if not labels.ndim or labels.shape[-1:] != values.shape[-1:]:
+        raise InputError("Give one group for each pair, along the last axis.")
+    distinct = sorted(set(pd.Series(labels.ravel()).dropna().unique().tolist()) - {NO_GROUP})
+    refuse_too_many(len(distinct))
+    if labels.ndim == 1:
+        return {g: pair_bound(values[..., labels == g], statistic, ties=ties) for g in distinct}
+    return {g: pair_bound(values, statistic, where=labels == g, ties=ties) for g in distinct}
+
+
+def group_tests(
+    bounds: Mapping[Any, Bound],
+    gamma: ArrayLike | Mapping[Any, ArrayLike] = 1.0,
+    *,
+    combiner: CombinerLike = USUAL_COMBINER,
+    alternative: str = "greater",
+) -> "GroupTests":
+    """Test no effect in each of several disjoint groups, and in all of them together.
+
+    `bounds` may come from `group_bounds` or from any design. `gamma` is shared, or is a mapping
+    with the same keys that gives each group its own. Disjoint groups give independent bounds, so
+    any combiner is valid (Hsu, Small and Rosenbaum 2013, section 3). That stays true for the
+    leaves of a `magnitude_tree` (Hsu, Zubizarreta, Small and Rosenbaum 2015, Proposition 8).
+
+    >>> differences = [*range(1, 21), *range(-9, 11)]
+    >>> bounds = group_bounds(differences, ["young"] * 20 + ["old"] * 20)
+    >>> tests = group_tests(bounds, {"young": 3, "old": 1})
+    >>> tests.p_upper.round(4), tests.p_combined.round(4), tests.p_adjusted.round(4)
+    (array([0.3543, 0.0118]), np.float64(0.0249), array([1.    , 0.0249]))
+    """
+    if not bounds:
+        raise InputError("There is no group to test.")
+    refuse_too_many(len(bounds))
+    if isinstance(gamma, Mapping) and set(gamma) != set(bounds):
+        raise InputError(f"Give one Γ for each of the groups {list(bounds)}, not {list(gamma)}.")
+    each = gamma if isinstance(gamma, Mapping) else dict.fromkeys(bounds, gamma)
+    gammas = np.broadcast_arrays(*(np.asarray(each[label], dtype=float) for label in bounds))
+    p = [b.p_upper(own, alternative) for b, own in zip(bounds.values(), gammas, strict=True)]
+    return GroupTests(np.stack(p, axis=-1), Combiner.parse(combiner), bounds, alternative)
+
+
+@dataclass(frozen=True)
+class GroupTests:
+    """What `group_tests` found. `p_upper` has each group's own bound along its last axis."""
+
+    p_upper: Floats
+    combiner: Combiner
+    bounds: Mapping[Hashable, Bound]
+    alternative: str
+
+    @cached_property
+    def p_combined(self) -> Floats:
+        """The bound for the hypothesis of no effect in any group."""
+        return combine(self.p_upper, self.combiner)
+
+    @cached_property
+    def p_adjusted(self) -> Floats:
+        """Each group's bound after closed testing, which controls the family-wise error rate."""
+        return closed_testing(self.p_upper, self.combiner)
+
+    def sensitivity_value(self, alpha: float = 0.05, group: Hashable | None = None) -> float:
+        """The shared Γ up to which the combined test rejects, or closed testing rejects `group`.
+
+        NaN if it does not reject even at Γ = 1. For one data set, without leading axes.
+        """
+        labels, critical = list(self.bounds), normal_deviate(checked_alpha(alpha))
+        members = range(len(labels)) if group is None else [labels.index(group)]
+
+        def excess(gamma: float) -> float:
+            p = [bound.p_upper(gamma, self.alternative) for bound in self.bounds.values()]
+            return normal_deviate(closed_intersection(p, members, self.combiner)) - critical
+
+        return solve_odds(excess) if excess(1.0) >= 0 else np.nan

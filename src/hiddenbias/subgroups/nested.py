@@ -1,0 +1,57 @@
+"""Nested groups of pairs: the most promising group, the two most promising, and so on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hiddenbias.arrays import Floats
+from hiddenbias.errors import InputError
+from hiddenbias.sensitivity import Bound, StatisticLike, pair_bound
+from hiddenbias.subgroups.maximum import MaximumTest, normal_statistic
+from hiddenbias.subgroups.membership import NO_GROUP, refuse_too_many
+
+
+def nested_groups(
+    differences: ArrayLike,
+    groups: ArrayLike,
+    statistic: StatisticLike = "wilcoxon",
+    *,
+    ties: str = "tolerant",
+) -> MaximumTest:
+    """Test no effect with the pairs of group 0, of groups 0 and 1, and so on up to all pairs.
+
+    `groups` broadcasts with `differences` and numbers the groups from the most promising, as
+    `Tree.leaf_of` does. A pair in no group (-1) enters only the last comparison. Each comparison
+    ranks and scores its own pairs, and the correlation of two is the cosine between their scores
+    (Hsu, Small and Rosenbaum 2013, section 4.3). The design sensitivity is that of the best one.
+
+    >>> test = nested_groups([*range(11, 31), *range(-9, 11)], [0] * 20 + [1] * 20)
+    >>> test.deviates(gamma=2).round(2), float(test.p_upper(gamma=2).round(4))
+    (array([2.77, 2.55]), 0.0043)
+    """
+    values, numbers = np.asarray(differences, dtype=float), np.asarray(groups)
+    if numbers.dtype.kind not in "iu" or not numbers.size or numbers.min() < NO_GROUP:
+        raise InputError("Nested groups are numbered 0, 1, 2 and so on; -1 is in no group.")
+    if not numbers.ndim or numbers.shape[-1:] != values.shape[-1:]:
+        raise InputError("Give one group for each pair, along the last axis.")
+    last = max(int(numbers.max()), 0)
+    refuse_too_many(last + 1)
+    entry = np.where(numbers == NO_GROUP, last, numbers)
+    members = entry[..., None, :] <= np.arange(last + 1)[:, None]
+    chosen = normal_statistic(statistic)
+    return _Nested(pair_bound(values[..., None, :], chosen, where=members, ties=ties))
+
+
+@dataclass(frozen=True)
+class _Nested(MaximumTest):
+    """`bound` has the comparisons on its last leading axis."""
+
+    bound: Bound
+
+    def joint_moments(self, gamma: float, tail: str) -> tuple[Floats, Floats]:
+        """Every comparison counts the same signs, so each pair's parts are perfectly correlated."""
+        moments = self.bound.moments(gamma, tail)
+        sd = np.sqrt(moments.variance)
+        excess = (moments.observed - moments.expectation).sum(axis=-1)
+        return excess, np.einsum("...ji,...ki->...jk", sd, sd)

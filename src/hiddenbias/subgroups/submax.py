@@ -1,0 +1,231 @@
+"""The submax method: all matched sets, and each level of each modifier, tested together."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from hiddenbias.arrays import Bools, Floats, Ints
+from hiddenbias.errors import InputError, suggest
+from hiddenbias.sensitivity import Statistic, StatisticLike, pair_bound, set_bound
+from hiddenbias.subgroups.maximum import MaximumTest, normal_statistic
+from hiddenbias.subgroups.membership import Covariates, refuse_too_many, shared_values
+
+# Closed testing visits every union of subgroups: 3^L of them for L binary modifiers.
+MOST_UNIONS = 1023
+_SCALES = ("group", "pooled")
+
+
+def pair_submax(
+    differences: ArrayLike,
+    modifiers: Covariates,
+    statistic: StatisticLike = "huber",
+    *,
+    scale: str = "group",
+    ties: str = "tolerant",
+) -> "Submax":
+    """The submax test for pairs (Lee, Small and Rosenbaum 2018).
+
+    `modifiers` gives each pair's level of each modifier, and NaN where its members differ; the
+    pair then enters no subgroup of that modifier. The levels cross to form cells. `statistic` is
+    `mean` or `huber`. With `scale="group"` a difference D scores h ψ(|D| / h), h being the median
+    |D| of its own cell, so that a cell of large effects is not trimmed as if it held outliers
+    (Fan and Small 2024, equation 4). With `"pooled"`, h is the median of all pairs.
+
+    >>> differences = [*range(5, 25), *range(-9, 11)]
+    >>> test = pair_submax(differences, {"age": ["child"] * 20 + ["adult"] * 20})
+    >>> test.comparisons
+    [None, ('age', 'adult'), ('age', 'child')]
+    >>> test.deviates(gamma=2).round(2), float(test.critical_value().round(2))
+    (array([ 2.42, -0.96,  2.94]), 2.0)
+    >>> test.p_adjusted(gamma=2).round(3)
+    array([0.004, 0.83 , 0.004])
+    """
+    values, chosen = np.asarray(differences, dtype=float), submax_statistic(statistic, scale)
+    cells = Cells.of(modifiers)
+    if values.shape[-1:] != cells.of_set.shape:
+        raise InputError("Give one row of `modifiers` for each pair.")
+    return Submax(
+        cells, lambda pairs: pair_bound(values[..., pairs], chosen, ties=ties), chosen, scale
+    )
+
+
+def set_submax(
+    outcome: ArrayLike,
+    treated: ArrayLike,
+    sets: ArrayLike,
+    modifiers: Covariates,
+    statistic: StatisticLike = "huber",
+    *,
+    scale: str = "group",
+    ties: str = "tolerant",
+) -> "Submax":
+    """`pair_submax` for units in matched sets, each with one treated unit or one control.
+
+    All arguments have one entry for each unit, and only `outcome` may have leading axes. A set
+    whose members differ on a modifier enters no subgroup of that modifier.
+
+    >>> outcome, treated, sets = [9, 1, 2, 7, 3, 1, 2, 3, 1], [1, 0, 0] * 3, np.arange(9) // 3
+    >>> test = set_submax(outcome, treated, sets, {"sex": list("fffmmmfmm")})
+    >>> test.sizes, test.deviates().round(2)
+    (array([3, 1, 1]), array([1.88, 1.4 , 1.34]))
+    """
+    values, chosen = np.asarray(outcome, dtype=float), submax_statistic(statistic, scale)
+    codes, assigned = np.unique(np.asarray(sets), return_inverse=True)[1], np.asarray(treated)
+    if not values.shape[-1:] == codes.shape == assigned.shape:
+        raise InputError("Give one outcome, group and set for each unit.")
+    among_treated = np.bincount(codes, assigned.astype(bool))
+    if (np.minimum(among_treated, np.bincount(codes) - among_treated) > 1).any():
+        raise InputError(
+            "The submax method needs matched sets with one treated unit or one control, and "
+            "some have several of both. For strata, use the method `subgroups`."
+        )
+
+    def bound(members: Bools) -> Any:
+        units = members[codes]
+        return set_bound(values[..., units], assigned[units], codes[units], chosen, ties=ties)
+
+    return Submax(Cells.of(shared_values(modifiers, codes)), bound, chosen, scale)
+
+
+def submax_statistic(statistic: StatisticLike, scale: str) -> Statistic:
+    """`statistic`, if the submax method can use it with this `scale`."""
+    chosen = normal_statistic(statistic)
+    if chosen.name not in ("huber", "mean"):
+        raise InputError(
+            f"The submax method adds scores across groups, and takes `huber` or `mean`, not "
+            f"{chosen.name!r}. For a binary outcome use `mean`; for ranks, the method `subgroups`."
+        )
+    if scale not in _SCALES:
+        raise InputError(f"There is no `scale: {scale}`. {suggest(scale, _SCALES)}")
+    return chosen
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The combinations of levels that occur. `holds[k, g]` says if comparison k holds cell g."""
+
+    comparisons: list[tuple[str, Any] | None]
+    holds: Bools
+    of_set: Ints
+
+    @classmethod
+    def of(cls, modifiers: Covariates) -> "Cells":
+        """The cells of sets with these levels; having no level counts as one more."""
+        coded = {
+            str(name): pd.factorize(column, sort=True)
+            for name, column in pd.DataFrame(modifiers).items()
+        }
+        if not coded:
+            raise InputError("Name at least one modifier.")
+        refuse_too_many(1 + sum(len(levels) for _, levels in coded.values()))
+        table = np.column_stack([codes for codes, _ in coded.values()])
+        cells, of_set = np.unique(table, axis=0, return_inverse=True)
+        comparisons: list[tuple[str, Any] | None] = [None]
+        holds = [np.ones(len(cells), dtype=bool)]
+        for codes, (name, (_, levels)) in zip(cells.T, coded.items(), strict=True):
+            comparisons += [(name, level) for level in levels.tolist()]
+            holds += [codes == code for code in range(len(levels))]
+        return cls(comparisons, np.array(holds), of_set.ravel())
+
+    def unions(self) -> Bools:
+        """Every distinct union of comparisons, as a row of cells."""
+        unions = {self.holds[0].tobytes(): self.holds[0]}
+        for row in self.holds[1:]:
+            unions |= {one.tobytes(): one for one in [row, *(row | old for old in unions.values())]}
+            if len(unions) > MOST_UNIONS:
+                raise TooManyUnions(
+                    f"Closed testing would need more than {MOST_UNIONS:,} tests, which allows six "
+                    "binary modifiers or one of ten levels. Use fewer modifiers or fewer levels."
+                )
+        return np.array(list(unions.values()))
+
+    def within(self, union: Bools) -> "Cells":
+        """The same cells, with only the comparisons that lie inside `union`."""
+        inside = ~(self.holds & ~union).any(axis=1)
+        kept = [one for one, keep in zip(self.comparisons, inside, strict=True) if keep]
+        return replace(self, comparisons=kept, holds=self.holds[inside])
+
+
+class TooManyUnions(InputError):
+    """There are too many subgroups for closed testing, though not for the overall test."""
+
+
+@dataclass(frozen=True)
+class Submax(MaximumTest):
+    """The test that `pair_submax` and `set_submax` return."""
+
+    cells: Cells
+    _bound: Callable[[Bools], Any]
+    statistic: Statistic
+    scale: str
+
+    @property
+    def comparisons(self) -> list[tuple[str, Any] | None]:
+        """The modifier and level of each comparison; None, the first, is all the sets."""
+        return self.cells.comparisons
+
+    @property
+    def sizes(self) -> Ints:
+        """How many sets each comparison holds."""
+        return self.cells.holds @ np.bincount(self.cells.of_set)
+
+    @property
+    def scores(self) -> Floats:
+        """Each set's signed score, in the outcome's units: for a pair, its trimmed difference."""
+        scores = np.zeros((*self._scored[0][1].shape, len(self.cells.of_set)))
+        for members, bound, unit in self._scored:
+            moments = bound.moments(1.0)
+            scores[..., members] = 2 * unit * (moments.observed - moments.expectation)
+        return scores
+
+    def joint_moments(self, gamma: float, tail: str) -> tuple[Floats, Floats]:
+        """Sets are independent, so two comparisons covary by the variance of those they share."""
+        holds = self.cells.holds.astype(float)
+        excess, variance = np.zeros((2, *self._scored[0][1].shape, holds.shape[1]))
+        for members, bound, unit in self._scored:
+            moments, cell = bound.moments(gamma, tail), self.cells.of_set[members]
+            order = np.argsort(cell, kind="stable")
+            present, starts = np.unique(cell[order], return_index=True)
+            above = (moments.observed - moments.expectation)[..., order]
+            excess[..., present] = unit * np.add.reduceat(above, starts, -1)
+            variance[..., present] = unit**2 * np.add.reduceat(
+                moments.variance[..., order], starts, -1
+            )
+        return excess @ holds.T, (holds * variance[..., None, :]) @ holds.T
+
+    def p_adjusted(self, gamma: float = 1.0, alternative: str = "greater") -> Floats:
+        """Each comparison's bound after closed testing, along the last axis.
+
+        "No effect in these subgroups" is a claim about their union, so each distinct union is
+        tested once, by the submax method on the comparisons inside it, with scores from its own
+        sets alone. A subgroup's bound is the largest of any union that holds it.
+        """
+        adjusted = np.zeros((*self._scored[0][1].shape, len(self.comparisons)))
+        for part in self._parts:
+            inside = [self.comparisons.index(one) for one in part.comparisons]
+            p = np.asarray(part.p_upper(gamma, alternative))
+            adjusted[..., inside] = np.maximum(adjusted[..., inside], p[..., None])
+        return adjusted
+
+    @cached_property
+    def _parts(self) -> list["Submax"]:
+        return [replace(self, cells=self.cells.within(union)) for union in self.cells.unions()]
+
+    @cached_property
+    def _scored(self) -> list[tuple[Bools, Any, Floats]]:
+        """Sets that share a scale, their bound, and its unit of score in the outcome's units."""
+        used, statistic = self.cells.holds.any(axis=0), self.statistic
+        together = [used[self.cells.of_set]]
+        if statistic.scaled and self.scale == "group":
+            together = [self.cells.of_set == cell for cell in np.flatnonzero(used)]
+        scored = []
+        for members in together:
+            bound = self._bound(members)
+            unit = bound.scale * (statistic.trim - statistic.inner) if statistic.scaled else 1.0
+            scored.append((members, bound, np.asarray(unit)[..., None]))
+        return scored
