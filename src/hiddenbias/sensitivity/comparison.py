@@ -103,6 +103,31 @@ class Comparison:
         """Whether the outcome takes two values."""
         return designs.count_values(self._outcome) == 2
 
+    @property
+    def contrasts(self) -> int:
+        """The information in the sample, in pairs: the smaller group, over the sets that matter."""
+        strata = self._strata
+        fewer = np.minimum(strata.treated_counts, strata.sizes - strata.treated_counts)
+        return int(fewer[self._no_effect.moments().variance > 0].sum())
+
+    @property
+    def design(self) -> str:
+        """`pairs`, `sets` (each with one treated unit or one control), `strata` or `samples`."""
+        if self._strata.paired:
+            return "pairs"
+        if self._strata.compared.sum() == 1:
+            return "samples"
+        return "sets" if self._strata.matched else "strata"
+
+    def differences(self) -> Floats:
+        """The treated mean less the control mean in each compared set, after any adjustment."""
+        strata, values = self._strata, self._without(0.0)[0]
+        kept, treated = strata.compared, strata.treated_counts
+        return (
+            strata.total(values, strata.treated)[kept] / treated[kept]
+            - strata.total(values, ~strata.treated)[kept] / (strata.sizes - treated)[kept]
+        )
+
     def bound(self, null_effect: float = 0.0) -> DesignBound:
         """The bound for the hypothesis that the effect is `null_effect`."""
         if not math.isfinite(null_effect):

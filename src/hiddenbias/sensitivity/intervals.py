@@ -68,7 +68,7 @@ def invert(
     # An instrument that lowers the dose reverses the tails.
     reverse = strengths[0, 1, 0, 0] > 0 and strengths[-1, 0, 0, 0] > 0
     digits = _PLACES - math.floor(math.log10(search.spread))
-    critical = normal_deviate(checked_alpha(alpha) / 2)
+    critical = normal_deviate(checked_alpha(alpha / 2))
     ends = np.empty((2, 2, gammas.size))
     for side, sign in enumerate((1, -1)):
         tail = side ^ int(reverse)

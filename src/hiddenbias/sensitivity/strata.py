@@ -14,7 +14,8 @@ from hiddenbias.sensitivity import hypergeometric
 
 # Small enough to stay in the processor's cache, which keeps the cost linear in the units.
 _UNITS_IN_A_RECTANGLE = 32768
-_GAMMAS_REMEMBERED = 16
+# Inverting a test asks for the same weights at every trial effect.
+_WEIGHTS_REMEMBERED = 20_000_000
 
 
 def label_codes(labels: ArrayLike) -> tuple[np.ndarray, Ints]:
@@ -133,7 +134,8 @@ class Strata:
         The result has shape (4, sets or 1, size - 1), for l from 1 to size - 1.
         """
         if gamma not in self._weights:
-            if len(self._weights) >= _GAMMAS_REMEMBERED:
+            one = next(iter(self._weights.values()), {})
+            if len(self._weights) * sum(w.size for _, w in one.values()) > _WEIGHTS_REMEMBERED:
                 self._weights.clear()
             self._weights[gamma] = {}
             for size, cells in self._cells_by_size():

@@ -1,0 +1,19 @@
+description: Bounds on P-values, estimates and confidence intervals at each Γ, for any design.
+type: object
+additionalProperties: false
+properties:
+  method: {const: sensitivity}
+  statistic:
+    description: The test statistic; by default, one that suits each outcome and the design.
+    $ref: "statistic#/$defs/statistic"
+  alternative:
+    description: Whether treatment is thought to raise the outcome, to lower it, or either.
+    $ref: "common#/$defs/alternative"
+    default: greater
+  null_effect:
+    description: The effect that the P-values test.
+    type: number
+    default: 0
+  effect: {$ref: "statistic#/$defs/effect"}
+  adjust: {$ref: "statistic#/$defs/adjust"}
+  ties: {$ref: "statistic#/$defs/ties"}
