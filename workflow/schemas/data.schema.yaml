@@ -102,6 +102,7 @@ $defs:
 
   condition:
     description: A test of one column, or a list of tests that must all hold.
+    x-condition: true
     anyOf:
       - {$ref: "data#/$defs/comparison"}
       - {type: array, items: {$ref: "data#/$defs/comparison"}, minItems: 1}

@@ -9,6 +9,7 @@ import zipfile
 from pathlib import Path
 
 from hiddenbias.errors import InputError
+from hiddenbias.files.ambiguity import AmbiguousFile
 from hiddenbias.files.limits import MOST_BYTES, check_size
 
 # UTF-32's mark begins with UTF-16's, so it is tried first.
@@ -18,6 +19,10 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# A run of undecodable bytes that is not part of a word in Latin letters.
+_NOT_LATIN = re.compile(
+    r"[\udc80-\udcff]{5}|(?<![\w\udc80-\udcff])[\udc80-\udcff]{2,}(?![\w\udc80-\udcff])"
+)
 _OPENERS = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
 
 
@@ -26,11 +31,12 @@ def read_text(path: Path, encoding: str | None, notes: list[str]) -> str:
     text = _decode(_unpack(path), encoding, notes)
     # DOS programs end a file with control-Z, and some writers pad it with zeros.
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
-    if "\x00" in text:
+    if re.search("[\x01-\x08]", text[:4096]) and "\x00" in text:
         raise InputError(
             "this is not a text file, nor of a kind that can be read. Save it as CSV, or give "
             "its `format:` or `encoding:`."
         )
+    text = text.replace("\x00", "")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
@@ -70,9 +76,18 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         if encoding:
             raise InputError(f"line {line} is not {encoding} text. Check `encoding:`.") from None
 
-    # A wrong code page can misspell a label, but it changes no number and merges no labels.
+    # Among Latin alphabets a wrong code page can misspell a label, but it changes no number.
     # Valid UTF-8 stays as it is, so that files joined from two sources agree with themselves.
-    text = re.sub("[\udc80-\udcff]", _as_western, data.decode("utf-8", "surrogateescape"))
+    escaped = data.decode("utf-8", "surrogateescape")
+    if foreign := _NOT_LATIN.search(escaped):
+        line = escaped.count("\n", 0, foreign.start()) + 1
+        raise AmbiguousFile(
+            f"line {line} is neither UTF-8 nor in a Latin alphabet. Under `data:`, give the "
+            "file's `encoding:`, such as cp1251 (Cyrillic), gbk, shift_jis or cp949 (Korean).",
+            "encoding",
+            "latin-1",
+        )
+    text = re.sub("[\udc80-\udcff]", _as_western, escaped)
     example = re.search(r"\w{0,20}[^\x00-\x7f\ufeff]\w{0,20}", text.split("\n", line)[line - 1])
     notes.append(
         f"Line {line} is not UTF-8, and was read as Windows-1252"

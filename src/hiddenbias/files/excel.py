@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from hiddenbias.errors import InputError, suggest
+from hiddenbias.files.ambiguity import AmbiguousFile
 from hiddenbias.files.layout import SAMPLE_ROWS, filled, find_header, trim
 from hiddenbias.files.limits import check_size
 from hiddenbias.files.names import fold
@@ -23,7 +24,9 @@ def read_workbook(
 ) -> Cells:
     """The cells of one sheet: the one named, or else the fullest."""
     notes: list[str] = []
-    sheets = _read_xlsx(path) if zipfile.is_zipfile(path) else _read_xls(path)
+    # An .xls can pass for a zip archive, because it may have one inside.
+    with path.open("rb") as file:
+        sheets = _read_xlsx(path) if file.read(2) == b"PK" else _read_xls(path)
     rows = sheets[_fullest(sheets, notes) if sheet is None else _named(sheets, sheet)]
     position = find_header(rows[:SAMPLE_ROWS], notes) if header is None else header - 1
     if position >= len(rows) or not filled(rows[position]):
@@ -53,9 +56,11 @@ def _fullest(sheets: dict[str, _Grid], notes: list[str]) -> str:
         for other in others:
             for row in sheets[other][:20]:
                 if 2 * len(names & set(map(fold, filled(row).values()))) > len(names):
-                    raise InputError(
+                    raise AmbiguousFile(
                         f"sheets {chosen!r} and {other!r} have much the same columns. "
-                        "Name one with `sheet:` under `data:`."
+                        "Name one with `sheet:` under `data:`.",
+                        "sheet",
+                        chosen,
                     )
         notes.append(f"Read sheet {chosen!r}, the fullest, and not {listing(map(repr, others))}.")
     return chosen

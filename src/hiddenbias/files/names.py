@@ -6,7 +6,10 @@ from collections.abc import Iterable
 
 from hiddenbias.errors import InputError, suggest
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b"))
+# Invisible characters go, and the full-width digits and letters of East Asian keyboards narrow.
+_PLAIN = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {
+    code + 0xFEE0: code for code in range(0x21, 0x7F)
+}
 
 
 def tidy(text: object) -> str:
@@ -15,7 +18,7 @@ def tidy(text: object) -> str:
     >>> tidy(" Body  mass ")
     'Body mass'
     """
-    return " ".join(unicodedata.normalize("NFC", str(text)).translate(_INVISIBLE).split())
+    return " ".join(unicodedata.normalize("NFC", str(text)).translate(_PLAIN).split())
 
 
 def fold(text: object) -> str:

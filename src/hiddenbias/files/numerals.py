@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from hiddenbias.errors import InputError
+from hiddenbias.files.ambiguity import AmbiguousFile
 
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _SIGN = "[-+−]?"
@@ -22,7 +22,7 @@ def to_point_decimals(
     else the other columns and the mark that is `likely` for such a file. If nothing tells whether
     1,234 is about one or about a thousand, that is an error.
     """
-    marked = {name: _marked_numbers(text) for name, text in columns.items()}
+    marked = {name: _telling_cells(text) for name, text in columns.items()}
     marked = {name: cells for name, cells in marked.items() if len(cells)}
     own = {name: decimal or _own_mark(cells) for name, cells in marked.items()}
     shown = {mark for mark in own.values() if mark}
@@ -30,6 +30,15 @@ def to_point_decimals(
     if commas := [name for name, mark in marks.items() if mark == ","]:
         notes.append(f"The comma was read as the decimal mark, as in column {commas[0]}.")
     return columns | {name: _respell(columns[name], mark) for name, mark in marks.items()}
+
+
+def _telling_cells(text: pd.Series) -> pd.DataFrame:
+    """`_marked_numbers`, but only of the first cells where those settle the whole column."""
+    first = _marked_numbers(text.head(1000))
+    for other in ".,":
+        if not first[other].all() and not text.str.contains(other, regex=False).any():
+            return first
+    return _marked_numbers(text)
 
 
 def _marked_numbers(text: pd.Series) -> pd.DataFrame:
@@ -67,14 +76,16 @@ def _borrowed_mark(cells: pd.DataFrame, shown: set[str], likely: str | None) -> 
     raise _ambiguity(cells)
 
 
-def _ambiguity(cells: pd.DataFrame) -> InputError:
+def _ambiguity(cells: pd.DataFrame) -> AmbiguousFile:
     name, doubtful = cells.columns.name, cells["text"][cells["doubtful"]]
     value = doubtful.iloc[0]
     mark = "," if "," in value else "."
-    return InputError(
+    return AmbiguousFile(
         f"column {name!r}, row {doubtful.index[0]}: {value!r} could be "
         f"{value.replace(mark, '.')} or {value.replace(mark, '')}. Under `data:`, say "
-        f'`decimal: "{mark}"` for the first or `decimal: "{_OTHER[mark]}"` for the second.'
+        f'`decimal: "{mark}"` for the first or `decimal: "{_OTHER[mark]}"` for the second.',
+        "decimal",
+        ".",
     )
 
 

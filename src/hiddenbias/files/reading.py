@@ -61,7 +61,8 @@ def read_table(
         if table.empty:
             raise InputError("there are no rows in it.")
     except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
+        error.args = (f"{path.name}: {error}",)
+        raise
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise InputError(f"{path} cannot be opened: {error.strerror}.") from None
     except MemoryError:

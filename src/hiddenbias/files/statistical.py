@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from hiddenbias.errors import InputError, suggest
+from hiddenbias.files.ambiguity import AmbiguousFile
 from hiddenbias.files.names import fold, tidy
 from hiddenbias.files.tables import Cells, floats_or_text
-from hiddenbias.files.values import is_text, spell
+from hiddenbias.files.values import NUMBER, all_match, is_text, spell
 from hiddenbias.phrases import listing
 
 _READSTAT = {"stata": "read_dta", "spss": "read_sav", "sas": "read_sas7bdat", "xport": "read_xport"}
@@ -34,6 +35,8 @@ def read_readstat(
     except UnicodeDecodeError:
         table, meta = read(str(path), encoding="cp1252")
         notes.append("The text is not UTF-8, and was read as Windows-1252.")
+    singles = [name for name, held in meta.readstat_variable_types.items() if held == "float"]
+    table = table.astype(dict.fromkeys(table[singles].select_dtypes("float"), "float32"))
     return _labelled(table, meta.variable_value_labels if value_labels else {}, notes)
 
 
@@ -113,7 +116,8 @@ def _choose_frame(content: Any, name: str | None) -> pd.DataFrame:
     if not frames:
         raise InputError("it holds no data frame. In R, save as.data.frame() of the data.")
     if name is None and len(frames) > 1:
-        raise InputError(f"it holds {listing(frames)}. Name one with `object:` under `data:`.")
+        message = f"it holds {listing(frames)}. Name one with `object:` under `data:`."
+        raise AmbiguousFile(message, "object", max(frames, key=lambda key: frames[key].size))
     if name is not None and name not in frames:
         raise InputError(f"it holds no data frame {name!r}. {suggest(name, frames)}")
     return frames[name or next(iter(frames))]
@@ -129,7 +133,9 @@ def _labelled(table: pd.DataFrame, labels: Mapping[str, _Labels], notes: list[st
             known = _distinct({code: labels[name][code] for code in labels[name] if code in values})
             if values and len(known) == len(values):
                 column = column.map(known).astype("str")
-                codes[position] = {label: float(code) for code, label in known.items()}
+                # Where the labels are themselves numbers, the codes mean nothing.
+                if not all_match(column, NUMBER):
+                    codes[position] = {label: float(code) for code, label in known.items()}
             else:
                 partly += [f"{name} {spell(code)} = {label!r}" for code, label in known.items()]
         columns.append(column)

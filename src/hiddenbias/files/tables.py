@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from hiddenbias.files.limits import check_size
 from hiddenbias.files.names import fold, tidy
 from hiddenbias.files.numerals import to_point_decimals
-from hiddenbias.files.values import LARGEST_EXACT, NUMBER, is_text, settle, spell
+from hiddenbias.files.values import LARGEST_EXACT, NUMBER, all_match, is_text, settle, spell
 from hiddenbias.phrases import count, listing
 
 # Missing in any column. "None" and "unknown" are not here: they are often real answers.
@@ -23,7 +23,7 @@ _MISSING = [
 # Missing among numbers, where they can be nothing else; .a to .z are Stata's and SAS's.
 _MISSING_NUMBER = r"(?i:[-–—?*]+|\.+|\.[a-z_]|none|nil|missing|unknown|n\.a|n\.d\.|not available)"
 _NUMERIC_KINDS = ("floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty")
-_UNTIDY = r"^\s|\s$|\s\s|[^ -~]"
+_UNTIDY = "^ | $|  |[^ -~]"
 
 
 @dataclass(frozen=True)
@@ -137,16 +137,18 @@ def _restore_zeros(columns: dict[str, pd.Series], notes: list[str]) -> None:
 
 
 def _tidy_cells(text: pd.Series) -> pd.Series:
-    untidy = text.str.contains(_UNTIDY)
-    if not untidy.any():
+    if not text.str.contains("[^!-~]").any():
         return text
     positions, levels = pd.factorize(text)
-    tidied = pd.array([tidy(level) for level in levels.tolist()], dtype="str")
+    tidied = levels.array.copy()
+    untidy = levels.str.contains(_UNTIDY)
+    tidied[untidy] = [tidy(level) for level in levels[untidy].tolist()]
     return pd.Series(tidied.take(positions, allow_fill=True), text.index, name=text.name)
 
 
 def _blank_missing(text: pd.Series, real: set[str], spellings: Counter[str]) -> pd.Series:
-    odd = text[text.notna() & ~text.str.fullmatch(rf"{NUMBER}|[-+−]?\d[\d.,' ]*(?:[eE][-+]?\d+)?")]
+    # No spelling of missing ends in a digit.
+    odd = text[text.notna() & ~text.str.slice(-1).str.isdigit()]
     lower = odd.str.lower()
     missing = lower.isin(_MISSING)
     vague = lower.str.fullmatch(_MISSING_NUMBER)
@@ -158,4 +160,4 @@ def _blank_missing(text: pd.Series, real: set[str], spellings: Counter[str]) -> 
 
 
 def _are_digits(column: pd.Series) -> bool:
-    return column.dtype == "str" and bool(column.dropna().str.fullmatch(NUMBER).all())
+    return is_text(column) and all_match(column, NUMBER)

@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from hiddenbias.errors import InputError
+from hiddenbias.files.ambiguity import AmbiguousFile
 from hiddenbias.files.decoding import read_text
 from hiddenbias.files.layout import SAMPLE_ROWS, filled, find_header, is_remark, trim
 from hiddenbias.files.limits import check_size
@@ -176,15 +177,16 @@ def _parse_carefully(
 def _check_width(line: int, fields: list[str], width: int, separator: str, fill: bool) -> None:
     if (len(fields) < width and fill) or (len(fields) > width and not filled(fields[width:])):
         return
-    remedy = (
-        "If only its last cells are empty, say `fill: true` under `data:`."
-        if len(fields) < width
-        else f"Put quotes around any value with a {_SEPARATORS.get(separator, 'separator')} in "
-        "it, or check `separator:` and `header:`."
-    )
-    raise InputError(
+    fault = (
         f"line {line} has {count(len(fields), 'field')} and the header has {width}: "
-        f"{separator.join(fields)[:80]!r}. {remedy}"
+        f"{separator.join(fields)[:80]!r}."
+    )
+    if len(fields) < width:
+        remedy = "If only its last cells are empty, say `fill: true` under `data:`."
+        raise AmbiguousFile(f"{fault} {remedy}", "fill", True)
+    raise InputError(
+        f"{fault} Put quotes around any value with a {_SEPARATORS.get(separator, 'separator')} "
+        "in it, or check `separator:` and `header:`."
     )
 
 

@@ -32,9 +32,12 @@ def is_text(column: pd.Series) -> bool:
 def parse_numbers(text: pd.Series) -> pd.Series:
     """The number that each cell spells with a decimal point, and NaN where it spells none."""
     cells = pa.array(text.astype("str"))
-    spelled = pc.if_else(pc.match_substring_regex(cells, f"^{NUMBER}$"), cells, None)
-    numbers = pc.cast(spelled, pa.float64()).to_numpy(zero_copy_only=False)
-    return pd.Series(numbers, index=text.index, name=text.name)
+    try:
+        numbers = pc.cast(cells, pa.float64())
+    except pa.ArrowInvalid:
+        numeric = pc.match_substring_regex(cells, f"^{NUMBER}$")
+        numbers = pc.cast(pc.if_else(numeric, cells, None), pa.float64())
+    return pd.Series(numbers.to_numpy(zero_copy_only=False), index=text.index, name=text.name)
 
 
 def spell(value: object) -> str:
@@ -54,6 +57,9 @@ def as_labels(column: pd.Series) -> pd.Series:
     """`column` as text, with missing values kept missing."""
     if is_text(column):
         return column.astype("str")
+    if ((column % 1 == 0) & (column.abs() < LARGEST_EXACT) | column.isna()).all():
+        whole = pc.cast(pa.array(column.astype("Int64")), pa.large_string())
+        return pd.Series(pd.array(whole, dtype="str"), column.index, name=column.name)
     positions, levels = pd.factorize(column)
     spelled = pd.array([spell(level) for level in levels.tolist()], dtype="str")
     return pd.Series(spelled.take(positions, allow_fill=True), column.index, name=column.name)
@@ -137,7 +143,8 @@ def among(column: pd.Series, label: object, codes: Codes | None = None) -> pd.Se
 
 def fold_all(text: pd.Series) -> pd.Series:
     """`fold` for every cell of a text column."""
-    return text.map(fold, na_action="ignore") if len(text) < 10_000 else text.str.lower()
+    plain = not text.str.contains("[^!-~]").any()
+    return text.str.lower() if plain else text.map(fold, na_action="ignore")
 
 
 def settle(text: pd.Series) -> pd.Series:
@@ -146,15 +153,20 @@ def settle(text: pd.Series) -> pd.Series:
     >>> settle(pd.Series(["7", "1.5"])).tolist(), settle(pd.Series(["7", "007"])).tolist()
     ([7.0, 1.5], ['7', '007'])
     """
-    numbers = parse_numbers(text)
-    if numbers.count() < text.count() or _are_identifiers(text.dropna(), numbers.dropna()):
+    if not all_match(text.head(100), NUMBER):
         return text
-    return numbers
+    numbers = parse_numbers(text)
+    return text if numbers.count() < text.count() or _are_identifiers(text, numbers) else numbers
+
+
+def all_match(text: pd.Series, pattern: str) -> bool:
+    """Whether every cell that is not missing is spelled as the regular expression says."""
+    # A few cells usually decide, and spare a pass over millions.
+    return all((c.str.fullmatch(pattern) | c.isna()).all() for c in (text.head(100), text))
 
 
 def _are_identifiers(text: pd.Series, numbers: pd.Series) -> bool:
-    if text.str.fullmatch(r"\d+").all():
+    if all_match(text, r"\d+"):
         return bool(text.str.match(r"0\d").any() or numbers.max() >= LARGEST_EXACT)
     # optmatch numbers its sets 1.1, 1.2, ..., 1.10, and 1.1 is not 1.10.
-    dotted = text.str.fullmatch(r"\d+\.[1-9]\d*").all()
-    return bool(dotted and 10 <= numbers.nunique() + 1 <= text.nunique())
+    return all_match(text, r"\d+\.[1-9]\d*") and 9 <= numbers.nunique() < text.nunique()

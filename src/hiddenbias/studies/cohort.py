@@ -141,7 +141,7 @@ def build_cohort(table: pd.DataFrame, study: Settings) -> Cohort:
         drop(f"{treatment['column']} is missing", columns.raw(treatment["column"]).isna())
         drop(f"{treatment['column']} is not one of the groups compared", group.isna())
     columns = derive(columns, recipes, recipes, kept)
-    columns = columns.with_frame(columns.frame[kept])
+    columns = columns.where(kept)
 
     identifier = columns.find(study["id"]) if study.get("id") else None
     _refuse_repeated_people(columns, identifier)

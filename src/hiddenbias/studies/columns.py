@@ -11,6 +11,7 @@ from hiddenbias.files.names import find_column
 from hiddenbias.files.values import (
     NUMBER,
     REMEDY,
+    all_match,
     as_labels,
     as_numbers,
     fold_all,
@@ -69,11 +70,10 @@ class Columns:
 
     def values(self, name: str) -> pd.Series:
         """The column as numbers if it holds numbers, else as labels. A mixture is an error."""
+        column = self.raw(name)
+        if not is_text(column):
+            return self.numbers(name)
         if self.find(name) not in self.codes:
-            # The cells that made it text may have been in rows that are now left out.
-            column = settle(raw) if is_text(raw := self.raw(name)) else raw
-            if not is_text(column):
-                return as_numbers(column)
             _refuse_stray_text(column)
         return self.labels(name)
 
@@ -89,6 +89,16 @@ class Columns:
         return {
             name: self.codes[found] for name in names if (found := self.find(name)) in self.codes
         }
+
+    def where(self, keep: pd.Series) -> "Columns":
+        """The rows to `keep`. A column whose only text was in other rows becomes numbers."""
+        if keep.all():
+            return self
+        kept = dict(self.frame[keep].items())
+        for name, column in self.frame.items():
+            if is_text(column) and name not in self.codes and not all_match(column, NUMBER):
+                kept[name] = settle(kept[name])
+        return self.with_frame(pd.DataFrame(kept))
 
     def with_frame(self, frame: pd.DataFrame) -> "Columns":
         """The same knowledge about other rows or more columns."""

@@ -66,7 +66,7 @@ def one_row_a_person(columns: Columns, settings: Settings) -> Columns:
     A person keeps the number of their first row. Rows that name no person are dropped.
     """
     known = columns.raw(settings["person"]).notna()
-    rows = columns.with_frame(columns.frame[known])
+    rows = columns.where(known)
     person = rows.raw(settings["person"])
     first_row = rows.frame.index.to_series().groupby(person).transform("min").rename("row")
     order = rows.frame.index
