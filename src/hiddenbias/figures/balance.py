@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from hiddenbias.figures.labels import shortened
 from hiddenbias.figures.style import BLUE, GREY, PALE, SKY, Plot, new_figure
 
 _MOST_LOVE_ROWS = 40
@@ -34,7 +35,7 @@ def love_plot(means: pd.DataFrame, *, limit: float) -> Plot:
     axes.axvline(limit, color=GREY, linestyle=":", linewidth=1)
     axes.scatter(before, rows, facecolor="white", edgecolor=GREY, clip_on=False, label="Before")
     axes.scatter(after, rows, color=BLUE, s=22, clip_on=False, zorder=3, label="After matching")
-    axes.set_yticks(rows, [_shortened(name, 44) for name in shown["covariate"][sizes.index]])
+    axes.set_yticks(rows, [shortened(name, 44) for name in shown["covariate"][sizes.index]])
     axes.set(xlim=(-0.015 * edge, edge), ylim=(-0.7, len(sizes) - 0.3))
     axes.set_xlabel("Absolute standardised difference")
     figure.legend(loc="outside upper right", ncols=2)
@@ -59,11 +60,11 @@ def covariate_boxes(means: pd.DataFrame, quantiles: pd.DataFrame, groups: list[s
             _draw_bars(axes, row, groups)
         else:
             _draw_boxes(axes, boxes, groups)
-        title = _shortened(row["covariate"], 44)
+        title = shortened(row["covariate"], 44)
         axes.set_title(textwrap.fill(title, 24 if n_columns > 2 else 44), fontsize=9)
         axes.set_xticks(
             range(len(groups)),
-            [_shortened(group, 20) for group in groups],
+            [shortened(group, 20) for group in groups],
             rotation=35 if slanted else 0,
             ha="right" if slanted else "center",
         )
@@ -125,8 +126,3 @@ def _omission(shown: pd.DataFrame, means: pd.DataFrame) -> str:
     if len(shown) == len(means):
         return ""
     return f" Of the {len(means):,} rows of the table, the {len(shown)} least balanced are shown."
-
-
-def _shortened(label: str, most: int) -> str:
-    """Cut in the middle, since the end of a label names the level."""
-    return label if len(label) <= most else f"{label[: most // 2]}…{label[-(most // 2 - 1) :]}"

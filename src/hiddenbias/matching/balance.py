@@ -193,7 +193,7 @@ def ordered_codes(column: pd.Series) -> tuple[Ints, list[object]]:
     return np.append(np.argsort(order), -1)[codes], levels[order].tolist()
 
 
-def _ratio(totals: Floats, weights: Floats) -> Floats:
+def _ratio(totals: np.ndarray, weights: np.ndarray) -> Floats:
     return np.divide(totals, weights, out=np.full(totals.shape, np.nan), where=weights > 0)
 
 

@@ -173,7 +173,7 @@ def _pool(
         treated[example],
         cell[example],
         (values[example] - values.mean(axis=0)) / np.where(scale > 0, scale, 1),
-        max_std_diff * (scale > 0),
+        np.where(scale > 0, max_std_diff, 0.0),
         [table[in_cell] for table in tables],
     )
     return pool, kind

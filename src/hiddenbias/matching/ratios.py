@@ -31,7 +31,9 @@ def strata_by_form(
     each = np.arange(len(sizes))
     fillable = (sizes // ratio).min(axis=1)
     lacking = sizes[each, start] - fillable
-    if lacking.any() and not fallback:
+    if not lacking.any():
+        return {(int(start[0]), tuple(ratio.tolist())): np.arange(len(stratum))}
+    if not fallback:
         raise InfeasibleDesign(_shortage(group, ratio, start[0], exact, stratum, sizes, lacking))
     start = np.where(lacking > 0, np.argmin(sizes + singles, axis=1), start)
     reduced = sizes[each, start] > fillable
@@ -58,7 +60,7 @@ def _shortage(
     sizes: Ints,
     lacking: Ints,
 ) -> str:
-    places = []
+    places: list[str] = []
     for short in np.argsort(-lacking, kind="stable")[: np.count_nonzero(lacking)]:
         if len(places) == _MOST_STRATA_NAMED:
             places.append(f"and {np.count_nonzero(lacking) - len(places):,} more strata")

@@ -102,8 +102,8 @@ class _Program:
         self._most_spare = float(min(in_cell[0].sum(), in_cell[1].sum()))
         # One more pair outweighs any number of spare units.
         self._pair_worth = 2 * self._most_spare + 2
-        self.pairs = np.concatenate([pool.treated, np.zeros(2 * n_cells)])
-        self.cost = np.concatenate(
+        self.pairs: Floats = np.concatenate([pool.treated, np.zeros(2 * n_cells)])
+        self.cost: Floats = np.concatenate(
             [-self._pair_worth * pool.treated, np.ones(n_cells), np.zeros(n_cells)]
         )
 

@@ -48,10 +48,10 @@ class Layout:
             size = f"{low:,}" if low == high else f"{low:,} to {high:,}"
             made = f"{count(len(sizes), 'set')} of {size} units"
         totals = group.value_counts()
-        shares = [f"{n:,} of {totals[label]:,} {label}" for label, n in sizes.sum().items()]
+        shares = [f"{n:,} of {totals[label]:,} ({label})" for label, n in sizes.sum().items()]
         if len(totals) == 1:
-            shares = [f"{inside.sum():,} of the {len(group):,}"]
-        sentences = [f"The design has {made}, with {listing(shares)} units."]
+            shares = [f"{inside.sum():,} of {len(group):,}"]
+        sentences = [f"The design has {made}. Units used: {listing(shares)}."]
         if not inside.all():
             reasons = pd.Series(self.reasons, group.index)[~inside].value_counts()
             left = [f"{count(n, 'unit')} ({reason})" for reason, n in reasons.items()]

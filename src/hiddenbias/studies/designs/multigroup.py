@@ -87,10 +87,10 @@ def _fallback_warnings(units: Units, sets: pd.Series, ratio: list[int]) -> list[
 
 
 def _methods(groups: list[str], ratio: list[int], settings: Settings) -> str:
-    form = listing((f"{n} {label}" for n, label in zip(ratio, groups, strict=True)), len(groups))
+    form = f"{'-'.join(map(str, ratio))} ({', '.join(groups)})"
     sentences = [
-        f"Sets of {form} units were built by successive minimum-cost flows, starting from the "
-        f"smallest group, to make the {'average' if settings['average'] else 'total'} distance "
+        f"Sets of the form {form} were built by successive minimum-cost flows, from the "
+        f"smallest group up, to make the {'average' if settings['average'] else 'total'} distance "
         "between the groups of a set small."
     ]
     if settings["fallback"]:
