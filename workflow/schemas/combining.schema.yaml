@@ -1,4 +1,4 @@
-# Ways to combine P-values, and to adjust them for multiple testing.
+# Ways to combine P-values.
 $defs:
   name:
     enum: [fisher, truncated_product, simes, bonferroni, holm, stouffer, minimum_p, modified_additive]
@@ -33,6 +33,3 @@ $defs:
         required: [name]
         properties:
           name: {enum: [fisher, simes, bonferroni, holm, minimum_p, modified_additive]}
-  procedure:
-    description: How the family-wise error rate is controlled.
-    enum: [bonferroni, holm, fixed_sequence, fallback, recycling]

@@ -8,6 +8,9 @@ from scipy.sparse.csgraph import connected_components
 from hiddenbias.arrays import Bools, Ints
 from hiddenbias.errors import InputError
 
+# The usual share of a sample that plans and is then set aside.
+PLANNING_FRACTION = 0.2
+
 
 def random_split(bundles: ArrayLike, fraction: float, *, rng: np.random.Generator) -> Bools:
     """Whether each unit falls in the first part, which gets `fraction` of the `bundles`.

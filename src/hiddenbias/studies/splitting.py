@@ -9,7 +9,7 @@ import pandas as pd
 
 from hiddenbias.errors import InputError
 from hiddenbias.phrases import count, listing
-from hiddenbias.planning.splits import linked_clusters, random_split
+from hiddenbias.planning.splits import PLANNING_FRACTION, linked_clusters, random_split
 from hiddenbias.seeds import stream
 from hiddenbias.studies import conditions
 from hiddenbias.studies.findings import Settings
@@ -49,7 +49,8 @@ def split_sample(sample: Sample, settings: Settings) -> Split:
 
 def _at_random(matched: pd.DataFrame, columns: pd.DataFrame, settings: Settings) -> Split:
     split, rng = settings["split"], stream(settings["seed"], "split")
-    fraction = split.get("fraction", 0.5 if settings["method"] == "cross_screening" else 0.2)
+    usual = 0.5 if settings["method"] == "cross_screening" else PLANNING_FRACTION
+    fraction = split.get("fraction", usual)
     if "clusters" in split:
         return _by_cluster(matched["set"], columns[split["clusters"]], fraction, rng)
     in_stratum, first = _in_stratum(matched), pd.Series(False, matched.index)

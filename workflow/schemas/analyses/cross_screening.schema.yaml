@@ -1,0 +1,16 @@
+description: Each half of the sample chooses the outcomes, tails and statistics to test in the other half.
+type: object
+additionalProperties: false
+x-planning-parts: [1, 2]
+properties:
+  method: {const: cross_screening}
+  split:
+    $ref: "split#/$defs/split"
+    default: {method: random}
+  statistics: {$ref: "screening#/$defs/statistics"}
+  alternative: {$ref: "screening#/$defs/alternative"}
+  keep: {$ref: "screening#/$defs/keep"}
+  procedure: {$ref: "screening#/$defs/procedure"}
+  spread: {$ref: "screening#/$defs/spread"}
+  adjust: {$ref: "statistic#/$defs/adjust"}
+  ties: {$ref: "statistic#/$defs/ties"}

@@ -1,0 +1,13 @@
+description: Every outcome on the whole sample, corrected for all the outcomes, tails and statistics.
+type: object
+additionalProperties: false
+properties:
+  method: {const: multiple_outcomes}
+  statistics: {$ref: "screening#/$defs/statistics"}
+  alternative: {$ref: "screening#/$defs/alternative"}
+  procedure:
+    description: The correction over outcomes; holm rejects whatever bonferroni does, and sometimes more.
+    enum: [holm, bonferroni]
+    default: holm
+  adjust: {$ref: "statistic#/$defs/adjust"}
+  ties: {$ref: "statistic#/$defs/ties"}

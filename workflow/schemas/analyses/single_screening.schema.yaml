@@ -1,0 +1,16 @@
+description: A small part of the sample chooses the outcomes, tails and statistics to test in the rest.
+type: object
+additionalProperties: false
+x-planning-parts: [1]
+properties:
+  method: {const: single_screening}
+  split:
+    $ref: "split#/$defs/split"
+    default: {method: random}
+  statistics: {$ref: "screening#/$defs/statistics"}
+  alternative: {$ref: "screening#/$defs/alternative"}
+  keep: {$ref: "screening#/$defs/keep"}
+  procedure: {$ref: "screening#/$defs/procedure"}
+  spread: {$ref: "screening#/$defs/spread"}
+  adjust: {$ref: "statistic#/$defs/adjust"}
+  ties: {$ref: "statistic#/$defs/ties"}
