@@ -1,0 +1,79 @@
+# One entry of `power`: a planned study of matched pairs, with a real effect and no hidden bias.
+type: object
+additionalProperties: false
+required: [effects]
+properties:
+  title: {type: string, description: The heading of the page.}
+  effects:
+    description: The effect on each affected outcome, in standard deviations of a pair's difference.
+    anyOf:
+      - {$ref: "power#/$defs/effect"}
+      - {type: array, items: {$ref: "power#/$defs/effect"}, minItems: 1, maxItems: 100}
+  outcomes:
+    description: How many independent outcomes are examined in all; unless given, only the affected ones.
+    type: integer
+    minimum: 1
+    maximum: 100000
+  errors:
+    description: The distribution of a pair's difference around the effect.
+    default: normal
+    anyOf:
+      - {type: string, enum: [normal, logistic, t]}
+      - type: object
+        additionalProperties: false
+        required: [name]
+        properties:
+          name: {const: t}
+          df: {type: number, exclusiveMinimum: 2, description: Degrees of freedom; 4 unless given.}
+  pairs:
+    description: The numbers of pairs to try.
+    type: array
+    items: {type: integer, minimum: 10, maximum: 1000000}
+    minItems: 1
+    maxItems: 50
+    uniqueItems: true
+    default: [50, 100, 200, 400, 800]
+  statistics:
+    description: The statistics to compare. With several, a choice among them from the data is also tried.
+    type: array
+    items: {$ref: "statistic#/$defs/statistic"}
+    minItems: 1
+    maxItems: 10
+    default: [wilcoxon, {name: u, m: 8, lo: 5, hi: 8}, {name: u, m: 8, lo: 7, hi: 8}]
+  methods:
+    description: The ways of handling many outcomes to compare; unless given, all three, or bonferroni for one outcome.
+    type: array
+    items: {enum: [bonferroni, cross_screening, single_screening]}
+    minItems: 1
+    uniqueItems: true
+  gamma:
+    description: The size, or sizes, of hidden bias to which the finding should be insensitive.
+    default: 2
+    anyOf:
+      - {$ref: "common#/$defs/gamma"}
+      - {type: array, items: {$ref: "common#/$defs/gamma"}, minItems: 1, maxItems: 6, uniqueItems: true}
+  alpha:
+    description: The family-wise error rate.
+    $ref: "common#/$defs/alpha"
+    default: 0.05
+  alternative:
+    description: Whether the direction of the effects is known in advance (greater) or not.
+    enum: [two-sided, greater]
+    default: two-sided
+  detect:
+    description: Whether success is finding all of the affected outcomes, or any of them.
+    enum: [all, any]
+    default: all
+  target:
+    description: The power that is wanted.
+    type: number
+    exclusiveMinimum: 0
+    exclusiveMaximum: 1
+    default: 0.8
+  replicates:
+    description: Simulated studies for each number of pairs; unless given, 1,000, or 10,000 with `replicates=paper`.
+    type: integer
+    minimum: 100
+    maximum: 1000000
+$defs:
+  effect: {type: number, exclusiveMinimum: 0, maximum: 10}
