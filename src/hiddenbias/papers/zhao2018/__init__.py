@@ -1,0 +1,1 @@
+"""Zhao, Small and Rosenbaum: cross-screening."""
