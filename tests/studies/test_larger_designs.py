@@ -46,6 +46,8 @@ def test_earthquake_balances_all_twenty_tables(tmp_path):
     units = found.design.table.frame.join(everyone.set_axis(everyone.index + 1), on="row")
     tables = [units.groupby(list(three)).exposed.mean() for three in combinations(basic, 3)]
     assert len(tables) == 20 and all((shares == 0.5).all() for shares in tables)
+    shown = found.design.extras["strength_table"].frame.set_index(basic[:3])
+    assert shown.count_control.to_dict() == (units.groupby(basic[:3]).size() / 2).to_dict()
     pairs = units.assign(band=np.digitize(units.age, [25, 35, 45, 55, 65])).groupby("set")
     assert pairs.band.nunique().eq(1).all()
     assert pairs[basic].nunique().eq(1).all(axis=1).sum() == found.design.facts["exact_pairs"]

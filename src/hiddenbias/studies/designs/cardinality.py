@@ -8,7 +8,7 @@ from hiddenbias.errors import InputError
 from hiddenbias.matching import CardinalityMatch, cardinality_match
 from hiddenbias.phrases import count, listing
 from hiddenbias.seeds import stream
-from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.studies.findings import Findings, Settings, Table
 from hiddenbias.studies.layout import Layout
 from hiddenbias.studies.units import Units
 
@@ -36,9 +36,12 @@ def build(units: Units, settings: Settings) -> Findings:
     )
     sets = pd.Series(found.sets, units.group.index).where(found.sets > 0)
     layout = Layout(units, sets, "not in the balanced sample")
+    extras = layout.extras()
+    if tabulated := named["basic"][: int(settings["strength"])]:
+        extras["strength_table"] = _strength_table(units, tabulated, sets.notna())
     return Findings(
         layout.matched(),
-        layout.extras(),
+        extras,
         summary=layout.summary() + _achievements(found, named["basic"], int(settings["strength"])),
         warnings=_warnings(found, int(treated.sum()), settings),
         methods=_methods(named, settings),
@@ -54,6 +57,13 @@ def build(units: Units, settings: Settings) -> Findings:
             "exact": named["exact"],
         },
     )
+
+
+def _strength_table(units: Units, names: list[str], matched: pd.Series) -> Table:
+    counts = pd.get_dummies(units.group[matched], prefix="count", dtype=int)
+    cells = counts.groupby([units.columns[name] for name in names], dropna=False).sum()
+    caption = f"Matched units by {listing(names)}: one of the tables that are balanced exactly."
+    return Table(cells.reset_index(), caption)
 
 
 def _achievements(found: CardinalityMatch, basic: list[str], strength: int) -> list[str]:
