@@ -22,7 +22,7 @@ from hiddenbias.figures.style import (
 from hiddenbias.sensitivity import amplify
 
 _GAMMA = "Hidden bias Γ"
-_MOST_PANELS = 9
+_MOST_PANELS = 6
 _MOST_MARKED = 25
 _LOWEST_P = 1e-6
 _DASHES = ("-", "--", "-.")
@@ -43,7 +43,7 @@ def sensitivity_curves(curves: pd.DataFrame, order: Sequence[str], alpha: float)
     figure.legend(named, [shortened(n, 28) for n in order[: len(named)]], loc="outside right upper")
     axes.axhline(alpha, color=GREY, linestyle=":", linewidth=1)
     axes.annotate(
-        f"α = {alpha:g}", (1, alpha), xycoords=("axes fraction", "data"), ha="right", va="top"
+        f"α = {alpha:g}", (1, 0.8 * alpha), xycoords=("axes fraction", "data"), ha="right", va="top"
     )
     lowest = min(max(curves["p_upper"].min() / 2, _LOWEST_P), alpha / 5)
     axes.set(yscale="log", ylim=(lowest, 1.3), ylabel="Largest possible P-value")
@@ -132,6 +132,10 @@ def amplification_curves(gammas: Sequence[float], labels: Sequence[str] | None =
         axes.plot(amplify(gamma, treatment), treatment, color=PALETTE[place], linestyle=dashes)
         if labels is not None:
             names[place] = f"{shortened(labels[place], 28)} ({names[place]})"
+    if edge > 16:
+        axes.set(xscale="log", yscale="log")
+        for which in "xy":
+            _plain_log_ticks(axes, which, edge)
     axes.set(xlim=(1, edge), ylim=(1, edge), box_aspect=1)
     axes.set_xlabel("Δ: factor on the odds of the more extreme outcome")
     axes.set_ylabel("Λ: factor on the odds of treatment")
@@ -150,7 +154,7 @@ def amplification_curves(gammas: Sequence[float], labels: Sequence[str] | None =
 
 def _gamma_axis(axes: Axes, largest: float) -> None:
     axes.set_xlabel(_GAMMA)
-    if largest > 20:
+    if largest > 6:
         axes.set_xscale("log")
         _plain_log_ticks(axes, "x", largest)
 

@@ -11,13 +11,14 @@ from hiddenbias.sensitivity.comparison import Comparison
 from hiddenbias.sensitivity.counts import count_bound
 from hiddenbias.sensitivity.designs import set_bound
 from hiddenbias.sensitivity.intervals import Intervals
-from hiddenbias.sensitivity.pairs import pair_bound, pair_bounds, pair_differences
+from hiddenbias.sensitivity.pairs import pair_bound, pair_bounds
 from hiddenbias.sensitivity.population import (
     design_sensitivity,
     pairs_needed,
     population_scores,
     power,
 )
+from hiddenbias.sensitivity.sorted_pairs import pair_differences
 from hiddenbias.sensitivity.statistic import Statistic, StatisticLike, as_statistic
 
 __all__ = [

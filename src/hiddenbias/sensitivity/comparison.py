@@ -13,8 +13,9 @@ from hiddenbias.sensitivity.adjustment import Adjustment
 from hiddenbias.sensitivity.counts import CountBound
 from hiddenbias.sensitivity.designs import DesignBound
 from hiddenbias.sensitivity.intervals import Intervals, Search, invert
-from hiddenbias.sensitivity.pairs import PairBound, SortedPairs
+from hiddenbias.sensitivity.pairs import PairBound
 from hiddenbias.sensitivity.scores import ZeroScale
+from hiddenbias.sensitivity.sorted_pairs import Pairs
 from hiddenbias.sensitivity.statistic import (
     FOR_DIFFERENCES,
     FOR_EVENTS,
@@ -157,7 +158,7 @@ class Comparison:
         settled = designs.differences(values, self._strata, magnitude)[self._strata.compared]
 
         def shifted(effect: float) -> PairBound:
-            return PairBound(SortedPairs(settled - effect, "raw"), self.statistic)
+            return PairBound(Pairs(settled - effect, "raw"), self.statistic)
 
         return invert(shifted, gamma, alpha, self._search())
 

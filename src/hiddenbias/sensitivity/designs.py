@@ -7,9 +7,10 @@ from hiddenbias.arrays import Floats
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity.bound import refuse_infinite
 from hiddenbias.sensitivity.counts import CountBound, count_bound
-from hiddenbias.sensitivity.pairs import PairBound, SortedPairs, pair_differences
+from hiddenbias.sensitivity.pairs import PairBound
 from hiddenbias.sensitivity.scores import ZeroScale
 from hiddenbias.sensitivity.sets import SetBound
+from hiddenbias.sensitivity.sorted_pairs import Pairs, pair_differences
 from hiddenbias.sensitivity.statistic import (
     FOR_DIFFERENCES,
     FOR_EVENTS,
@@ -125,7 +126,7 @@ def score(
         treated, controls = strata.treated_counts, strata.sizes - strata.treated_counts
         return count_bound(among_treated, treated, among_controls, controls, statistic=statistic)
     if statistic.name in FOR_DIFFERENCES and strata.paired:
-        return PairBound(SortedPairs(differences(outcome, strata, magnitude), "raw"), statistic)
+        return PairBound(Pairs(differences(outcome, strata, magnitude), "raw"), statistic)
     return SetBound(strata, outcome, statistic, magnitude, alpha)
 
 

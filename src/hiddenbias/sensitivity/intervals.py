@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,8 +11,6 @@ from numpy.typing import ArrayLike
 from hiddenbias.arrays import Floats
 from hiddenbias.sensitivity.bound import Bound, checked_alpha, checked_gamma, normal_deviate
 
-# Ends are found to this many decimal places of the outcome's spread, and rounded there.
-_PLACES = 7
 # A deviate this small is zero but for rounding.
 _FLAT = 1e-9
 _MOST_RUNGS = 10
@@ -35,12 +34,14 @@ class Search:
     """Where an effect is likely to be: near `centre`, to within `step`.
 
     Outcomes typically vary by `spread`, and an effect beyond `reach` parts the groups entirely.
+    Ends are found to `places` digits after the first of the spread, and rounded there.
     """
 
     centre: float
     step: float
     spread: float
     reach: float
+    places: int = 7
 
     def ladder(self) -> Floats:
         """Trial effects in order, ever further apart away from the centre."""
@@ -62,19 +63,21 @@ def invert(
     asked = checked_gamma(gamma)
     gammas, places = np.unique(asked, return_inverse=True)
     ladder, tails = search.ladder(), ("greater", "less")
-    strengths = np.array(
-        [[_strengths(bound, gammas, tail) for tail in tails] for bound in map(test, ladder)]
-    )
+    test = lru_cache(maxsize=4)(test)
     # An instrument that lowers the dose reverses the tails.
-    reverse = strengths[0, 1, 0, 0] > 0 and strengths[-1, 0, 0, 0] > 0
-    digits = _PLACES - math.floor(math.log10(search.spread))
+    reverse = test(ladder[0]).deviate(1, "less") > 0 and test(ladder[-1]).deviate(1, "greater") > 0
+    digits = search.places - math.floor(math.log10(search.spread))
     critical = normal_deviate(checked_alpha(alpha / 2))
     ends = np.empty((2, 2, gammas.size))
     for side, sign in enumerate((1, -1)):
-        tail = side ^ int(reverse)
+        tail, known = tails[side ^ int(reverse)], []
+        for effect in ladder[::sign]:
+            known.append(_strengths(test(effect), gammas, tail))
+            if (known[-1] < -_FLAT).all():
+                break
         for at, value in enumerate(gammas):
-            known = strengths[::sign, tail, :, at]
-            end = _End(test, sign, float(value), tails[tail], sign * ladder[::sign], known, digits)
+            rungs = np.array(known)[..., at]
+            end = _End(test, sign, float(value), tail, sign * ladder[::sign], rungs, digits)
             ends[side, :, at] = end.estimate(), end.first_crossing(1, critical)
     ends[:, 1] = np.minimum(ends[:, 0], ends[:, 1])
     low, negated_high = np.minimum.accumulate(ends, axis=-1)[..., places.reshape(asked.shape)]

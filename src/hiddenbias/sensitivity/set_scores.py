@@ -1,7 +1,9 @@
 """Scores of the units in matched sets and strata."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -66,7 +68,9 @@ def score_sets(
 
 def _centred(values: Floats) -> Floats:
     # Subtracting a member first makes a set of equal values exactly zero.
-    shifted = values - values[:, :1]
+    shifted = np.subtract(
+        values, values[:, :1], order="F" if len(values) > values.shape[1] else "C"
+    )
     shifted -= np.einsum("ij->i", shifted)[:, None] / values.shape[1]
     return shifted
 
@@ -80,7 +84,9 @@ class _SortedSets:
         for rectangle in strata.rectangles:
             order = flat[rectangle.units].argsort(axis=-1)
             order += np.arange(0, order.size, rectangle.size)[:, None]
-            self.units.append(rectangle.units.ravel()[order])
+            # Array operations are fast along the longer side, if that is the contiguous one.
+            layout: Literal["C", "F"] = "F" if len(order) > rectangle.size else "C"
+            self.units.append(np.asarray(rectangle.units.ravel()[order], order=layout))
         self.y = [flat[units] for units in self.units]
         self._magnitude = None if magnitude is None else magnitude.ravel()
         if magnitude is not None and self.y:
@@ -94,10 +100,7 @@ class _SortedSets:
         spreads = [
             (y[:, -1 - q] - y[:, q])[:, None] for y, q in zip(self.y, quartiles, strict=True)
         ]
-        places, counts = self.strata.side_by_side(np.ones_like)
-        typical = sorted_quantile(
-            np.sort(_lines(spreads, places, counts)), counts, TYPICAL_QUANTILE
-        )
+        typical = self._quantile(spreads, np.ones_like, TYPICAL_QUANTILE)
         return [
             STORED_NOISE * self._magnitude[units] + COMPUTED_NOISE * typical[rectangle.rows, None]
             for units, rectangle in zip(self.units, self.strata.rectangles, strict=True)
@@ -122,18 +125,28 @@ class _SortedSets:
                 f"Huber scores compare every two units of a stratum: {total:,} differences here, "
                 f"and the limit is {_MOST_DIFFERENCES:,}. Use `van_elteren` or `aligned_rank`."
             )
-        couples = [np.triu_indices(y.shape[1], 1) for y in self.y]
-        gaps = [y[:, high] - y[:, low] for y, (low, high) in zip(self.y, couples, strict=True)]
-        places, counts = self.strata.side_by_side(lambda size: size * (size - 1) // 2)
-        scale = sorted_quantile(np.sort(_lines(gaps, places, counts)), counts, statistic.quantile)
-        scores = []
-        for gap, (low, high), rectangle in zip(gaps, couples, self.strata.rectangles, strict=True):
-            psi = huber_psi(gap, scale[rectangle.rows, None], statistic).ravel()
-            units = rectangle.units.size
-            first = np.arange(0, units, rectangle.size)[:, None]
-            gained, lost = (np.bincount((first + side).ravel(), psi, units) for side in (high, low))
-            scores.append((gained - lost).reshape(-1, rectangle.size) / rectangle.size)
+        # The differences between units 1, 2, ... places apart, side by side.
+        gaps = [np.hstack([y[:, d:] - y[:, :-d] for d in range(1, y.shape[1])]) for y in self.y]
+        scale = self._quantile(gaps, lambda size: size * (size - 1) // 2, statistic.quantile)
+        scores = [np.zeros_like(y) for y in self.y]
+        for gap, totals, rectangle in zip(gaps, scores, self.strata.rectangles, strict=True):
+            psi = huber_psi(gap, scale[rectangle.rows, None], statistic)
+            for apart in range(1, rectangle.size):
+                these, psi = psi[:, : rectangle.size - apart], psi[:, rectangle.size - apart :]
+                totals[:, apart:] += these
+                totals[:, :-apart] -= these
+            totals /= rectangle.size
         return scores, scale
+
+    def _quantile(self, pieces: list[Floats], width: Callable[[Ints], Ints], q: float) -> Floats:
+        """Each row's quantile of values of which a set has `width(size)`."""
+        if self.strata.rows == 1 and pieces:
+            values = np.concatenate([piece.ravel("K") for piece in pieces])
+            below = int(q * (values.size - 1))
+            values.partition([below, min(below + 1, values.size - 1)])
+            return sorted_quantile(values[None], values.size, q)
+        places, counts = self.strata.side_by_side(width)
+        return sorted_quantile(np.sort(_lines(pieces, places, counts)), counts, q)
 
 
 def _lines(pieces: list[Floats], places: list[Ints], counts: Ints) -> Floats:

@@ -13,7 +13,7 @@ from hiddenbias.sensitivity.statistic import Statistic
 from hiddenbias.sensitivity.strata import Rectangle, Strata
 
 # Expectations that differ by less than this share are equal but for rounding.
-_SAME_EXPECTATION = 1e-10
+_SAME_EXPECTATION = 1e-7
 
 _Pair = tuple[Floats, Floats]
 
@@ -92,9 +92,10 @@ class SetBound(Bound):
             n, m = rectangle.size, rectangle.treated[:, None]
             return np.zeros_like(all_squares), all_squares * (m * (n - m) / (n * (n - 1)))
         top = descending[:, :-1]
-        sums, squares = top.cumsum(axis=1), (top * top).cumsum(axis=1)
+        sums, squares = _running_sums(top), _running_sums(top * top)
         weights = self._strata.split_weights(rectangle, gamma)
-        variance = weights[1] * all_squares + weights[2] * squares + weights[3] * sums * sums
+        variance = weights[3] * sums * sums + weights[2] * squares
+        variance += np.multiply(weights[1], all_squares, out=squares)
         return weights[0] * sums, np.maximum(variance, 0.0, out=variance)
 
     def _taylor(self, splits: list[_Pair], observed: Floats, separable_variance: Floats) -> Floats:
@@ -141,12 +142,20 @@ class SetBound(Bound):
         return SetBound(strata, self._outcome[index], self.statistic, magnitude, self._alpha)
 
 
+def _running_sums(values: Floats) -> Floats:
+    if len(values) < 20 * values.shape[1]:
+        return values.cumsum(axis=1)
+    # numpy would start a short loop for each of the many sets.
+    sums = values.copy("F")
+    for column in range(1, sums.shape[1]):
+        sums[:, column] += sums[:, column - 1]
+    return sums
+
+
 def _separable(mean: Floats, variance: Floats) -> _Pair:
-    if mean.shape[1] == 1:
-        return mean[:, 0], variance[:, 0]
-    largest, _ = _at_largest(mean, mean, variance)
-    tied = mean >= (largest * (1 - _SAME_EXPECTATION))[:, None]
-    return largest, _at_largest(variance * tied, mean, variance)[1]
+    largest = mean.max(axis=1)
+    tied = mean >= (largest - _SAME_EXPECTATION * np.abs(largest))[:, None]
+    return largest, (variance * tied).max(axis=1)
 
 
 def _at_largest(merit: Floats, mean: Floats, variance: Floats) -> _Pair:

@@ -85,7 +85,7 @@ class Strata:
         """The sets of one comparison."""
         return Strata(self.treated[index], self.codes[index], self.present[index])
 
-    @property
+    @cached_property
     def paired(self) -> bool:
         """Whether every compared set is a pair."""
         return bool((self.sizes[self.compared] == 2).all())
@@ -94,7 +94,7 @@ class Strata:
     def matched(self) -> Bools:
         """For each row, whether every compared set has one treated unit or one control."""
         fewer = np.minimum(self.treated_counts, self.sizes - self.treated_counts)
-        return (fewer <= 1).all(axis=-1)
+        return np.asarray((fewer <= 1).all(axis=-1))
 
     @cached_property
     def rectangles(self) -> list[Rectangle]:
@@ -140,9 +140,11 @@ class Strata:
             self._weights[gamma] = {}
             for size, cells in self._cells_by_size():
                 kinds = np.unique(self.treated_counts.ravel()[cells])
-                self._weights[gamma][size] = kinds, _split_weights(size, kinds[:, None], gamma)
+                self._weights[gamma][size] = kinds, _split_weights(size, kinds, gamma)
         kinds, weights = self._weights[gamma][rectangle.size]
-        return weights if kinds.size == 1 else weights[:, kinds.searchsorted(rectangle.treated)]
+        if kinds.size > 1:
+            weights = weights.take(kinds.searchsorted(rectangle.treated), axis=-1)
+        return weights.swapaxes(1, 2)
 
     def _cells_by_size(self) -> Iterator[tuple[int, Ints]]:
         sizes = np.where(self.compared, self.sizes, 0).ravel()
@@ -153,7 +155,7 @@ class Strata:
 def _split_weights(size: int, treated: Ints, gamma: float) -> Floats:
     # Given how many of the treated are in the top group, each group is sampled at random
     # without replacement; the law of total variance does the rest.
-    top = np.arange(1, size)
+    top = np.arange(1, size)[:, None]
     bottom = size - top
     mean, variance = hypergeometric.moments(size, treated, top, gamma)
     rest = treated - mean
