@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -86,3 +89,8 @@ STUDY = {
 )
 def test_outcome_leaks(design, leaks):
     assert outcome_leaks(STUDY, design) == leaks
+
+
+def test_leaks_are_found_without_importing_pandas():
+    code = "import sys, hiddenbias.studies.lineage; sys.exit('pandas' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

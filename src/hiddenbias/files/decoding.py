@@ -19,9 +19,11 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-# A run of undecodable bytes that is not part of a word in Latin letters.
+# Undecodable bytes that make a word of their own, or too long a run for accents in a Latin word.
 _NOT_LATIN = re.compile(
-    r"[\udc80-\udcff]{5}|(?<![\w\udc80-\udcff])[\udc80-\udcff]{2,}(?![\w\udc80-\udcff])"
+    r"[\udc80-\udcff]{5}"
+    r"|(?<![A-Za-z\x80-\uffff])(?=[\x80-\uffff]{0,9}[\udc80-\udcff])(?!.?\udca0)"
+    r"[\x80-\uffff]{2,}+(?![A-Za-z])"
 )
 _OPENERS = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
 

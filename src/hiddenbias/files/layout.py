@@ -19,6 +19,7 @@ Row = Sequence[object]
 
 _NUMERAL = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
 _SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|mean|average):?", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[]\D.*[)\]]")
 _MOST_FOOTNOTES = 20
 
 
@@ -63,7 +64,7 @@ def find_header(rows: Sequence[Row], notes: list[str]) -> int:
 
 
 def trim(header: Row, body: pd.DataFrame, notes: list[str]) -> tuple[list[object], list[pd.Series]]:
-    """The names and cells, less blank rows, footnotes, totals and empty nameless columns."""
+    """The names and cells, less blank rows, units, footnotes, totals and unused columns."""
     present = pd.DataFrame(
         {
             position: column.notna() & (column.str.strip() != "" if is_text(column) else True)
@@ -74,6 +75,9 @@ def trim(header: Row, body: pd.DataFrame, notes: list[str]) -> tuple[list[object
     columns = [n for n in range(body.shape[1]) if n in names or present[:, n].any()]
     rows = np.flatnonzero(present.any(axis=1)).tolist()
 
+    if rows and all(map(_UNIT.fullmatch, (units := filled(body.iloc[rows[0]].tolist())).values())):
+        notes.append(f"Skipped a row of units below the header: {listing(units.values(), 3)}.")
+        del rows[0]
     skipped: list[str] = []
     while len(rows) > 1 and len(skipped) < _MOST_FOOTNOTES and len(columns) > 1:
         cells = filled(body.iloc[rows[-1]].tolist())
@@ -91,7 +95,7 @@ def trim(header: Row, body: pd.DataFrame, notes: list[str]) -> tuple[list[object
 
 def is_remark(cells: dict[int, str]) -> bool:
     """Whether a row holds just one cell, which reads as a sentence or a comment."""
-    return len(cells) == 1 and bool(re.search(r"^[#*(]|\w\W* .* \S|: ", *cells.values()))
+    return len(cells) == 1 and bool(re.search(r"^[#*(]|\w\W* .* \S|: ", "".join(cells.values())))
 
 
 def _is_footer(cells: dict[int, str], body: pd.DataFrame, first_column: int) -> bool:

@@ -57,7 +57,7 @@ def read_r(
         }
         return made
 
-    constructors = dict(rdata.conversion.DEFAULT_CLASS_MAP) | {
+    constructors: dict[Any, Any] = dict(rdata.conversion.DEFAULT_CLASS_MAP) | {
         "data.frame": frame,
         "haven_labelled": _haven_labelled,
         "labelled": _haven_labelled,
@@ -78,7 +78,7 @@ def _r_columns(columns: Mapping[str, Any]) -> list[tuple[str, pd.Series]]:
     found = []
     for name, column in columns.items():
         if isinstance(column, np.ma.MaskedArray):
-            column = column.astype(float).filled(np.nan)
+            column = np.ma.filled(column.astype(float), np.nan)
         if isinstance(column, list | dict | pd.DataFrame):
             continue
         if np.ndim(column) == 1:

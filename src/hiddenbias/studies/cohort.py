@@ -90,7 +90,7 @@ class Cohort:
         if ("column" in entry) == ("pattern" in entry):
             raise InputError("outcomes: give each entry either a `column` or a `pattern`.")
         if "column" in entry:
-            return [(entry.get("name", entry["column"]), entry["column"])]
+            return [(entry.get("name") or entry["column"], entry["column"])]
         names = []
         for column in self.columns.frame:
             if (parts := match_pattern(entry["pattern"], column)) is not None:

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -94,7 +95,7 @@ def _truth(condition: Condition, columns: pd.DataFrame) -> pd.Series:
     return truth
 
 
-def _test(column: pd.Series, test: str, value: object, codes: Codes | None) -> pd.Series:
+def _test(column: pd.Series, test: str, value: Any, codes: Codes | None) -> pd.Series:
     if test == "missing":
         return column.isna() == value
     if test in _ORDERINGS:
