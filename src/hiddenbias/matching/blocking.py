@@ -7,13 +7,14 @@ from scipy.optimize import linear_sum_assignment
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.errors import InfeasibleDesign, InputError
 from hiddenbias.matching.balance import UNMATCHED
+from hiddenbias.matching.dense import distance_matrix
 from hiddenbias.matching.distances import Distance
 from hiddenbias.matching.optimal import match
 
 _MOST_BLOCKS = 10_000
 _LARGEST_BLOCK = 2_000
 _LEAST_GAIN = 1e-9
-_DISTANCES_AT_ONCE = 2**18
+_DISTANCES_AT_ONCE = 2**17
 
 
 def make_blocks(distance: Distance, size: int, *, rng: np.random.Generator) -> Ints:
@@ -99,7 +100,9 @@ def _to_blocks(distance: Distance, units: Ints, blocks: Ints) -> Floats:
     parts = np.array_split(units, len(units) * blocks.size // _DISTANCES_AT_ONCE + 1)
     return np.concatenate(
         [
-            distance(part[:, None], blocks.ravel()).reshape(len(part), *blocks.shape).sum(axis=2)
+            distance_matrix(distance, part, blocks.ravel())
+            .reshape(len(part), *blocks.shape)
+            .sum(axis=2)
             for part in parts
         ]
     )
