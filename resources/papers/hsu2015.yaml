@@ -1,0 +1,36 @@
+title: >-
+  Strong control of the family-wise error rate in observational studies that discover effect
+  modification by exploratory methods
+citation: hsu2015
+remarks:
+  - >-
+    The earthquake survey is not public. The study `earthquake` runs the strength-3 match, the tree
+    and the tests of Tables 1 and 2 on synthetic data of the same shape.
+  - >-
+    Tables 3 and 4 say only "M-statistic". Their powers are those of scores trimmed at twice the
+    median absolute difference, the median being taken within each leaf. That is inferred from the
+    printed powers, and is not the statistic of Table 2, which trims at the 0.99 quantile.
+  - In Tables 3 and 4, N(a, b) has variance b.
+  - >-
+    "False rejections, family" counts the replicates in which closed testing rejects a single
+    unaffected leaf. It can therefore be below the power of the truncated product when no one is
+    affected, as in scenario N.
+  - >-
+    The trees are scikit-learn's, grown in full and then pruned, whereas rpart may abandon a branch
+    early. The two can differ where a weak split hides a strong one, as in scenario N.
+  - The caption of Figure 1 has 2016 pairs where the text has 2106.
+tables:
+  table2:
+    title: Sensitivity analyses of the earthquake data, in three groups and combined
+    note: >-
+      The truncated products are recomputed from the printed bounds of the three groups, each of
+      which may be anywhere within its rounding.
+    inputs:
+      - {table: table2, column: test=zf}
+      - {table: table2, column: test=zm}
+      - {table: table2, column: test=p}
+  table3: {title: "Trees, error rates and power when the variance is constant"}
+  table4: {title: "Trees, error rates and power when the variance changes"}
+figures:
+  figure1: {title: Balance of the covariates, study: earthquake, plot: balance/boxes}
+  figure2: {title: The regression tree of the absolute differences, study: earthquake, plot: tree/tree}

@@ -1,0 +1,10 @@
+"""Figure 1: the scored pair differences in two age groups."""
+
+from hiddenbias.figures.style import Plot
+from hiddenbias.papers.fan2024.scored_pairs import scores_by
+from hiddenbias.papers.sources import Sources
+
+
+def draw(sources: Sources) -> Plot:
+    """A panel for each kind of score."""
+    return scores_by(sources, ["age_group"])

@@ -1,0 +1,1 @@
+"""What the analyses of effect modification share: forming groups, and reporting on them."""

@@ -1,0 +1,19 @@
+description: Groups found by a tree in a planning sample, and tested in the rest.
+x-planning-parts: [1]
+type: object
+additionalProperties: false
+required: [modifiers]
+properties:
+  method: {const: planned_subgroups}
+  modifiers: {$ref: "subgroups#/$defs/modifiers"}
+  split:
+    $ref: "split#/$defs/split"
+    default: {method: random}
+  statistic: {$ref: "subgroups#/$defs/statistic"}
+  alternative: {$ref: "subgroups#/$defs/alternative"}
+  combiner: {$ref: "subgroups#/$defs/combiner"}
+  tolerance: {$ref: "subgroups#/$defs/tolerance"}
+  complexity: {$ref: "subgroups#/$defs/complexity"}
+  min_split: {$ref: "subgroups#/$defs/min_split"}
+  min_leaf: {$ref: "subgroups#/$defs/min_leaf"}
+  ties: {$ref: "statistic#/$defs/ties"}

@@ -1,0 +1,17 @@
+description: The largest deviate of all sets and of each level of each modifier, with closed testing.
+type: object
+additionalProperties: false
+required: [modifiers]
+properties:
+  method: {const: submax}
+  modifiers: {$ref: "subgroups#/$defs/modifiers"}
+  statistic:
+    description: The scores, `huber` or `mean`.
+    $ref: "statistic#/$defs/statistic"
+    default: huber
+  scale:
+    description: Whether M-scores are trimmed within each cell of the modifiers (group) or all together (pooled).
+    enum: [group, pooled]
+    default: group
+  alternative: {$ref: "subgroups#/$defs/alternative"}
+  ties: {$ref: "statistic#/$defs/ties"}
