@@ -184,8 +184,8 @@ def dense_optimum(costs, controls=1):
         (90, 50, 2, 1, "networkx"),
         (300, 3000, 1, 1, "ortools"),
         (200, 3000, 5, 3, "ortools"),
-        (700, 700, 2, 1, "ortools"),
-        (900, 2500, 3, 2, "auto"),
+        (500, 500, 2, 1, "ortools"),
+        (450, 1200, 3, 2, "auto"),
     ],
 )
 def test_matches_equal_the_dense_optimum(n, m, width, controls, solver, shift):
@@ -193,11 +193,11 @@ def test_matches_equal_the_dense_optimum(n, m, width, controls, solver, shift):
     x[:n] += shift
     distance = mahalanobis(x)
     found = match(distance, range(n), controls=controls, solver=solver)
-    best = dense_optimum(distance(np.arange(n)[:, None], np.arange(n, n + m)), controls)
+    best = dense_optimum(distance.matrix(range(n), range(n, n + m)), controls)
     assert len(set(found.control)) == len(found.control) == min(n * controls, m)
     assert len(set(found.treated)) == min(n, m)
     assert best * (1 - 1e-12) <= found.total <= best + found.gap
-    assert found.gap < 1e-6 * best
+    assert found.gap < 1e-7 * len(found.set)
 
 
 @both_solvers

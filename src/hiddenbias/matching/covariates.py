@@ -20,6 +20,14 @@ def as_frame(columns: Columns) -> pd.DataFrame:
     return columns if isinstance(columns, pd.DataFrame) else pd.DataFrame(columns)
 
 
+def unit_labels(name: str, labels: Columns | None, size: int) -> pd.DataFrame:
+    """The argument `name` as a frame with a row for each of `size` units; no column if None."""
+    frame = pd.DataFrame(index=range(size)) if labels is None else as_frame(labels)
+    if len(frame) != size:
+        raise InputError(f"`{name}` has {len(frame):,} rows, but there are {size:,} units.")
+    return frame
+
+
 def covariate_matrix(covariates: Columns) -> pd.DataFrame:
     """Numeric columns without missing values that stand for `covariates`.
 

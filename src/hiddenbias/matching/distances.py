@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -56,6 +57,11 @@ class Distance:
         one, other = np.asarray(first), np.asarray(second)
         values = (term.between(term.values[one], term.values[other]) for term in self.terms)
         return np.asarray(sum(values))
+
+    def matrix(self, first: ArrayLike, second: ArrayLike) -> Floats:
+        """The dense matrix of distances from the positions `first` to the positions `second`."""
+        one, other = np.asarray(first), np.asarray(second)
+        return reduce(np.add, (t.table(t.values[one], t.values[other]) for t in self.terms))
 
     def __add__(self, other: "Distance") -> "Distance":
         if len(self) != len(other):

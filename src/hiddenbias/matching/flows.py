@@ -16,6 +16,8 @@ Solver = Literal["auto", "networkx", "ortools"]
 
 # networkx's simplex is pure Python, and takes about half a second at this size.
 _MOST_ARCS_FOR_NETWORKX = 6_000
+# With costs this small, a few maximum flows are ten times as fast as cost scaling.
+_LARGEST_COST_FOR_MAX_FLOW = 8
 
 
 @dataclass(frozen=True)
@@ -62,11 +64,13 @@ def choose_solver(solver: Solver, arcs: int) -> Solver:
 def min_cost_flow(supply: Ints, arcs: Arcs, tier: int, solver: Solver) -> Ints:
     """A flow on `arcs` that meets `supply` (negative for demand) at least cost in one tier.
 
+    Such a flow must exist, and no cost may be negative.
+
     >>> arcs = Arcs(*map(np.array, ([0, 0], [1, 1], [1, 5], [[3, 4]])))
     >>> min_cost_flow(np.array([3, -3]), arcs, 0, "auto")
     array([1, 2])
     """
-    if not supply.any() and (arcs.costs[tier] >= 0).all():
+    if not supply.any():
         return np.zeros(len(arcs), np.int64)
     present = supply != 0
     present[arcs.tail] = present[arcs.head] = True
@@ -91,6 +95,8 @@ def _networkx(supply: Ints, tail: Ints, head: Ints, capacity: Ints, cost: Ints) 
 def _ortools(supply: Ints, tail: Ints, head: Ints, capacity: Ints, cost: Ints) -> Ints:
     from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
+    if cost.max() <= _LARGEST_COST_FOR_MAX_FLOW:
+        return _by_maximum_flows(supply, tail, head, capacity, cost)
     problem = SimpleMinCostFlow()
     arcs = problem.add_arcs_with_capacity_and_unit_cost(tail, head, capacity, cost)
     problem.set_nodes_supplies(np.arange(len(supply)), supply)
@@ -98,6 +104,37 @@ def _ortools(supply: Ints, tail: Ints, head: Ints, capacity: Ints, cost: Ints) -
     if status != problem.OPTIMAL:
         raise RuntimeError(f"OR-Tools ended a minimum-cost flow with status {status.name}.")
     return problem.flows(arcs)
+
+
+def _by_maximum_flows(supply: Ints, tail: Ints, head: Ints, capacity: Ints, cost: Ints) -> Ints:
+    """The primal-dual method: send all that can go at no reduced cost, raise prices, repeat."""
+    from ortools.graph.python.max_flow import SimpleMaxFlow
+
+    source, sink = len(supply), len(supply) + 1
+    flow, reduced, excess = np.zeros_like(capacity), cost.copy(), supply.copy()
+    while True:
+        tight, ends = np.flatnonzero(reduced == 0), np.flatnonzero(excess)
+        gives = excess[ends] > 0
+        problem = SimpleMaxFlow()
+        forward, backward, outer = (
+            problem.add_arcs_with_capacity(*arcs)
+            for arcs in (
+                (tail[tight], head[tight], capacity[tight] - flow[tight]),
+                (head[tight], tail[tight], flow[tight]),
+                (np.where(gives, source, ends), np.where(gives, ends, sink), np.abs(excess[ends])),
+            )
+        )
+        if (status := problem.solve(source, sink)) != problem.OPTIMAL:
+            raise RuntimeError(f"OR-Tools ended a maximum flow with status {status.name}.")
+        flow[tight] += problem.flows(forward) - problem.flows(backward)
+        excess[ends] -= np.sign(excess[ends]) * problem.flows(outer)
+        if not excess.any():
+            return flow
+        stuck = np.zeros(sink + 1, np.int64)
+        stuck[problem.get_source_side_min_cut()] = 1
+        leaves = stuck[tail] - stuck[head]
+        tolls = leaves * reduced
+        reduced -= leaves * tolls[tolls > 0].min()
 
 
 def least_prices(nodes: int, arcs: Arcs, tier: int, rises: Bools, falls: Bools) -> Ints:

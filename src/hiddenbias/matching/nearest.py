@@ -4,8 +4,8 @@ Columns are dealt into bins. A sweep in cache-sized tiles keeps only a lower bou
 arc from each row to each bin, and the few bins that could matter are then evaluated exactly.
 """
 
+import logging
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,11 +14,16 @@ from hiddenbias.arrays import Floats, Ints
 from hiddenbias.matching.costs import Costs
 from hiddenbias.matching.terms import Norm, Tile
 
+_log = logging.getLogger("hiddenbias")
+_PAIRS_A_REPORT = 10**10
 _TILE = 2**16
 _MOST_BINS = 2048
 _EVALUATED_AT_ONCE = 2**14
 # Single precision is used while the largest cost is within this factor of the smallest term.
 _SINGLE_PRECISION_RANGE = 1e3
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
+
+_Found = tuple[Ints, Ints, Floats]
 
 
 @dataclass(frozen=True)
@@ -31,20 +36,31 @@ class Nearest:
 
 
 def nearest(
-    costs: Costs, rows: Ints, cols: Ints, prices: Floats, limits: Floats, wanted: int
+    costs: Costs,
+    rows: Ints,
+    cols: Ints,
+    prices: Floats,
+    limits: Floats,
+    wanted: int,
+    spread: int = 0,
 ) -> Nearest:
     """About `wanted` of the arcs from each row that are least in distance plus column price.
 
-    Only arcs below the row's limit count. A row that has any such arc gets at least one.
+    Only arcs below the row's limit count. A row that has any such arc gets at least one. Crowded
+    rows all have the same cheapest columns, so each also gets up to `spread` of its other arcs.
     """
     base = prices.min()
     sweep = _Sweep(costs, cols, prices - base, wanted)
-    limits = limits - base
-    found = [
-        sweep.search(rows[start : start + sweep.height], limits[start : start + sweep.height])
-        for start in range(0, len(rows), sweep.height)
-    ]
-    tails, heads, bounds = (np.concatenate(part) for part in zip(*found, strict=True))
+    # A finite limit, above every allowed arc, keeps forbidden ones from being evaluated.
+    limits = np.minimum(limits - base, 2 * sweep.largest + costs.scale)
+    report_every = max(_PAIRS_A_REPORT // (sweep.height * len(cols)), 1)
+    found = []
+    for number, start in enumerate(range(0, len(rows), sweep.height), 1):
+        part = slice(start, start + sweep.height)
+        found.append(sweep.search(rows[part], limits[part], spread))
+        if number % report_every == 0:
+            _log.info("Matching: searched for %s of %s units.", f"{start:,}", f"{len(rows):,}")
+    tails, heads, bounds = _joined(found)
     return Nearest(tails, heads, bounds + base)
 
 
@@ -62,8 +78,10 @@ class _Sweep:
         self.prices = np.full(self.cols.shape, np.inf)
         self.prices.flat[: len(cols)] = prices
 
-        largest = costs.largest + prices.max()
-        single = largest < _SINGLE_PRECISION_RANGE * costs.scale and 1e-9 < costs.scale < 1e9
+        self.largest = costs.largest + prices.max()
+        single = self.largest < _SINGLE_PRECISION_RANGE * costs.scale and 1e-9 < costs.scale < 1e9
+        # On a line, neighbours are closer than single precision can tell from their squares.
+        single &= any(term.values.shape[1] > 1 for term in costs.terms)
         self.precision = np.float32 if single else np.float64
         self.rough_prices = self.prices.astype(self.precision)
         self.operands = [
@@ -75,26 +93,42 @@ class _Sweep:
         ]
         self.tiles = np.empty((3, self.height, self.bins), self.precision)
 
-    def search(self, rows: Ints, limits: Floats) -> tuple[Ints, Ints, Floats]:
+    def search(self, rows: Ints, limits: Floats, spread: int) -> tuple[Ints, Ints, Floats]:
         floors = self._floors(rows)
-        bounds = limits.copy()
         open_bins = floors < np.nextafter(limits.astype(self.precision), np.inf)[:, None]
-        first = open_bins
-        if self.wanted < self.bins and np.count_nonzero(open_bins) > len(rows):
+        bounds, first = limits.copy(), open_bins
+        if self.wanted < self.bins and np.count_nonzero(open_bins) > len(rows) * self.wanted / 4:
             cutoff = np.partition(floors, self.wanted, axis=1)[:, self.wanted]
-            first = open_bins & (floors < cutoff[:, None])
+            first = open_bins & (floors <= cutoff[:, None])
             np.minimum(bounds, cutoff, out=bounds)
-        found = list(self._evaluate(rows, limits, bounds, first))
-        # Rows that got nothing may have been misled by loose bounds or by ties.
-        empty = bounds < limits
-        for row, _ in found:
-            empty[row] = False
-        if empty.any():
-            bounds[empty] = limits[empty]
-            found += self._evaluate(rows, limits, bounds, open_bins & ~first & empty[:, None])
-        none = np.zeros(0, np.int64)
-        row, col = (np.concatenate(part) for part in zip((none, none), *found, strict=True))
-        return rows[row], col, bounds
+        found = self._evaluate(rows, limits, bounds, np.flatnonzero(first))
+        rest = open_bins & ~first
+        # Rows that got nothing may have been misled by loose floors.
+        empty = np.bincount(found[0], minlength=len(rows)) == 0
+        if len(missed := np.flatnonzero(rest & empty[:, None])):
+            found = _joined([found, self._evaluate(rows, limits, bounds, missed)])
+        found = self._cheapest(rows, bounds, found)
+        if spread and len(others := np.flatnonzero(rest & ~empty[:, None])):
+            scattered = self._scattered(rows, others, spread)
+            found = _joined([found, self._evaluate(rows, limits, bounds, scattered)])
+        return rows[found[0]], found[1], bounds
+
+    def _cheapest(self, rows: Ints, bounds: Floats, found: _Found) -> _Found:
+        """Each row's `wanted` cheapest arcs. Lowers `bounds` in place."""
+        row, col, value = found
+        # Each row starts its ties at another column, so that tied rows do not all compete.
+        order = np.lexsort(((col - rows[row] * self.wanted) % len(self.costs.cols), value, row))
+        rank = np.arange(len(row)) - np.searchsorted(row[order], row[order])
+        kept, dropped = order[rank < self.wanted], order[rank == self.wanted]
+        np.minimum.at(bounds, row[dropped], value[dropped])
+        return row[kept], col[kept], value[kept]
+
+    def _scattered(self, rows: Ints, cells: Ints, spread: int) -> Ints:
+        """Evenly spaced cells of each row, from a start that differs between rows."""
+        ends = np.searchsorted(cells, np.arange(len(rows) + 1) * self.bins)
+        places = ((rows * _GOLDEN_RATIO % 1)[:, None] + np.arange(spread)) / spread
+        picked = ends[:-1, None] + (places * np.diff(ends)[:, None]).astype(np.int64)
+        return cells[np.unique(picked[np.diff(ends) > 0])]
 
     def _floors(self, rows: Ints) -> Tile:
         terms = self.costs.terms
@@ -120,18 +154,22 @@ class _Sweep:
         least *= 1 - (2 * len(terms) + 4) * float(np.finfo(self.precision).eps)
         return least
 
-    def _evaluate(
-        self, rows: Ints, limits: Floats, bounds: Floats, chosen: np.ndarray
-    ) -> Iterator[tuple[Ints, Ints]]:
-        """The best arc of each chosen bin, if it is below the limit. Lowers `bounds` in place."""
-        cells = np.flatnonzero(chosen)
-        batch = max(_EVALUATED_AT_ONCE // len(self.cols), 1)
-        for start in range(0, len(cells), batch):
-            row, bin_ = np.divmod(cells[start : start + batch], self.bins)
+    def _evaluate(self, rows: Ints, limits: Floats, bounds: Floats, cells: Ints) -> _Found:
+        """The best arc of each (row, bin) cell, if it is below the limit. Lowers `bounds`."""
+        found = []
+        for batch in np.array_split(cells, len(cells) * len(self.cols) // _EVALUATED_AT_ONCE + 1):
+            row, bin_ = np.divmod(batch, self.bins)
             cols, each = self.cols.T[bin_], np.arange(len(row))
             values = self.costs.distances(rows[row, None], cols) + self.prices.T[bin_]
             best = values.argmin(axis=1)
-            below = values[each, best] < limits[row]
+            least = values[each, best]
             values[each, best] = np.inf
             np.minimum.at(bounds, row, values.min(axis=1))
-            yield row[below], cols[each, best][below]
+            below = least < limits[row]
+            found.append((row[below], cols[each, best][below], least[below]))
+        return _joined(found)
+
+
+def _joined(parts: list[_Found]) -> _Found:
+    rows, cols, values = (np.concatenate(field) for field in zip(*parts, strict=True))
+    return rows, cols, values

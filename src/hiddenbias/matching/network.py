@@ -9,9 +9,10 @@ penalties, which would overflow or drown the distances.
 """
 
 import logging
+import time
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, count
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from hiddenbias.matching.pricing import TOLERANCE, Pairs, Pricer
 from hiddenbias.matching.skeletons import Skeleton
 
 _log = logging.getLogger("hiddenbias")
+_QUIET_SECONDS = 3
 
 
 @dataclass(frozen=True)
@@ -36,21 +38,26 @@ class Solution:
 
 def optimal_flow(costs: Costs, skeleton: Skeleton, solver: Solver) -> Solution:
     """The flow of least cost on `skeleton` together with every arc of `costs`."""
+    started = time.monotonic()
     network = _Network(costs, skeleton, solver)
     n, m = len(costs.rows), len(costs.cols)
-    by_row = Pricer(costs, skeleton.ratio * costs.rows.count / costs.cols.count.mean())
-    network.add(by_row.first_arcs(np.zeros(m)))
+    by_row = Pricer(costs, skeleton.ratio * costs.rows.count / costs.cols.count.mean(), spare=6)
+    network.add(by_row.first_arcs())
     by_col = None
     if not skeleton.optional:
-        by_col = Pricer(costs.transposed(), costs.cols.count / costs.rows.count.mean())
-        network.add(pair[::-1] for pair in by_col.first_arcs(np.zeros(n)))
-    while True:
+        by_col = Pricer(costs.transposed(), costs.cols.count / costs.rows.count.mean(), spare=0)
+        network.add(pair[::-1] for pair in by_col.first_arcs())
+    for round_ in count(1):
         network.solve()
         row_prices, col_prices = network.prices[:, :n], network.prices[:, n : n + m]
         found = by_row.improving_arcs(row_prices, col_prices)
         if by_col:
             found = chain(found, (p[::-1] for p in by_col.improving_arcs(-col_prices, -row_prices)))
         added = network.add(found)
+        if time.monotonic() - started > _QUIET_SECONDS:
+            outcome = f"{added:,} more could help" if added else "proved optimal"
+            arcs = len(network.arcs) - network.fixed - added
+            _log.info("Matching, round %d: solved on %s arcs; %s.", round_, f"{arcs:,}", outcome)
         if not added:
             break
     return network.solution()
@@ -111,7 +118,11 @@ class _Network:
         np.subtract.at(supply, self.arcs.tail, held)
         np.add.at(supply, self.arcs.head, held)
         self.solved_by = choose_solver(self.solver, int(active.sum()))
-        self.flow[active] = min_cost_flow(supply, self.arcs[active], tier, self.solved_by)
+        # The solvers are faster without the spare unit of capacity that no flow can use.
+        arcs = replace(
+            self.arcs, capacity=self.arcs.capacity - (np.arange(len(held)) >= self.fixed)
+        )
+        self.flow[active] = min_cost_flow(supply, arcs[active], tier, self.solved_by)
 
     def solution(self) -> Solution:
         """The links that the flow makes."""

@@ -13,9 +13,7 @@ from hiddenbias.matching.nearest import nearest
 # An arc must save more than this many steps of cost. Less than that may be rounding.
 TOLERANCE = 8
 
-_ARCS_A_ROW = 8
 _SMALL_STRATUM = 16
-_SPREAD_CANDIDATES = 32
 
 Pairs = tuple[Ints, Ints]
 
@@ -23,13 +21,14 @@ Pairs = tuple[Ints, Ints]
 class Pricer:
     """Searches the rows of `costs`, and remembers what each search ruled out.
 
-    `appetite` is about the number of columns that each row needs.
+    `appetite` is about the number of columns that each row needs. A search offers it two to
+    four times as many, and `spare` more.
     """
 
-    def __init__(self, costs: Costs, appetite: Floats) -> None:
+    def __init__(self, costs: Costs, appetite: Floats, spare: int) -> None:
         self.costs = costs
         # Few distinct values, since rows are searched together only if they want as many.
-        self.wanted = _ARCS_A_ROW - 2 + 2 ** np.ceil(np.log2(appetite.clip(1)) + 1).astype(np.int64)
+        self.wanted = spare + 2 ** np.ceil(np.log2(appetite.clip(1)) + 1).astype(np.int64)
         self.by_stratum = np.argsort(costs.cols.stratum, kind="stable")
         ordered = costs.cols.stratum[self.by_stratum]
         self.start = np.searchsorted(ordered, costs.rows.stratum)
@@ -38,8 +37,8 @@ class Pricer:
         # All arcs without a mismatch that are shorter than this are in the network.
         self.radius = np.zeros(len(costs.rows))
 
-    def first_arcs(self, guess: Floats) -> Iterator[Pairs]:
-        """Every arc of the small strata, and elsewhere the cheapest under guessed column prices."""
+    def first_arcs(self) -> Iterator[Pairs]:
+        """Every arc of the small strata, and elsewhere the shortest without a mismatch."""
         small = np.flatnonzero(self.small)
         width = self.width[small]
         yield np.repeat(small, width), self.by_stratum[ranges(self.start[small], width)]
@@ -47,8 +46,8 @@ class Pricer:
             cols = cols[~mismatches.any(axis=0)]
             if len(cols):
                 limits, wanted = np.full(len(rows), np.inf), self.wanted[rows[0]]
-                found = nearest(self.costs, rows, cols, guess[cols], limits, wanted)
-                self.radius[rows] = found.bound - guess[cols].max()
+                found = nearest(self.costs, rows, cols, np.zeros(len(cols)), limits, wanted)
+                self.radius[rows] = found.bound
                 yield found.rows, found.cols
 
     def improving_arcs(self, row_prices: Ints, col_prices: Ints) -> Iterator[Pairs]:
@@ -58,18 +57,21 @@ class Pricer:
         for rows, cols, mismatches in self._alike(row_prices[:-1]):
             reduced = col_prices[:-1, cols] - row_prices[:-1, rows[:1]]
             reduced[len(reduced) - len(mismatches) :] += mismatches
-            sign = leading(reduced)
-            if (sign < 0).any():
-                yield from self._overriding(rows, cols[sign < 0], prices)
+            sign = _leading(reduced)
+            # These would help in an earlier tier, however far away they are.
+            yield self._below(rows, cols[sign < 0], prices, np.full(len(rows), np.inf))
             if (level := sign == 0).any():
-                cols = cols[level]
                 known = 0.0 if mismatches[:, level].any() else self.radius[rows]
-                rows = rows[limits[rows] - prices[cols].min() > known]
-                if len(rows):
-                    cols = cols[prices[cols] < limits[rows].max()]
-                    wanted = self.wanted[rows[0]]
-                    found = nearest(self.costs, rows, cols, prices[cols], limits[rows], wanted)
-                    yield found.rows, found.cols
+                rows = rows[limits[rows] - prices[cols[level]].min() > known]
+                yield self._below(rows, cols[level], prices, limits[rows])
+
+    def _below(self, rows: Ints, cols: Ints, prices: Floats, limits: Floats) -> Pairs:
+        cols = cols[prices[cols] < limits.max(initial=-np.inf)]
+        if not len(cols):
+            return cols, cols
+        wanted = self.wanted[rows[0]]
+        found = nearest(self.costs, rows, cols, prices[cols], limits, wanted, spread=wanted // 2)
+        return found.rows, found.cols
 
     def _alike(self, upper_prices: Ints) -> Iterator[tuple[Ints, Ints, Ints]]:
         """Rows that agree in all but distance, the columns open to them, and their mismatches."""
@@ -81,20 +83,8 @@ class Pricer:
             cols = self.by_stratum[self.start[rows[0]] :][: self.width[rows[0]]]
             yield rows, cols, self.costs.mismatches(rows[:1], cols)
 
-    def _overriding(self, rows: Ints, cols: Ints, prices: Floats) -> Iterator[Pairs]:
-        """Arcs to columns that would help in an earlier tier, however far away they are."""
-        wanted = self.wanted[rows[0]]
-        found = nearest(self.costs, rows, cols, prices[cols], np.full(len(rows), np.inf), wanted)
-        yield found.rows, found.cols
-        # Crowded rows all have the same nearest columns, so each also gets some of its own.
-        offers = min(max(len(cols) // len(rows), _SPREAD_CANDIDATES), len(cols))
-        own = cols[np.arange(len(rows) * offers).reshape(-1, offers) % len(cols)]
-        values = self.costs.distances(rows[:, None], own) + prices[own]
-        best = np.argsort(values, axis=1, kind="stable")[:, : wanted // 4]
-        yield np.repeat(rows, best.shape[1]), np.take_along_axis(own, best, axis=1).ravel()
 
-
-def leading(tiers: Ints) -> Ints:
+def _leading(tiers: Ints) -> Ints:
     """The first entry of each column that is not zero, or zero."""
     first = np.zeros(tiers.shape[1], np.int64)
     for tier in tiers[::-1]:

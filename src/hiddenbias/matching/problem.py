@@ -11,7 +11,7 @@ from hiddenbias import seeds
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.matching.costs import Costs, Side, overriding_penalties
-from hiddenbias.matching.covariates import Columns, as_frame, category_codes
+from hiddenbias.matching.covariates import Columns, category_codes, unit_labels
 from hiddenbias.matching.distances import Distance
 from hiddenbias.matching.flows import Solver
 from hiddenbias.matching.network import Solution
@@ -110,9 +110,9 @@ class Problem:
             place,
             rng.permutation(cols),
             shares,
-            _labels("exact", exact, size),
-            _labels("almost_exact", almost_exact, size),
-            _labels("fine_balance", fine_balance, size),
+            unit_labels("exact", exact, size),
+            unit_labels("almost_exact", almost_exact, size),
+            unit_labels("fine_balance", fine_balance, size),
             solver,
         )
 
@@ -176,10 +176,3 @@ def _positions(name: str, units: ArrayLike, size: int) -> Ints:
     if given.dtype.kind not in "iu" or not given.ndim or given.min() < 0 or given.max() >= size:
         raise InputError(f"`{name}` must be a mask of the {size:,} units, or positions among them.")
     return given.astype(np.int64)
-
-
-def _labels(name: str, labels: Columns | None, size: int) -> pd.DataFrame:
-    frame = pd.DataFrame(index=range(size)) if labels is None else as_frame(labels)
-    if len(frame) != size:
-        raise InputError(f"`{name}` has {len(frame):,} rows, but the distance has {size:,} units.")
-    return frame

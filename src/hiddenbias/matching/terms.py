@@ -44,13 +44,17 @@ class Term(ABC):
     def between(self, first: np.ndarray, second: np.ndarray) -> Floats:
         """The weighted term."""
 
+    def table(self, first: np.ndarray, second: np.ndarray) -> Floats:
+        """The weighted term for each row of `first` against each row of `second`."""
+        return self.between(first[:, None], second)
+
     def operand(self, values: np.ndarray, precision: Precision, *, left: bool) -> np.ndarray:
         """`values` in the form that `floor` takes on one side."""
         return values
 
     def floor(self, left: np.ndarray, right: np.ndarray, out: Tile) -> None:
         """Write to `out` a lower bound for each row of `left` against each row of `right`."""
-        out[...] = self.between(left[:, None], right)
+        out[...] = self.table(left, right)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +67,11 @@ class Norm(Term):
 
     def between(self, first: np.ndarray, second: np.ndarray) -> Floats:
         return self.weight * np.sqrt(_squares(first - second))
+
+    def table(self, first: np.ndarray, second: np.ndarray) -> Floats:
+        from scipy.spatial.distance import cdist
+
+        return self.weight * cdist(first, second)
 
     def operand(self, values: np.ndarray, precision: Precision, *, left: bool) -> np.ndarray:
         # |x - y|² = (-2x, |x|², 1)·(y, 1, |y|²). Shrinking the squares by more than the product's
