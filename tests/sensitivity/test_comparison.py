@@ -5,6 +5,7 @@ import pytest
 
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity import Comparison, pair_bound, robust_residuals, set_bound
+from hiddenbias.sensitivity.intervals import Search, invert
 
 
 def paired(differences, statistic=None, **options):
@@ -72,7 +73,7 @@ def test_too_few_pairs_cannot_bound_the_effect(name):
 
 
 @pytest.mark.parametrize("name", ["sign", "wilcoxon", "huber", "mean", "aligned_rank"])
-@pytest.mark.parametrize("value", [0, 2.5])
+@pytest.mark.parametrize("value", [0, -2.5])
 def test_identical_differences_give_that_value(name, value):
     assert astuple(paired([value] * 20, name).intervals()) == pytest.approx([value] * 4, abs=1e-6)
 
@@ -111,11 +112,13 @@ def test_instrument_with_mean_scores_gives_walds_estimate(strength):
     dose = 1.0 * (rng.random(400) < 0.5 + strength * (instrument - 0.5))
     outcome = 2 * dose + rng.normal(size=400)
     wald = np.cov(outcome, instrument)[0, 1] / np.cov(dose, instrument)[0, 1]
-    found = Comparison(outcome, instrument, None, "mean", dose=dose).intervals()
+
+    def test(effect):
+        return set_bound(outcome - effect * dose, instrument, None, "mean")
+
+    found = invert(test, 1, 0.05, Search(centre=0, step=0.1, spread=2, reach=10))
     assert (found.estimate_low, found.estimate_high) == pytest.approx((wald, wald), abs=1e-5)
     assert 1 < found.ci_low < wald < found.ci_high < 3
-    useless = Comparison(outcome, instrument, None, "mean", dose=np.ones(400)).intervals()
-    assert not np.isnan(astuple(useless)).any()
 
 
 def test_equivalence_holds_when_the_shorter_interval_is_within_the_margin():

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -35,9 +36,12 @@ def sensitivity_curves(curves: pd.DataFrame, order: Sequence[str], alpha: float)
     by_outcome = curves.groupby("outcome")
     for place, name in enumerate(order):
         rows = by_outcome.get_group(name)
-        style = {"color": PALE, "linestyle": "-", "linewidth": 0.8, "zorder": 1}
+        style: dict[str, Any] = {"color": PALE, "linestyle": "-", "linewidth": 0.8, "zorder": 1}
         if place < len(PALETTE):
-            style = {"color": PALETTE[place], "linestyle": _DASHES[place % len(_DASHES)]}
+            style: dict[str, Any] = {
+                "color": PALETTE[place],
+                "linestyle": _DASHES[place % len(_DASHES)],
+            }
         axes.plot(rows["gamma"], rows["p_upper"], **style)
     named = axes.lines[: len(PALETTE)]
     figure.legend(named, [shortened(n, 28) for n in order[: len(named)]], loc="outside right upper")

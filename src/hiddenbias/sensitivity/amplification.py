@@ -36,5 +36,5 @@ def amplified_gamma(treatment_odds: ArrayLike, outcome_odds: ArrayLike) -> Float
 def _checked(odds: ArrayLike) -> Floats:
     values = np.asarray(odds, dtype=float)
     if not (np.isfinite(values) & (values >= 1)).all():
-        raise InputError(f"Λ and Δ must be finite and at least 1, not {odds}.")
+        raise InputError(f"Λ and Δ must be finite and at least 1, not {values}.")
     return values

@@ -166,7 +166,7 @@ def checked_gamma(gamma: ArrayLike) -> Floats:
     values = np.asarray(gamma, dtype=float)
     if not values.size or not ((values >= 1) & (values <= _LARGEST_GAMMA)).all():
         raise InputError(
-            f"Γ must be from 1, which means no bias, to {_LARGEST_GAMMA:g}; it is {gamma}. "
+            f"Γ must be from 1, which means no bias, to {_LARGEST_GAMMA:g}; it is {values}. "
             "For an effect in the other direction, change `alternative`."
         )
     return values

@@ -44,13 +44,13 @@ class Equivalence:
 class Comparison:
     """Treated units against controls within `sets`, on one outcome; arguments as in `set_bound`.
 
-    Under an `additive` effect τ, treatment adds τ to every outcome, or τ times the `dose` where
-    `treated` is an instrument for it. A `tobit` effect is for outcomes that cannot be negative:
-    the lower of a unit's two potential outcomes is the higher one less |τ|, or zero if that is
-    more (Hsu, Small and Rosenbaum 2013, section 2.3). Negative τ means that treatment lowers it.
+    Under an `additive` effect τ, treatment adds τ to every outcome. A `tobit` effect is for
+    outcomes that cannot be negative: the lower of a unit's two potential outcomes is the higher
+    one less |τ|, or zero if that is more (Hsu, Small and Rosenbaum 2013, section 2.3). Negative τ
+    means that treatment lowers it.
 
     With `covariates`, each hypothesis is tested on the `robust_residuals` of the outcome less its
-    effect, with indicators of the `blocks`, which are the sets unless given.
+    effect, with an indicator for each set.
 
     >>> outcome = [5, 3, 7, 4, 6, 5, 9, 4, 8, 4, 7, 1, 6, 7, 9, 2]
     >>> found = Comparison(outcome, [1, 0] * 8, np.arange(16) // 2).intervals([1, 2])
@@ -67,9 +67,7 @@ class Comparison:
         *,
         ties: str = "tolerant",
         effect: str = "additive",
-        dose: ArrayLike | None = None,
         covariates: ArrayLike | None = None,
-        blocks: ArrayLike | None = None,
         alpha: float = 0.05,
     ) -> None:
         self._outcome, self._strata = designs.arrange(outcome, treated, sets)
@@ -78,8 +76,6 @@ class Comparison:
         if not self._strata.compared.any():
             raise InputError("No set has both a treated unit and a control with this outcome.")
         self.effect, self.alpha, self._tolerant = effect, alpha, is_tolerant(ties)
-        self._instrumented = dose is not None
-        self._dose = np.asarray(self._strata.treated if dose is None else dose, dtype=float)
         self._check_effect()
         self._adjustment = None
         if covariates is not None:
@@ -88,8 +84,7 @@ class Comparison:
                     "Adjusted outcomes are no longer binary. Remove `adjust`, or use a statistic "
                     "for scores, such as `aligned_rank`."
                 )
-            blocks = self._strata.codes if blocks is None else blocks
-            self._adjustment = Adjustment(covariates, blocks, self._strata.present)
+            self._adjustment = Adjustment(covariates, self._strata.codes, self._strata.present)
         values, magnitude = self._without(0.0)
         self.statistic = designs.fitting_statistic(statistic, values, self._strata)
         self._no_effect = designs.score(values, self._strata, self.statistic, magnitude, alpha)
@@ -101,8 +96,8 @@ class Comparison:
 
     @property
     def binary(self) -> bool:
-        """Whether the outcome takes two values."""
-        return designs.count_values(self._outcome) == 2
+        """Whether the outcome records an event."""
+        return designs.is_binary(self._outcome)
 
     @property
     def contrasts(self) -> int:
@@ -150,7 +145,7 @@ class Comparison:
         alpha = self.alpha if alpha is None else alpha
         if isinstance(self._no_effect, CountBound):
             return self._no_effect.odds_ratio(gamma, alpha)
-        plain = self.effect == "additive" and not (self._adjustment or self._instrumented)
+        plain = self.effect == "additive" and not self._adjustment
         if not (plain and self._strata.paired and self.statistic.name in FOR_DIFFERENCES):
             return invert(self._test, gamma, alpha, self._search())
         # Differences that are equal stay so under any shift, so ties need settling only once.
@@ -176,13 +171,9 @@ class Comparison:
             raise InputError(
                 f"There is no effect {self.effect!r}. {suggest(self.effect, _EFFECTS)}"
             )
-        present = self._strata.present
-        if self._dose.shape != present.shape or not np.isfinite(self._dose[present]).all():
-            raise InputError("Every unit with an outcome needs a finite dose.")
-        if self.effect == "tobit" and (self._instrumented or (self._outcome < 0).any()):
+        if self.effect == "tobit" and (self._outcome < 0).any():
             raise InputError(
-                "A Tobit effect is for outcomes that are never negative, with no instrument. "
-                "Use `effect: additive`."
+                "A Tobit effect is for outcomes that are never negative. Use `effect: additive`."
             )
 
     def _without(self, effect: float) -> tuple[Floats, Floats | None]:
@@ -191,7 +182,7 @@ class Comparison:
             shift = abs(effect) * (self._strata.treated == (effect > 0))
             values = np.maximum(self._outcome - shift, 0.0)
         else:
-            shift = effect * self._dose
+            shift = effect * self._strata.treated
             values = self._outcome - shift
         if self._adjustment:
             values = self._adjustment.residuals(values)
@@ -206,9 +197,8 @@ class Comparison:
         compared = strata.present & strata.compared[strata.codes]
         means = strata.total(self._outcome, compared) / np.maximum(strata.sizes, 1)
         deviations = (self._outcome - means[strata.codes])[compared]
-        treated, dose = strata.treated[compared], float(np.ptp(self._dose[compared])) or 1.0
-        centre = float(np.median(deviations[treated]) - np.median(deviations[~treated])) / dose
-        reach = 2 * float(np.abs(deviations).max()) / dose or 1.0
-        spread = 2 * float(np.quantile(np.abs(deviations), TYPICAL_QUANTILE)) / dose
-        spread = spread or reach
+        treated, sizes = strata.treated[compared], 2 * np.abs(deviations)
+        centre = float(np.median(deviations[treated]) - np.median(deviations[~treated]))
+        reach = float(sizes.max()) or 1.0
+        spread = float(np.quantile(sizes, TYPICAL_QUANTILE)) or reach
         return Search(centre, spread / math.sqrt(deviations.size), spread, reach)

@@ -78,8 +78,14 @@ def arrange(
 
 def count_values(outcome: Floats) -> int:
     """How many distinct values `outcome` has, counting no further than three."""
-    low, high = (pick.reduce(outcome, axis=None, initial=np.nan) for pick in (np.fmin, np.fmax))
+    low, high = _extremes(outcome)
     return 3 if ((outcome > low) & (outcome < high)).any() else 1 + int(high > low)
+
+
+def is_binary(outcome: Floats) -> bool:
+    """Whether `outcome` has two values, or is an event that none had, or all."""
+    values = count_values(outcome)
+    return values == 2 or (values == 1 and bool(np.isin(outcome, (0, 1)).any()))
 
 
 def fitting_statistic(
@@ -87,7 +93,7 @@ def fitting_statistic(
 ) -> Statistic:
     """`statistic` if it fits the outcome and the design, or the default if it is None."""
     if statistic is None:
-        if count_values(outcome) == 2:
+        if is_binary(outcome):
             return Statistic("mcnemar" if strata.paired else "mantel_haenszel")
         if strata.paired:
             return Statistic("wilcoxon")
@@ -119,7 +125,7 @@ def score(
 ) -> DesignBound:
     """The bound for a statistic that fits; ties are raw if no `magnitude` is given."""
     if statistic.name in FOR_EVENTS:
-        low, high = (pick.reduce(outcome, axis=None, initial=np.nan) for pick in (np.fmin, np.fmax))
+        low, high = _extremes(outcome)
         events = outcome > low if high > low else outcome > 0
         among_treated = strata.count(events & strata.treated)
         among_controls = strata.count(events & ~strata.treated)
@@ -147,3 +153,7 @@ def has_scale(
         return True
     varied = score(outcome, strata, Statistic("mean"), magnitude, 0.5).informative > 0
     return not np.any((bound.scale == 0) & varied)
+
+
+def _extremes(outcome: Floats) -> list[float]:
+    return [pick.reduce(outcome, axis=None, initial=np.nan) for pick in (np.fmin, np.fmax)]

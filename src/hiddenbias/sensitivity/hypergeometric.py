@@ -103,7 +103,7 @@ def _approximate_moments(
             linear > 0, 2 * odds * m * k / (linear + root), (linear - root) / (2 * odds - 2)
         )
     x = np.nan_to_num(x)
-    return x, 1 / sum(1 / (np.abs(cell) + 0.5) for cell in (x, k - x, m - x, rest + x))
+    return x, 1 / (1 / (np.abs([x, k - x, m - x, rest + x]) + 0.5)).sum(axis=0)
 
 
 def _log_factorials(cells: tuple[Ints, ...], largest: int) -> Floats:

@@ -101,7 +101,7 @@ def power(
     """
     counts, signs = np.asarray(pairs, dtype=float), signs_of(alternative)
     if not (counts >= 1).all():
-        raise InputError(f"`pairs` must be at least 1, not {pairs}.")
+        raise InputError(f"`pairs` must be at least 1, not {counts}.")
     population = _Population(distribution, statistic, weights, None)
     drifts = [population.drift(gamma, checked_alpha(alpha) / len(signs), sign) for sign in signs]
     chances = [special.ndtr((np.sqrt(counts) * mean - bar) / sd) for mean, sd, bar in drifts]

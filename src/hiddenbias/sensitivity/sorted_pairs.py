@@ -203,7 +203,7 @@ def _crowded(sizes: Floats) -> bool:
     return bool((sizes[..., :1] <= reach).any() or (np.diff(sizes) <= reach).any())
 
 
-def _merged(sizes: Floats, count: ArrayLike, stored: ArrayLike = 0.0) -> Floats:
+def _merged(sizes: Floats, count: ArrayLike, stored: Floats | float = 0.0) -> Floats:
     """Sorted absolute differences, with those made equal, or zero, that differ only by noise."""
     typical = sorted_quantile(sizes, count, TYPICAL_QUANTILE)[..., None]
     noise = COMPUTED_NOISE * np.maximum(sizes, typical) + stored

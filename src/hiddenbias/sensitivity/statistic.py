@@ -133,7 +133,7 @@ def as_statistic(statistic: StatisticLike) -> Statistic:
     if isinstance(statistic, Statistic):
         return statistic
     given = {"name": statistic} if isinstance(statistic, str) else dict(statistic)
-    name = given.pop("name", None)
+    name = given.pop("name", "")
     _check_name(name)
     for key in given:
         if key not in _PARAMETERS[name]:

@@ -79,7 +79,7 @@ class Strata:
         """The sum of `values` over the units of each set that are present and `chosen`."""
         weights = np.where(chosen & self.present, values, 0.0).ravel()
         totals = np.bincount(self._cells.ravel(), weights, self.rows * self.sets)
-        return totals.reshape(*self.shape, self.sets)
+        return totals.astype(float, copy=False).reshape(*self.shape, self.sets)
 
     def row(self, index: tuple[int, ...]) -> "Strata":
         """The sets of one comparison."""

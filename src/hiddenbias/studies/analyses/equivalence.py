@@ -91,7 +91,7 @@ def _test(comparison: Comparison, margin: float, gamma: list[float]) -> tuple[pd
     if (rejected & beyond).any():
         raise InputError(
             f"{comparison.statistic.title} rejects the margin but not every larger effect, so it "
-            "cannot show equivalence. Use the default statistic."
+            "cannot show equivalence. Use the default statistic and an additive effect."
         )
     columns = {"gamma": np.asarray(gamma, dtype=float), "margin": float(margin)}
     tests = {"p_upper": found.p_upper, "p_low": found.p_low, "p_high": found.p_high}

@@ -33,7 +33,8 @@ def run(sample: Sample, settings: Settings) -> Findings:
     """Bound each outcome's P-value, estimate and confidence interval at each Γ."""
     alpha, alternative = settings["alpha"], settings["alternative"]
     comparisons = {name: bounding.comparison(sample, name, settings) for name in sample.outcomes}
-    bounds, tables = {}, []
+    bounds: dict[str, Bound] = {}
+    tables = []
     for name, comparison in comparisons.items():
         with bounding.about(name):
             bounds[name] = comparison.bound(settings["null_effect"])
