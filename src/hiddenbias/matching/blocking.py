@@ -7,7 +7,6 @@ from scipy.optimize import linear_sum_assignment
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.errors import InfeasibleDesign, InputError
 from hiddenbias.matching.balance import UNMATCHED
-from hiddenbias.matching.dense import distance_matrix
 from hiddenbias.matching.distances import Distance
 from hiddenbias.matching.optimal import match
 
@@ -43,6 +42,8 @@ def make_blocks(distance: Distance, size: int, *, rng: np.random.Generator) -> I
     founders = rng.choice(n_units, n_units // size, replace=False)
     joined = match(distance, founders, controls=size - 1, solver="ortools", rng=rng)
     blocks = np.column_stack([founders, joined.control.reshape(len(founders), -1)])
+    # Shuffled, so that the order of the rows does not choose between equally distant units.
+    blocks = rng.permuted(blocks, axis=1)
     _exchange_farthest(distance, blocks)
 
     sets = np.full(n_units, UNMATCHED)
@@ -100,9 +101,7 @@ def _to_blocks(distance: Distance, units: Ints, blocks: Ints) -> Floats:
     parts = np.array_split(units, len(units) * blocks.size // _DISTANCES_AT_ONCE + 1)
     return np.concatenate(
         [
-            distance_matrix(distance, part, blocks.ravel())
-            .reshape(len(part), *blocks.shape)
-            .sum(axis=2)
+            distance.matrix(part, blocks.ravel()).reshape(len(part), *blocks.shape).sum(axis=2)
             for part in parts
         ]
     )

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from hiddenbias.arrays import Bools, Ints
 from hiddenbias.errors import InfeasibleDesign, InputError
 from hiddenbias.matching.balance import UNMATCHED, pooled_sd
-from hiddenbias.matching.covariates import Columns, as_frame, category_codes, covariate_matrix
+from hiddenbias.matching.covariates import Columns, category_codes, covariate_matrix, unit_labels
 from hiddenbias.matching.distances import Distance, mismatch, rank_mahalanobis
 from hiddenbias.matching.optimal import match
 from hiddenbias.matching.selection import Pool, largest_balanced_sample
@@ -66,7 +66,10 @@ def cardinality_match(
         raise InfeasibleDesign("Matching needs both treated units and controls.")
     order = rng.permutation(len(is_treated))
     is_treated = is_treated[order]
-    types, numbers, strata = (_shuffled(part, order) for part in (basic, covariates, exact))
+    types, numbers, strata = (
+        unit_labels(name, columns, len(order)).iloc[order]
+        for name, columns in {"basic": basic, "covariates": covariates, "exact": exact}.items()
+    )
     stratum = category_codes(strata)
     cell = category_codes(np.column_stack([stratum, category_codes(types)]))
 
@@ -124,13 +127,6 @@ def re_pair(
     _pair_within(partner, mismatch(basic), is_treated, inexact, category_codes(groups), keep)
     new = np.where(is_treated, old, old[partner])
     return np.where(inexact, np.where(partner == UNMATCHED, UNMATCHED, new), old)
-
-
-def _shuffled(columns: Columns | None, order: Ints) -> pd.DataFrame:
-    frame = pd.DataFrame(index=range(len(order))) if columns is None else as_frame(columns)
-    if len(frame) != len(order):
-        raise InputError(f"There are {len(order):,} units but {len(frame):,} rows of covariates.")
-    return frame.iloc[order]
 
 
 def _tables(types: pd.DataFrame, strength: int, stratum: Ints) -> list[Ints]:

@@ -15,8 +15,7 @@ from hiddenbias import seeds
 from hiddenbias.arrays import Ints
 from hiddenbias.errors import InfeasibleDesign, InputError
 from hiddenbias.matching.balance import UNMATCHED
-from hiddenbias.matching.covariates import Columns, as_frame, category_codes
-from hiddenbias.matching.dense import distance_matrix
+from hiddenbias.matching.covariates import Columns, category_codes, unit_labels
 from hiddenbias.matching.distances import Distance
 from hiddenbias.matching.flows import Solver
 from hiddenbias.matching.optimal import match
@@ -91,12 +90,9 @@ def multigroup_match(
     """
     groups = pd.Categorical(group)
     wanted = _checked_ratio(groups, ratio, len(distance))
-    no_labels = np.empty((len(groups), 0))
-    strata = as_frame(no_labels if exact is None else exact)
+    strata = unit_labels("exact", exact, len(groups))
     stratum = category_codes(strata)
-    level = category_codes(no_labels if fine_balance is None else fine_balance)
-    if not len(stratum) == len(level) == len(groups):
-        raise InputError("`exact` and `fine_balance` need a row for each unit.")
+    level = category_codes(unit_labels("fine_balance", fine_balance, len(groups)))
     rng = rng or seeds.stream(0, "ties")
 
     sets = np.full(len(groups), UNMATCHED)
@@ -226,7 +222,7 @@ class _Sets:
             first, second = (units.get_group(stratum).to_numpy() for units in by_stratum)
             if len(first) * len(second) > _MOST_PAIRS_BOUNDED:
                 continue
-            matrix = distance_matrix(self.distance, first, second)
+            matrix = self.distance.matrix(first, second)
             totals = []
             for rows, own, other in ((matrix, g, h), (matrix.T, h, g)):
                 nearest = np.partition(rows, self.ratio[other] - 1)[:, : self.ratio[other]]
