@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,19 +35,13 @@ def sensitivity_curves(curves: pd.DataFrame, order: Sequence[str], alpha: float)
     by_outcome = curves.groupby("outcome")
     for place, name in enumerate(order):
         rows = by_outcome.get_group(name)
-        style: dict[str, Any] = {"color": PALE, "linestyle": "-", "linewidth": 0.8, "zorder": 1}
+        (line,) = axes.plot(rows["gamma"], rows["p_upper"], "-", color=PALE, lw=0.8, zorder=1)
         if place < len(PALETTE):
-            style: dict[str, Any] = {
-                "color": PALETTE[place],
-                "linestyle": _DASHES[place % len(_DASHES)],
-            }
-        axes.plot(rows["gamma"], rows["p_upper"], **style)
-    named = axes.lines[: len(PALETTE)]
-    figure.legend(named, [shortened(n, 28) for n in order[: len(named)]], loc="outside right upper")
-    axes.axhline(alpha, color=GREY, linestyle=":", linewidth=1)
-    axes.annotate(
-        f"α = {alpha:g}", (1, 0.8 * alpha), xycoords=("axes fraction", "data"), ha="right", va="top"
-    )
+            line.set(color=PALETTE[place], ls=_DASHES[place % len(_DASHES)], lw=1.5, zorder=2)
+    level = axes.axhline(alpha, color=GREY, linestyle=":", linewidth=1)
+    named = axes.lines[: min(len(order), len(PALETTE))]
+    labels = [shortened(name, 28) for name in order[: len(named)]]
+    figure.legend([*named, level], [*labels, f"α = {alpha:g}"], loc="outside right upper")
     lowest = min(max(curves["p_upper"].min() / 2, _LOWEST_P), alpha / 5)
     axes.set(yscale="log", ylim=(lowest, 1.3), ylabel="Largest possible P-value")
     axes.yaxis.set_major_formatter(FuncFormatter(lambda p, _: f"{p:.8f}".rstrip("0").rstrip(".")))
@@ -128,7 +121,7 @@ def amplification_curves(gammas: Sequence[float], labels: Sequence[str] | None =
     shown = gammas[: len(PALETTE)]
     figure = new_figure(3.8)
     axes = figure.subplots()
-    edge = max(8.0, 2 * math.ceil(max(shown) + 0.25)) if labels is None else 4 * max(shown)
+    edge = max(8.0, 2 * math.ceil(max(shown) + 0.25)) if labels is None else 6 * max(shown)
     names = [f"Γ = {gamma:.3g}" for gamma in shown]
     for place, gamma in enumerate(shown):
         treatment = gamma + np.geomspace((gamma**2 - 1) / edge, edge, 200)
@@ -136,7 +129,7 @@ def amplification_curves(gammas: Sequence[float], labels: Sequence[str] | None =
         axes.plot(amplify(gamma, treatment), treatment, color=PALETTE[place], linestyle=dashes)
         if labels is not None:
             names[place] = f"{shortened(labels[place], 28)} ({names[place]})"
-    if edge > 16:
+    if edge > 20:
         axes.set(xscale="log", yscale="log")
         for which in "xy":
             _plain_log_ticks(axes, which, edge)
@@ -165,7 +158,7 @@ def _gamma_axis(axes: Axes, largest: float) -> None:
 
 def _plain_log_ticks(axes: Axes, which: str, span: float) -> None:
     axis = axes.xaxis if which == "x" else axes.yaxis
-    steps = (1, 1.5, 2, 3, 5, 7) if span < 12 else (1, 2, 5) if span < 500 else (1,)
+    steps = (1, 1.5, 2, 3, 5, 7) if span < 6 else (1, 2, 5) if span < 500 else (1,)
     axis.set_major_locator(LogLocator(subs=steps))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
