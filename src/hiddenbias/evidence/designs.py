@@ -1,0 +1,144 @@
+"""The factors of the four designs of Karmakar (2019)."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hiddenbias.arrays import Bools, Ints
+from hiddenbias.errors import InputError
+from hiddenbias.evidence.factor import Factor, crossed
+from hiddenbias.sensitivity import StatisticLike
+
+# Each instrument doubles the strata, and their labels must stay whole numbers.
+_MOST_INSTRUMENTS = 20
+
+
+def three_group_factors(
+    highest: ArrayLike,
+    middle: ArrayLike,
+    lowest: ArrayLike,
+    sets: ArrayLike | None = None,
+    *,
+    apart: str = "lowest",
+    statistic: StatisticLike | None = None,
+) -> tuple[Factor, Factor]:
+    """Two factors from three groups in order of exposure, each given by its marks (chapters 2-3).
+
+    The group that stands `apart`, `lowest` or `highest`, is compared with the other two together
+    (`pooled`); those two are compared with each other (`within`). `within` comes first.
+
+    >>> dose = np.array([2, 1, 0])
+    >>> within, pooled = three_group_factors(dose == 2, dose == 1, dose == 0)
+    >>> within.units, pooled.treated
+    (array([ True,  True, False]), array([ True,  True, False]))
+    """
+    high, mid, low = (np.asarray(marks, dtype=bool) for marks in (highest, middle, lowest))
+    if apart not in ("lowest", "highest"):
+        raise InputError(f"`apart` must be lowest or highest, not {apart!r}.")
+    within, pooled = (
+        ((high, mid), (high | mid, low)) if apart == "lowest" else ((mid, low), (high, mid | low))
+    )
+    strata = _labels(sets)
+    return Factor("within", *within, strata, statistic), Factor(
+        "pooled", *pooled, strata, statistic
+    )
+
+
+def case_control_factors(
+    narrow: ArrayLike,
+    marginal: ArrayLike,
+    control: ArrayLike,
+    sets: ArrayLike | None = None,
+    *,
+    statistic: StatisticLike = "mantel_haenszel",
+) -> tuple[Factor, Factor]:
+    """Narrow against marginal cases, and all cases against controls (chapter 4).
+
+    What their bounds take as the outcome is the exposure. Moments are those of the extended
+    hypergeometric distribution, which are right for sets of any composition.
+
+    >>> status = np.array(["narrow", "marginal", "control", "control"])
+    >>> [f.name for f in case_control_factors(*(status == s for s in status[:3]))]
+    ['narrow', 'broad']
+    """
+    within, pooled = three_group_factors(narrow, marginal, control, sets)
+    return (
+        Factor("narrow", within.treated, within.control, within.strata, statistic),
+        Factor("broad", pooled.treated, pooled.control, pooled.strata, statistic),
+    )
+
+
+def reinforced_factors(
+    steps: Mapping[str, ArrayLike],
+    strata: ArrayLike | None = None,
+    *,
+    statistic: StatisticLike | None = "van_elteren",
+) -> list[Factor]:
+    """A factor for each instrument and, last in `steps`, the treatment itself (chapter 5).
+
+    Each step is true or false for every unit, and is compared within `strata` divided by all the
+    steps before it. To test an effect β, bound the outcome minus β times the treatment.
+
+    >>> near, school = reinforced_factors({"near": [1, 1, 0, 0], "school": [1, 0, 1, 0]})
+    >>> school.strata
+    array([1, 1, 0, 0])
+    """
+    if len(steps) > _MOST_INSTRUMENTS + 1:
+        raise InputError(f"A reinforced design takes at most {_MOST_INSTRUMENTS} instruments.")
+    factors, labels = [], _labels(strata)
+    for name, step in steps.items():
+        taken, refused = _sides(name, step)
+        if not (taken | refused).all():
+            raise InputError(f"Step {name!r} is missing for some units. Leave them out.")
+        factors.append(Factor(name, taken, refused, labels, statistic))
+        labels = crossed(labels, taken)
+    return factors
+
+
+def nested_factors(
+    steps: Mapping[str, ArrayLike],
+    sets: ArrayLike | None = None,
+    *,
+    statistics: Sequence[StatisticLike | None] | None = None,
+) -> list[Factor]:
+    """A factor for each prediction of an elaborate theory (chapter 6).
+
+    The first step is compared within `sets`. Each later one is compared across the sets, among
+    the units that took all the steps before it. A step is 1, 0 or, if unknown, NaN.
+
+    >>> exposed, heavily = nested_factors(
+    ...     {"exposed": [1, 0, 1, 0], "heavily": [1, np.nan, 0, np.nan]}, [1, 1, 2, 2]
+    ... )
+    >>> heavily.treated, heavily.control
+    (array([ True, False, False, False]), array([False, False,  True, False]))
+    """
+    factors: list[Factor] = []
+    for (name, step), statistic in zip(
+        steps.items(), statistics or [None] * len(steps), strict=True
+    ):
+        taken, refused = _sides(name, step)
+        if factors:
+            among = factors[-1].treated
+            factors.append(Factor(name, taken & among, refused & among, None, statistic))
+        else:
+            factors.append(Factor(name, taken, refused, _labels(sets), statistic))
+    return factors
+
+
+def _labels(sets: ArrayLike | None) -> Ints | None:
+    if sets is None:
+        return None
+    labels = np.asarray(sets)
+    if labels.dtype.kind in "iu":
+        return labels
+    return np.unique(labels, return_inverse=True)[1].reshape(labels.shape)
+
+
+def _sides(name: str, step: ArrayLike) -> tuple[Bools, Bools]:
+    values = np.asarray(step)
+    if values.dtype == bool:
+        return values, ~values
+    if values.dtype.kind not in "iuf" or not np.isin(values[values == values], (0, 1)).all():
+        raise InputError(f"Step {name!r} must be true or false, or 1 or 0, for each unit.")
+    return values == 1, values == 0

@@ -1,0 +1,156 @@
+"""Joint evidence when each factor has its own Γ, and the border of the biases that explain it."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hiddenbias.arrays import Bools, Floats, Ints
+from hiddenbias.combining import closed_testing, combine
+from hiddenbias.combining.combiners import CombinerLike, as_p_values
+from hiddenbias.errors import InputError
+
+# In P-values held at once.
+_LARGEST_SEARCH = 20_000_000
+
+
+class GridTooLarge(InputError):
+    """The factors' values of Γ have too many combinations."""
+
+    def __init__(self) -> None:
+        super().__init__("The factors' values of Γ have too many combinations. Give fewer values.")
+
+
+@dataclass(frozen=True)
+class Border:
+    """The two sides of the border. A row holds, for each factor, a position in its list of Γs.
+
+    No effect is rejected exactly at the points that lie at or below a row of `rejected` in every
+    factor, and retained at those at or above a row of `retained`. Neither has a row to spare.
+    `evaluations` counts the joint P-values that it took to find them.
+    """
+
+    rejected: Ints
+    retained: Ints
+    evaluations: int
+
+
+@dataclass(frozen=True)
+class Attribution:
+    """The `joint` P-value, and each factor's by closed testing along the last axis of `closed`.
+
+    Where `joint` is at most α and no `closed` is, the rejection rests on no single factor.
+    """
+
+    joint: Floats
+    closed: Floats
+
+
+def attribution(p: ArrayLike, combiner: CombinerLike = "truncated_product") -> Attribution:
+    """Whether the factors on the last axis reject together, and which would do so alone.
+
+    A factor with a closed-testing P-value of at most α rejects whatever the bias in the others.
+    The family-wise error rate is α over all factors and all Γs (Karmakar 2019, section 2.5.3).
+
+    >>> found = attribution([0.06, 0.08], "fisher")
+    >>> found.joint.round(3), found.closed
+    (np.float64(0.03), array([0.06, 0.08]))
+    """
+    joint = combine(p, combiner)
+    return Attribution(joint, np.maximum(closed_testing(p, combiner), joint[..., None]))
+
+
+def joint_evidence(
+    curves: Sequence[ArrayLike], combiner: CombinerLike = "truncated_product"
+) -> Attribution:
+    """`attribution` at every combination of Γs. `curves` has each factor's bounds over its Γs.
+
+    The result has one axis for each factor.
+
+    >>> joint_evidence([[0.0021, 0.0443], [0.0131, 0.9207]], "fisher").joint.round(3)
+    array([[0.   , 0.014],
+           [0.005, 0.171]])
+    """
+    checked = _checked(curves)
+    if math.prod(map(len, checked)) * len(checked) > _LARGEST_SEARCH:
+        raise GridTooLarge
+    return attribution(np.stack(np.meshgrid(*checked, indexing="ij"), axis=-1), combiner)
+
+
+def retention_border(
+    curves: Sequence[ArrayLike],
+    combiner: CombinerLike = "truncated_product",
+    *,
+    alpha: float = 0.05,
+) -> Border:
+    """The largest biases at which the joint test rejects, and the smallest at which it does not.
+
+    `curves` has each factor's bounds over its increasing Γs. Joint evidence never falls as a Γ
+    grows, so the search fixes one factor at a time, drops each partial choice that cannot lead to
+    the border, and bisects the last factor. It is right for any number of factors, unlike the
+    algorithm in appendix A.3 of Karmakar (2019), which holds all but two at their largest Γ.
+
+    >>> retention_border([[0.02, 0.9]] * 3, "fisher").rejected.tolist()
+    [[0, 0, 1], [0, 1, 0], [1, 0, 0]]
+    """
+    checked = _checked(curves)
+    top, evaluations = np.array([len(curve) - 1 for curve in checked]), 0
+
+    def rejects(points: Ints) -> Bools:
+        nonlocal evaluations
+        evaluations += len(points)
+        p = np.stack([curve[at] for curve, at in zip(checked, points.T, strict=True)], axis=-1)
+        return combine(p, combiner) <= alpha
+
+    rejected = _maximal_points(rejects, top)
+    # Counted down from the top of the grid, the smallest retained points are the maximal ones.
+    retained = top - _maximal_points(lambda points: ~rejects(top - points), top)
+    return Border(rejected, retained[::-1], evaluations)
+
+
+def _maximal_points(inside: Callable[[Ints], Bools], top: Ints) -> Ints:
+    """The maximal points, from 0 to `top`, of a set that holds every point below one of its own."""
+    points = np.zeros((1, len(top)), dtype=np.int64)
+    points = points[inside(points)]
+    for axis in range(len(top) - 1):
+        # With the later factors at their lowest a choice must be inside. With them at their
+        # highest it must be impossible to raise, or else it leads to no maximal point.
+        most = _furthest(inside, points, axis, top[axis])
+        hardest = points.copy()
+        hardest[:, axis + 1 :] = top[axis + 1 :]
+        least = np.maximum(_furthest(inside, hardest, axis, most, start=-1), 0)
+        choices = most - least + 1
+        if choices.sum() * len(top) > _LARGEST_SEARCH:
+            raise GridTooLarge
+        points = np.repeat(points, choices, axis=0)
+        points[:, axis] = np.arange(len(points)) - np.repeat(choices.cumsum() - 1 - most, choices)
+    points[:, -1] = _furthest(inside, points, len(top) - 1, top[-1])
+    for axis in reversed(range(len(top) - 1)):
+        raised = points[:, axis] < top[axis]
+        raised[raised] = inside(points[raised] + (np.arange(len(top)) == axis))
+        points = points[~raised]
+    return points
+
+
+def _furthest(
+    inside: Callable[[Ints], Bools], points: Ints, axis: int, most: ArrayLike, start: int = 0
+) -> Ints:
+    """How far, up to `most`, each point can go along `axis`, given that it gets to `start`."""
+    low = np.full(len(points), start)
+    high = np.broadcast_to(most, low.shape).copy()
+    while (unsettled := np.flatnonzero(low < high)).size:
+        trial = points[unsettled]
+        middle = trial[:, axis] = (low[unsettled] + high[unsettled] + 1) // 2
+        reached = inside(trial)
+        low[unsettled[reached]] = middle[reached]
+        high[unsettled[~reached]] = middle[~reached] - 1
+    return low
+
+
+def _checked(curves: Sequence[ArrayLike]) -> list[Floats]:
+    checked = [as_p_values(curve) for curve in curves]
+    if not checked or any(curve.ndim != 1 or (np.diff(curve) < 0).any() for curve in checked):
+        raise InputError("Give each factor's P-value bounds as a list, in order of increasing Γ.")
+    return checked
