@@ -1,0 +1,1 @@
+"""Karmakar (2019), "Evidence factors for observational studies"."""

@@ -1,0 +1,18 @@
+"""Reading the findings of the study `lead` under the thesis's names."""
+
+from hiddenbias.studies.findings import Findings
+
+TESTS = range(1, 6)
+
+_COMBINERS = {"sump": "modified_additive", "truncated": "truncated_product(0.2)"}
+
+
+def lead_bound(found: Findings, test: int, gamma: float = 1) -> float:
+    """The bound of one of the five `TESTS`."""
+    return found.table.frame.set_index("gamma").loc[gamma, f"p_{found.facts['factors'][test - 1]}"]
+
+
+def lead_claim(found: Findings, method: str, k: int, gamma: float = 1) -> float:
+    """The bound for the claim that at least `k` predictions hold."""
+    claims = found.extras["partial_conjunction"].frame.set_index(["combiner", "gamma"])
+    return claims.loc[(_COMBINERS.get(method, method), gamma), f"p_at_least_{k}"]

@@ -1,0 +1,29 @@
+"""Table 8: the men of the Wisconsin study by residence, religion and school."""
+
+from collections.abc import Iterator
+
+from hiddenbias.papers.cells import Cell
+from hiddenbias.papers.sources import Sources
+
+_LEVELS = {
+    "area": {"yes": "urban", "no": "rural"},
+    "religion": {"yes": "catholic", "no": "other"},
+    "school": {"yes": "catholic", "no": "public"},
+}
+
+
+def cells(sources: Sources) -> Iterator[Cell]:
+    """Counts, and the percentage who attended a Catholic school."""
+    if "schools" not in sources.studies:
+        return
+    structure = sources.analysis("schools", "stratified").extras["structure"].frame
+    totals = dict.fromkeys(_LEVELS, 0)
+    for *steps, units, percent in structure.itertuples(index=False):
+        taken = {key: step for key, step in zip(_LEVELS, steps, strict=True) if step != "any"}
+        row = ";".join(f"{key}={_LEVELS[key][step]}" for key, step in taken.items())
+        totals[list(taken)[-1]] += units
+        yield Cell(row, "count", units)
+        if units:
+            yield Cell(row, "catholic_school_pct", percent)
+    for key, total in totals.items():
+        yield Cell(f"total={key}", "count", total)

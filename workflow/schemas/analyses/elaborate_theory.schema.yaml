@@ -1,0 +1,28 @@
+description: >-
+  The treated against their controls, then ever narrower comparisons among the treated, and how
+  many of these predictions the data corroborate.
+type: object
+additionalProperties: false
+required: [steps]
+properties:
+  method: {const: elaborate_theory}
+  steps:
+    description: >-
+      In order and by name, conditions that should strengthen the effect. Each divides the treated
+      units that met all those before it.
+    type: object
+    minProperties: 1
+    maxProperties: 11
+    propertyNames: {$ref: "common#/$defs/name"}
+    additionalProperties: {$ref: "data#/$defs/condition"}
+  statistic:
+    description: The statistic for the treated against their controls.
+    $ref: "statistic#/$defs/statistic"
+  step_statistic:
+    description: The statistic for the steps; by default, the rank sum or Fisher's exact test.
+    $ref: "statistic#/$defs/statistic"
+  alternative: {$ref: "factors#/$defs/alternative"}
+  combiner: {$ref: "factors#/$defs/combiner"}
+  also_combine: {$ref: "factors#/$defs/also_combine"}
+  factor_gamma: {$ref: "factors#/$defs/factor_gamma"}
+  ties: {$ref: "statistic#/$defs/ties"}

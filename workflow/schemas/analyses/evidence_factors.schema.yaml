@@ -1,0 +1,44 @@
+description: Comparisons that you declare, checked to be evidence factors and analysed together.
+type: object
+additionalProperties: false
+required: [factors]
+properties:
+  method: {const: evidence_factors}
+  factors:
+    description: The comparisons, by name.
+    type: object
+    minProperties: 2
+    maxProperties: 12
+    propertyNames: {$ref: "common#/$defs/name"}
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [treated]
+      properties:
+        treated:
+          description: The side that is expected to show the effect.
+          $ref: "data#/$defs/condition"
+        control:
+          description: The other side; by default, all who are known not to be `treated`.
+          $ref: "data#/$defs/condition"
+        among:
+          description: The units that take part; by default, all.
+          $ref: "data#/$defs/condition"
+        matched:
+          description: Whether units are compared within the sets of the design, or across them.
+          type: boolean
+          default: true
+        within:
+          description: Columns whose values are held fixed as well.
+          $ref: "common#/$defs/columns"
+        statistic: {$ref: "statistic#/$defs/statistic"}
+  treatment:
+    description: Who received the treatment whose effect is tested; needed for `null_effects`.
+    $ref: "data#/$defs/condition"
+  null_effects: {$ref: "factors#/$defs/null_effects"}
+  alternative: {$ref: "factors#/$defs/alternative"}
+  combiner: {$ref: "factors#/$defs/combiner"}
+  also_combine: {$ref: "factors#/$defs/also_combine"}
+  factor_gamma: {$ref: "factors#/$defs/factor_gamma"}
+  adjust: {$ref: "statistic#/$defs/adjust"}
+  ties: {$ref: "statistic#/$defs/ties"}

@@ -1,0 +1,32 @@
+description: Instruments and the direct comparison as evidence factors, each stratified on those before.
+type: object
+additionalProperties: false
+required: [instruments, treatment]
+properties:
+  method: {const: reinforced}
+  instruments:
+    description: In order and by name, the conditions that encourage the treatment.
+    type: object
+    minProperties: 1
+    maxProperties: 11
+    propertyNames: {$ref: "common#/$defs/name"}
+    additionalProperties: {$ref: "data#/$defs/condition"}
+  treatment:
+    description: Who received the treatment.
+    $ref: "data#/$defs/condition"
+  null_effects: {$ref: "factors#/$defs/null_effects"}
+  intervals:
+    description: The values of Γ at which estimates and confidence intervals are found; [] for none.
+    type: array
+    items: {$ref: "common#/$defs/gamma"}
+    maxItems: 100
+    default: [1]
+  statistic:
+    $ref: "statistic#/$defs/statistic"
+    default: van_elteren
+  alternative: {$ref: "factors#/$defs/alternative"}
+  combiner: {$ref: "factors#/$defs/combiner"}
+  also_combine: {$ref: "factors#/$defs/also_combine"}
+  factor_gamma: {$ref: "factors#/$defs/factor_gamma"}
+  adjust: {$ref: "statistic#/$defs/adjust"}
+  ties: {$ref: "statistic#/$defs/ties"}
