@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from hiddenbias.config.lineage import outcome_leaks
 from hiddenbias.errors import InputError
 from hiddenbias.studies.conditions import holds, unknown
-from hiddenbias.studies.lineage import outcome_leaks
 
 PEOPLE = pd.DataFrame(
     {
@@ -92,5 +92,5 @@ def test_outcome_leaks(design, leaks):
 
 
 def test_leaks_are_found_without_importing_pandas():
-    code = "import sys, hiddenbias.studies.lineage; sys.exit('pandas' in sys.modules)"
+    code = "import sys, hiddenbias.config.lineage; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -99,7 +99,8 @@ def _config(documents: list[_Document]) -> tuple[Config, list[str]]:
         faults = name_problems({name: entry}, map(str.casefold, power), ["power"])
         faults += problems(schema("power"), entry, ["power", name])
         found += [f"{path}: {problem}" for problem in faults]
-        power[name] = {} if faults else with_defaults(schema("power"), entry)
+        if not faults:
+            power[name] = with_defaults(schema("power"), entry)
 
     download = str(top["download"]).casefold() in ("true", "yes")
     size, seed = top["replicates"], top["seed"]

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from hiddenbias.config.lineage import outcome_leaks
 from hiddenbias.config.problems import Problem, problems
 from hiddenbias.config.schemas import methods, schema
 from hiddenbias.config.study import Settings, Study, complete_study, marked_in, method_schema
 from hiddenbias.datasets.registry import Registry
 from hiddenbias.errors import suggest
-from hiddenbias.studies.lineage import outcome_leaks
 
 # An analysis's name is a file name in its study's folder.
 _TAKEN = ("matched", "balance", "inclusion", "design")

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from hiddenbias.config.lineage import inputs
 from hiddenbias.errors import InputError
 from hiddenbias.files.names import fold
 from hiddenbias.files.values import refuse_cells, settle, spell
@@ -13,7 +14,6 @@ from hiddenbias.phrases import listing
 from hiddenbias.studies.columns import Columns
 from hiddenbias.studies.conditions import holds, unknown
 from hiddenbias.studies.findings import Settings
-from hiddenbias.studies.lineage import inputs
 
 _TRANSFORMS = {"log": np.log, "log2": np.log2, "log10": np.log10, "sqrt": np.sqrt}
 _DECIMALS = 8
