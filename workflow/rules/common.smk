@@ -197,6 +197,10 @@ def exhibit_of(wildcards):
     return manifest.exhibits[wildcards.get("table") or wildcards.figure]
 
 
+def published_numbers(wildcards):
+    return str(RESOURCES / "published" / f"{wildcards.paper}.csv")
+
+
 def exhibit_studies(wildcards):
     return [name for name in exhibit_of(wildcards).get("studies", []) if name in RUN]
 

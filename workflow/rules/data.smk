@@ -1,13 +1,16 @@
 # From a file to a cohort.
 
 
+localrules:
+    download,
+
+
 rule download:
+    """Fetch a public file. It runs where Snakemake does, as compute nodes may be offline."""
     output:
         "resources/downloads/{file}",
     log:
         "results/logs/download/{file}.log",
-    """Fetch a public file. It runs where Snakemake does, as compute nodes may be offline."""
-    localrule: True
     conda:
         ENVIRONMENT
     resources:

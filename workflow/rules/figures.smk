@@ -1,6 +1,10 @@
 # Figures, as PDF and PNG.
 
 
+localrules:
+    file_paper_figure,
+
+
 rule draw_study:
     """All of a study's figures in one job, since starting matplotlib costs more than drawing."""
     input:
@@ -28,6 +32,7 @@ rule draw_paper_figure:
     input:
         chunks=lambda w: chunks(f"{w.paper}.{w.figure}"),
         findings=exhibit_findings,
+        published=published_numbers,
     output:
         directory("results/papers/{paper}/stages/{figure}"),
     log:
@@ -39,20 +44,20 @@ rule draw_paper_figure:
         runtime=10,
     params:
         studies=exhibit_studies,
+        annotations=lambda w: read_manifest(w.paper).about(w.figure),
         code=lambda w: simulation_code("draw_paper_figure", f"{w.paper}.{w.figure}"),
     script:
         "../scripts/draw_paper_figure.py"
 
 
 rule file_paper_figure:
+    """Copy a figure to where the paper's numbering puts it."""
     input:
         figure_sources,
     output:
         multiext("results/papers/{paper}/{figure}", ".pdf", ".png"),
     log:
         "results/logs/{paper}-file-{figure}.log",
-    """Copy a figure to where the paper's numbering puts it."""
-    localrule: True
     conda:
         ENVIRONMENT
     resources:

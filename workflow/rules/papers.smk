@@ -1,12 +1,16 @@
 # The printed tables, recomputed and judged.
 
 
+localrules:
+    ledger,
+
+
 rule reproduce_table:
     """Recompute one table and compare it with the printed one."""
     input:
         chunks=lambda w: chunks(f"{w.paper}.{w.table}"),
         findings=exhibit_findings,
-        published=lambda w: str(RESOURCES / "published" / f"{w.paper}.csv"),
+        published=published_numbers,
     output:
         csv="results/papers/{paper}/{table}.csv",
         latex="results/papers/{paper}/{table}.tex",
@@ -27,14 +31,13 @@ rule reproduce_table:
 
 
 rule ledger:
+    """One row for every printed number, with its verdict."""
     input:
         judged_tables,
     output:
         "results/reproduction.csv",
     log:
         "results/logs/ledger.log",
-    """One row for every printed number, with its verdict."""
-    localrule: True
     conda:
         ENVIRONMENT
     resources:

@@ -1,6 +1,11 @@
 # Self-contained pages.
 
 
+localrules:
+    report_validity,
+    report_all,
+
+
 rule report_study:
     """A study's report."""
     input:
@@ -28,6 +33,7 @@ rule report_study:
 
 
 rule report_validity:
+    """The page of error rates."""
     input:
         findings=rules.error_rates.output.findings,
         figures=rules.error_rates.output.figures,
@@ -36,8 +42,6 @@ rule report_validity:
         "results/validity/report.html",
     log:
         "results/logs/report_validity.log",
-    """The page of error rates."""
-    localrule: True
     conda:
         ENVIRONMENT
     resources:
@@ -50,6 +54,7 @@ rule report_validity:
 
 
 rule report_all:
+    """The front page: papers, studies and power calculations."""
     input:
         studies=expand(rules.report_study.output[0], study=RUN),
         power=expand(rules.power.output.findings, calculation=CONFIG.power),
@@ -63,8 +68,6 @@ rule report_all:
         summary=SUMMARY,
     log:
         "results/logs/report_all.log",
-    """The front page: papers, studies and power calculations."""
-    localrule: True
     conda:
         ENVIRONMENT
     resources:

@@ -6,6 +6,7 @@ from pathlib import Path
 from hiddenbias.figures.gallery import save_gallery
 from hiddenbias.figures.style import house_style
 from hiddenbias.jobs.logs import logged
+from hiddenbias.papers.judging import declared_inputs
 from hiddenbias.papers.sources import Sources
 from hiddenbias.simulation.draws import gather
 
@@ -13,6 +14,7 @@ with logged(snakemake):
     paper, figure = snakemake.wildcards.paper, snakemake.wildcards.figure
     draws = gather(map(Path, snakemake.input.chunks))
     studies = {name: Path("results", name, "stages") for name in snakemake.params.studies}
+    sources = Sources(draws, studies, declared_inputs(paper, figure))
     with house_style():
-        plot = import_module(f"hiddenbias.papers.{paper}.{figure}").draw(Sources(draws, studies))
+        plot = import_module(f"hiddenbias.papers.{paper}.{figure}").draw(sources)
         save_gallery({figure: plot}, Path(snakemake.output[0]))

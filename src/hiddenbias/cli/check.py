@@ -5,6 +5,8 @@ from pathlib import Path
 
 from hiddenbias import phrases
 from hiddenbias.config.loading import read_config
+from hiddenbias.errors import InputError
+from hiddenbias.simulation.finding import find_simulation
 from hiddenbias.studies.checking import check_study
 
 
@@ -16,6 +18,11 @@ def check(path: Path) -> int:
         problems += [f"{path}: {line}" for line in checked.problems]
         for line in checked.notes:
             print(f"{study.name}: {line}")
+    for name, settings in config.power.items():
+        try:
+            find_simulation("hiddenbias.simulation.power", settings)
+        except InputError as error:
+            problems.append(f"{path}: power.{name}: {error}")
     if problems:
         lines = [f"{phrases.count(len(problems), 'problem')}:", *(f"- {p}" for p in problems)]
         print("\n".join(lines), file=sys.stderr)

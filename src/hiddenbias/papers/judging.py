@@ -39,15 +39,19 @@ def reproduce(
 
 def judge_table(paper: str, table: str, draws: Draws, studies: Mapping[str, Path]) -> pd.DataFrame:
     """The ledger rows of one table, from its replicates and its studies' stored findings."""
-    about, printed = read_manifest(paper).about(table), published(paper)
-    inputs = {
+    module, printed = import_module(f"hiddenbias.papers.{paper}.{table}"), published(paper)
+    cells = module.cells(Sources(draws, studies, declared_inputs(paper, table)))
+    return judge(printed[printed["table"] == table], cells, read_manifest(paper).about(table))
+
+
+def declared_inputs(paper: str, exhibit: str) -> dict[tuple[str, str, str], Printed]:
+    """The printed numbers that the manifest allows a table or a figure to read."""
+    about = read_manifest(paper).about(exhibit)
+    return {
         (one["table"], one["row"], one["column"]): _printed(one, about)
-        for one in printed.to_dict("records")
+        for one in published(paper).to_dict("records")
         if any(_covers(pattern, one) for pattern in about["inputs"])
     }
-    module = import_module(f"hiddenbias.papers.{paper}.{table}")
-    cells = module.cells(Sources(draws, studies, inputs))
-    return judge(printed[printed["table"] == table], cells, about)
 
 
 def judge(printed: pd.DataFrame, cells: Iterable[Cell], about: Entry) -> pd.DataFrame:

@@ -29,13 +29,13 @@ class Manifest:
         """Tables and figures together."""
         return self.tables | self.figures
 
-    def about(self, table: str) -> Entry:
-        """Everything that bears on the verdicts of one table."""
+    def about(self, exhibit: str) -> Entry:
+        """Everything that bears on the values and verdicts of one table or figure."""
         return {
-            "inputs": self.tables[table].get("inputs", []),
+            "inputs": self.exhibits[exhibit].get("inputs", []),
             "decimals": {name: entry.get("decimals") for name, entry in self.tables.items()},
-            "errata": [entry for entry in self.errata if entry["table"] == table],
-            "notes": [entry for entry in self.notes if entry["table"] == table],
+            "errata": [entry for entry in self.errata if entry["table"] == exhibit],
+            "notes": [entry for entry in self.notes if entry["table"] == exhibit],
         }
 
 
