@@ -30,7 +30,7 @@ format: $(INSTALLED)
 
 # Needs root, and Debian's slurmctld, slurmd, slurm-client and munge.
 test-slurm: $(INSTALLED)
-	$(BIN)/pytest --quiet tests/slurm --slurm
+	HIDDENBIAS_TEST_SLURM=1 $(BIN)/pytest --quiet tests/slurm
 
 # Pin the newest versions that the requirements allow.
 lock:

@@ -1,1 +1,45 @@
-"""Matching, planning and sensitivity analysis for observational studies."""
+"""Matching, planning and sensitivity analysis for observational studies.
+
+`run_study` runs a study's config in one process and `reproduce` recomputes a printed table. The
+methods themselves are in the subpackages, each of which lists its public names in `__all__`.
+"""
+
+from typing import TYPE_CHECKING
+
+from hiddenbias.errors import InfeasibleDesign, InputError
+from hiddenbias.lazy import lazy_attributes
+
+if TYPE_CHECKING:
+    from hiddenbias import combining, evidence, matching, planning, sensitivity, subgroups
+    from hiddenbias.files import read_table
+    from hiddenbias.papers.judging import reproduce
+    from hiddenbias.studies.running import run_study
+
+__all__ = [
+    "InfeasibleDesign",
+    "InputError",
+    "combining",
+    "evidence",
+    "matching",
+    "planning",
+    "read_table",
+    "reproduce",
+    "run_study",
+    "sensitivity",
+    "subgroups",
+]
+
+_SUBPACKAGES = ("combining", "evidence", "matching", "planning", "sensitivity", "subgroups")
+__getattr__ = lazy_attributes(
+    __name__,
+    {name: f"{__name__}.{name}" for name in _SUBPACKAGES}
+    | {
+        "read_table": "hiddenbias.files",
+        "reproduce": "hiddenbias.papers.judging",
+        "run_study": "hiddenbias.studies.running",
+    },
+)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,17 @@
+from projects import hiddenbias, people, study, tables, write_project
+
+ANALYSES = {"main": {"method": "sensitivity"}, "screen": {"method": "cross_screening"}}
+CONFIG = {"studies": {"s": study(analyses=ANALYSES)}, "power": {"p": {"effects": [0.5]}}}
+ON_THIS_NODE = [
+    *("--workflow-profile", "slurm", "--slurm-status-command", "squeue", "--slurm-no-account"),
+    *("--slurm-init-seconds-before-status-checks", "3", "--seconds-between-status-checks", "3"),
+]
+SCATTERED = ["results/report.html", "results/papers/fan2024/table2.csv"]
+
+
+def test_slurm_and_one_machine_give_the_same_bytes(slurm, tmp_path):
+    local, cluster = (write_project(tmp_path / name, CONFIG, people()) for name in ("a", "b"))
+    hiddenbias(cluster, "run", "study.yaml", *SCATTERED, *ON_THIS_NODE)
+    hiddenbias(local, "run", "study.yaml", *SCATTERED, "--cores", "2")
+    assert tables(cluster) == tables(local)
+    assert slurm.read_text().count("JobState=COMPLETED") >= 8

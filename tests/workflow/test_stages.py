@@ -1,0 +1,106 @@
+"""One run of a study with every stage, and what must and must not be done again after changes."""
+
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from projects import hiddenbias, pending, people, study, write_project
+
+from hiddenbias import run_study
+from hiddenbias.home import HOME
+
+ANALYSES = {"main": {"method": "sensitivity"}, "screen": {"method": "cross_screening"}}
+PRESENTING = {"s/draw_study", "s/report_study", "report_all"}
+SCREENING = {"s/split-screen", "s/plan-screen-1", "s/plan-screen-2", "s/analyse-screen"}
+
+
+def config(**changes):
+    return {"studies": {"s": study(**{"analyses": ANALYSES} | changes)}}
+
+
+@pytest.fixture(scope="module")
+def library(tmp_path_factory):
+    """A copy of the checkout, so that its code can be edited."""
+    copy = tmp_path_factory.mktemp("checkout")
+    for name in ("src", "workflow", "resources", "profiles"):
+        shutil.copytree(HOME / name, copy / name, ignore=shutil.ignore_patterns("downloads"))
+    shutil.copy(HOME / "Snakefile", copy)
+    return copy / "src"
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory, library):
+    folder = write_project(tmp_path_factory.mktemp("my study"), config(), people())
+    printed = hiddenbias(folder, "run", "study.yaml", PYTHONPATH=str(library))
+    assert "results/s/report.html" in printed
+    return folder
+
+
+@pytest.fixture
+def folder(finished, library, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(library))
+    yield finished
+    write_project(finished, config())
+
+
+def test_the_outputs_are_those_of_the_library(folder):
+    results, found = folder / "results" / "s", run_study(folder / "study.yaml")
+    matched = pd.read_csv(results / "matched.csv")
+    assert matched.to_numpy().tolist() == found.design.table.frame.to_numpy().tolist()
+    is_treated = people()["quit"].to_numpy()[matched["row"] - 1] == 1
+    assert ((matched["group"] == "treated") == is_treated).all()
+    main = pd.read_csv(results / "main.csv")
+    contract = ["gamma", "p_upper", "estimate_low", "estimate_high", "ci_low", "ci_high"]
+    np.testing.assert_allclose(main[contract], found.analyses["main"].table.frame[contract])
+
+
+def test_the_design_is_given_no_outcome(folder):
+    given = [
+        pd.read_parquet(path) for path in (folder / "results/s/stages/units").glob("*.parquet")
+    ]
+    assert {name for frame in given for name in frame} == {"group", "age", "sex"}
+
+
+def test_an_unchanged_run_does_nothing(folder):
+    assert "up to date" in hiddenbias(folder, "run", "study.yaml")
+
+
+def test_a_changed_analysis_is_all_that_runs_again(folder):
+    write_project(folder, config(analyses=ANALYSES | {"main": ANALYSES["main"] | {"alpha": 0.1}}))
+    assert pending(folder) == {"s/analyse-main", *PRESENTING}
+
+
+def test_changed_outcomes_leave_the_match_alone(folder):
+    write_project(folder, config(outcomes=["gain", "pulse"]))
+    assert pending(folder) == {"s/analyse-main", *SCREENING, *PRESENTING}
+
+
+def test_changed_library_code_reruns_what_it_computed(folder, library):
+    module = library / "hiddenbias" / "combining" / "__init__.py"
+    original = module.read_text()
+    module.write_text(original + "\nCHANGED = True\n")
+    try:
+        jobs = pending(folder)
+    finally:
+        module.write_text(original)
+    assert "s/analyse-screen" in jobs
+    assert not jobs & {"s/read_data", "s/match", "s/balance"}
+
+
+def test_a_plan_ignores_the_outcomes_of_the_other_part(folder, tmp_path):
+    parts = pd.read_parquet(folder / "results/s/stages/splits/screen/parts.parquet")["part"]
+    table = people()
+    table.loc[parts.index[parts == 2] - 1, ["gain", "pulse", "sleep"]] *= -1
+    plans = [f"results/s/plans/screen-from-part{part}.yaml" for part in (1, 2)]
+    hiddenbias(write_project(tmp_path, config(), table), "run", "study.yaml", *plans)
+    same = [(tmp_path / plan).read_text() == (folder / plan).read_text() for plan in plans]
+    assert same == [True, False]
+
+
+def test_shuffled_outcomes_give_the_same_match(folder, tmp_path):
+    table, names = people(), ["gain", "pulse", "sleep"]
+    table[names] = np.random.default_rng(1).permutation(table[names])
+    shuffled = run_study(write_project(tmp_path, config(analyses={}), table) / "study.yaml")
+    matched = pd.read_csv(folder / "results/s/matched.csv")
+    assert shuffled.design.table.frame.to_numpy().tolist() == matched.to_numpy().tolist()
