@@ -39,5 +39,5 @@ errata:
     column: median_p_one_test
     corrected: "0.999"
     explanation: >-
-      The median is 0.9993, with a Monte Carlo error near 0.00002 at the paper's number of
+      The median is 0.9993, with a Monte Carlo error near 0.00003 at the paper's number of
       replicates, so it rounds to 0.999 and not to 1.000.

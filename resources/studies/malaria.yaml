@@ -6,7 +6,8 @@ studies:
     description: >-
       People in villages that were sprayed and given drugs, paired for age and sex with people in
       untreated villages. The outcome is the change in mean log2 antibody titre from the two
-      surveys before the intervention to the three during it.
+      surveys before the intervention to the three during it. The source does not say which code of
+      sex is which.
     data:
       dataset: garki_serology
       repeated:
@@ -50,6 +51,7 @@ studies:
         method: nested_subgroups
         modifiers: [age, sex]
         tolerance: {age: 5}
+        complexity: 0.01
         statistic: *u878
         alternative: less
       submax_mean:

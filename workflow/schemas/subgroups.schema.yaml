@@ -22,11 +22,10 @@ $defs:
     additionalProperties: {type: number, minimum: 0}
     default: {}
   complexity:
-    description: The share of the variation in ranks that a split must explain (rpart's cp).
+    description: The share of the variation in ranks that a split must explain; by default 0.01, or 10 / sets if that is more.
     type: number
     exclusiveMinimum: 0
     maximum: 1
-    default: 0.01
   min_split:
     description: The fewest sets in a node that may be split.
     type: integer

@@ -16,6 +16,7 @@ from hiddenbias.figures.style import BLUE, GREY, PALE, PALETTE, SKY, Plot, new_f
 
 _DASHES = ("-", "--", "-.")
 _MOST_OUTLIERS = 200
+_LONGEST_KEY = 24
 
 
 def group_boxes(differences: pd.DataFrame) -> Plot:
@@ -23,7 +24,7 @@ def group_boxes(differences: pd.DataFrame) -> Plot:
     outcome, groups = differences["outcome"].iloc[0], differences.groupby(["number", "group"])
     values = {}
     for (number, label), rows in groups:
-        text = f"{number}. {shortened(label, 110)} (n = {len(rows):,})"
+        text = f"{number}. {shortened(label, 110)} (n={len(rows):,})"
         values[textwrap.fill(text, 46)] = tukey_box(rows["difference"])
     lines = max((label.count("\n") + 1 for label in values), default=1)
     figure = new_figure(0.9 + max(0.38, 0.17 * lines) * len(values))
@@ -40,7 +41,9 @@ def group_boxes(differences: pd.DataFrame) -> Plot:
 def bound_curves(curves: pd.DataFrame, alpha: float) -> Plot:
     """`p_upper` against `gamma` for the `pooled` and `combined` tests and for each `group`."""
     outcome = curves["outcome"].iloc[0]
-    names = curves["number"].astype(str) + ". " + curves["group"]
+    numbers = curves["number"].astype(str)
+    fit = curves["group"].str.len().max() <= _LONGEST_KEY
+    names = numbers + ". " + curves["group"] if fit else "Group " + numbers
     curves = curves.assign(outcome=names.where(curves["test"] == "group", curves["group"]))
     strength = np.log(curves["p_upper"]).groupby(curves["outcome"], sort=False).sum()
     order = [*strength.index[1::-1], *strength.iloc[2:].sort_values(kind="stable").index]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -184,19 +184,8 @@ class Submax(MaximumTest):
         return scores
 
     def joint_moments(self, gamma: float, tail: str) -> tuple[Floats, Floats]:
-        """Sets are independent, so two comparisons covary by the variance of those they share."""
-        holds = self.cells.holds.astype(float)
-        excess, variance = np.zeros((2, *self._scored[0][1].shape, holds.shape[1]))
-        for members, bound, unit in self._scored:
-            moments, cell = bound.moments(gamma, tail), self.cells.of_set[members]
-            order = np.argsort(cell, kind="stable")
-            present, starts = np.unique(cell[order], return_index=True)
-            above = (moments.observed - moments.expectation)[..., order]
-            excess[..., present] = unit * np.add.reduceat(above, starts, -1)
-            variance[..., present] = unit**2 * np.add.reduceat(
-                moments.variance[..., order], starts, -1
-            )
-        return excess @ holds.T, (holds * variance[..., None, :]) @ holds.T
+        """The moments of each comparison are sums over its cells."""
+        return _SumsOfCells(self.cells.holds, self._by_cell).joint_moments(gamma, tail)
 
     def p_adjusted(self, gamma: float = 1.0, alternative: str = "greater") -> Floats:
         """Each comparison's bound after closed testing, along the last axis.
@@ -206,15 +195,28 @@ class Submax(MaximumTest):
         sets alone. A subgroup's bound is the largest of any union that holds it.
         """
         adjusted = np.zeros((*self._scored[0][1].shape, len(self.comparisons)))
-        for part in self._parts:
-            inside = [self.comparisons.index(one) for one in part.comparisons]
+        by_cell, rescale = cache(self._by_cell), self.statistic.scaled and self.scale == "pooled"
+        for union in self.cells.unions():
+            cells = self.cells.within(union)
+            part = replace(self, cells=cells) if rescale else _SumsOfCells(cells.holds, by_cell)
+            inside = [self.comparisons.index(one) for one in cells.comparisons]
             p = np.asarray(part.p_upper(gamma, alternative))
             adjusted[..., inside] = np.maximum(adjusted[..., inside], p[..., None])
         return adjusted
 
-    @cached_property
-    def _parts(self) -> list["Submax"]:
-        return [replace(self, cells=self.cells.within(union)) for union in self.cells.unions()]
+    def _by_cell(self, gamma: float, tail: str) -> tuple[Floats, Floats]:
+        """Each cell's statistic less its worst-case expectation, and its variance."""
+        excess, variance = np.zeros((2, *self._scored[0][1].shape, self.cells.holds.shape[1]))
+        for members, bound, unit in self._scored:
+            moments, cell = bound.moments(gamma, tail), self.cells.of_set[members]
+            order = np.argsort(cell, kind="stable")
+            present, starts = np.unique(cell[order], return_index=True)
+            above = (moments.observed - moments.expectation)[..., order]
+            excess[..., present] = unit * np.add.reduceat(above, starts, -1)
+            variance[..., present] = unit**2 * np.add.reduceat(
+                moments.variance[..., order], starts, -1
+            )
+        return excess, variance
 
     @cached_property
     def _scored(self) -> list[tuple[Bools, Any, Floats]]:
@@ -229,3 +231,14 @@ class Submax(MaximumTest):
             unit = bound.scale * (statistic.trim - statistic.inner) if statistic.scaled else 1.0
             scored.append((members, bound, np.asarray(unit)[..., None]))
         return scored
+
+
+@dataclass(frozen=True)
+class _SumsOfCells(MaximumTest):
+    holds: Bools
+    by_cell: Callable[[float, str], tuple[Floats, Floats]]
+
+    def joint_moments(self, gamma: float, tail: str) -> tuple[Floats, Floats]:
+        """Cells are independent, so two comparisons covary by the variance of those they share."""
+        holds, (excess, variance) = self.holds.astype(float), self.by_cell(gamma, tail)
+        return excess @ holds.T, (holds * variance[..., None, :]) @ holds.T

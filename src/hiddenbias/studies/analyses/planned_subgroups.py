@@ -9,7 +9,7 @@ from hiddenbias.sensitivity import pair_differences
 from hiddenbias.studies import bounding
 from hiddenbias.studies.findings import Findings, Settings
 from hiddenbias.studies.modification import trees
-from hiddenbias.studies.modification.combined import Tested, combined_findings
+from hiddenbias.studies.modification.combined import WithinGroups, combined_findings
 from hiddenbias.studies.modification.grouping import Grouping
 from hiddenbias.studies.modification.plots import draw
 from hiddenbias.studies.sample import Sample
@@ -48,7 +48,7 @@ def run(sample: Sample, settings: Settings, plans: dict[int, dict[str, Any]]) ->
         planned, observed = plans[1]["outcomes"][outcome], sample.part(2).observed(outcome)
         tree = Tree.from_mapping(planned["tree"])
         grouping = trees.in_leaves(tree, observed, settings["modifiers"], planned["warnings"])
-        tested.append(Tested.of(outcome, grouping, settings))
+        tested.append(WithinGroups.of(outcome, grouping, settings))
         nodes.append(trees.tree_nodes(outcome, tree, observed))
     how = (
         f"{split.description} Part 1 was used for planning and then set aside. "

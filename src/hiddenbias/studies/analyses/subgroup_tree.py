@@ -8,7 +8,7 @@ from hiddenbias.errors import InputError
 from hiddenbias.studies import bounding
 from hiddenbias.studies.findings import Findings, Settings
 from hiddenbias.studies.modification import trees, wording
-from hiddenbias.studies.modification.combined import Tested, combined_findings
+from hiddenbias.studies.modification.combined import WithinGroups, combined_findings
 from hiddenbias.studies.modification.plots import draw
 from hiddenbias.studies.sample import Sample
 from hiddenbias.subgroups import Tree
@@ -41,7 +41,7 @@ def run(sample: Sample, settings: Settings) -> Findings:
                     "are left out of every test."
                 )
         grouping = trees.in_leaves(grown.tree, observed, modifiers, warnings)
-        tested.append(Tested.of(outcome, grouping, settings))
+        tested.append(WithinGroups.of(outcome, grouping, settings))
         nodes.append(trees.tree_nodes(outcome, grown.tree, observed))
         placed = int((grouping.group != NO_GROUP).sum())
         accounts[outcome] = [_account(grown, placed, settings["re_pair"])]

@@ -10,7 +10,7 @@ from hiddenbias.files.names import fold
 from hiddenbias.files.values import spell
 from hiddenbias.studies import bounding
 from hiddenbias.studies.findings import Findings, Settings, Table
-from hiddenbias.studies.modification.combined import Tested, combined_findings
+from hiddenbias.studies.modification.combined import WithinGroups, combined_findings
 from hiddenbias.studies.modification.grouping import crossed
 from hiddenbias.studies.modification.plots import draw
 from hiddenbias.studies.modification.tables import stacked
@@ -26,7 +26,7 @@ def run(sample: Sample, settings: Settings) -> Findings:
         observed = sample.observed(outcome)
         with bounding.about(outcome):
             grouping = crossed(observed, modifiers)
-        tested.append(Tested.of(outcome, grouping, settings))
+        tested.append(WithinGroups.of(outcome, grouping, settings))
     how = f"Matched sets were divided by {phrases.listing(modifiers, most=30)}."
     found = combined_findings(tested, settings, how)
     if not settings["group_gamma"]:
@@ -56,7 +56,7 @@ def _by_label(case: dict[object, float], labels: list[str], names: list[str]) ->
     return gammas
 
 
-def _case(tested: Tested, number: int, case: dict[str, float]) -> pd.DataFrame:
+def _case(tested: WithinGroups, number: int, case: dict[str, float]) -> pd.DataFrame:
     labels = {group: tested.grouping.labels[group] for group in tested.bounds}
     tests = tested.at({group: case[label] for group, label in labels.items()})
     return pd.DataFrame(

@@ -30,7 +30,7 @@ _POOLED, _COMBINED = "all, in one test", "all, combined"
 
 
 @dataclass(frozen=True)
-class Tested:
+class WithinGroups:
     """One outcome's comparison in all the sets, and in each group with the same statistic."""
 
     outcome: str
@@ -40,7 +40,7 @@ class Tested:
     within: dict[int, Comparison]
 
     @classmethod
-    def of(cls, outcome: str, grouping: Grouping, settings: Settings) -> "Tested":
+    def of(cls, outcome: str, grouping: Grouping, settings: Settings) -> "WithinGroups":
         """Score `outcome` afresh within each group."""
         if not grouping.present:
             raise InputError(
@@ -115,7 +115,7 @@ class Tested:
         return found
 
 
-def combined_findings(tested: list[Tested], settings: Settings, how: str) -> Findings:
+def combined_findings(tested: list[WithinGroups], settings: Settings, how: str) -> Findings:
     """The findings for every outcome; `how` is a sentence or two on how the groups were formed."""
     gamma, combiner = (
         np.unique(settings["gamma"]).astype(float),
@@ -129,6 +129,7 @@ def combined_findings(tested: list[Tested], settings: Settings, how: str) -> Fin
         f"{one.outcome} in group {group + 1}": comparison
         for one in tested
         for group, comparison in one.within.items()
+        if comparison.contrasts != 1  # One pair's two values do not make an outcome binary.
     }
     described = tested[: wording.MOST_OUTCOMES_DESCRIBED]
     return Findings(
@@ -197,7 +198,7 @@ def _with_subsets(wide: pd.DataFrame, combiner: Combiner) -> pd.DataFrame:
     return wide
 
 
-def _imbalance(tested: Tested) -> list[str]:
+def _imbalance(tested: WithinGroups) -> list[str]:
     rows = tested.overview[2:]
     limit = np.maximum(_IMBALANCE, _STANDARD_ERRORS * np.sqrt(2 / rows["sets"]))
     poor = [
@@ -211,10 +212,12 @@ def _imbalance(tested: Tested) -> list[str]:
     return [text] * bool(poor)
 
 
-def _verdicts(tested: Tested) -> list[str]:
+def _verdicts(tested: WithinGroups) -> list[str]:
     name, rows = tested.outcome, tested.overview
     (pooled, overall), groups = rows["sensitivity_value"][:2], rows[2:]
-    test = f"combining {len(groups):,} subgroups" if len(groups) > 1 else "the one group's test"
+    test = (
+        f"combining {len(groups):,} subgroups" if len(groups) > 1 else "the test in the only group"
+    )
     p = float(tested.at(1.0).p_combined)
     sentences = [wording.overall(name, test, p, overall, tested.settings)]
     shown = groups.dropna(subset="sensitivity_value")
@@ -224,10 +227,12 @@ def _verdicts(tested: Tested) -> list[str]:
             f"group {row.number} ({row.group}) up to {wording.bias(row.sensitivity_value)}"
             for row in shown.itertuples()
         ]
-        rest = ", and in no other group" * (len(shown) < len(groups))
+        rest = "; it leaves the rest open" * (len(shown) < len(groups))
         sentences.append(
             f"{name}: closed testing shows an effect in {phrases.listing(claims)}{rest}."
             if claims
             else f"{name}: closed testing cannot say which of the subgroups are affected."
         )
-    return [*sentences, wording.beside_pooled(name, pooled)]
+    if groups["sets"].max() < rows["sets"].max():
+        sentences.append(wording.beside_pooled(name, pooled))
+    return sentences

@@ -68,7 +68,9 @@ class Largest:
         alpha, alternative = self.settings["alpha"], self.settings["alternative"]
         p, value = float(self.test.p_upper(1.0, alternative)), self.sensitivity_value
         sentences = [wording.overall(self.outcome, test, p, value, self.settings)]
-        if not np.isnan(value) and len(self.labels) > 1:
+        if len(self.labels) == 1:
+            return [*sentences, f"{self.outcome}: no subgroup was found, so there is one test."]
+        if not np.isnan(value):
             strongest = self.labels[int(self.test.deviates(value, alternative).argmax())]
             sentences[0] += f" At that Γ the largest deviate is that of {strongest}."
         pooled = float(self.pooled.bound().sensitivity_value(alpha, alternative))
@@ -79,6 +81,7 @@ def deviate_tables(tests: list[Largest], table: pd.DataFrame) -> dict[str, Table
     """The deviates laid out for reading, the sensitivity values, and the curves of the figure."""
     maximum = table[table["test"] == "maximum"]
     wide = widened(table[table["test"] == "group"], "deviate")
+    wide = wide[["outcome", "gamma", *_headings(tests)]]
     wide["maximum"] = maximum["deviate"].to_numpy()
     wide[["critical_value", "p_upper"]] = maximum[["critical_value", "p_upper"]].to_numpy()
     values = pd.DataFrame(
@@ -101,6 +104,12 @@ def deviate_tables(tests: list[Largest], table: pd.DataFrame) -> dict[str, Table
         "values": Table(values, f"The Γ at which the largest P-value reaches {alpha:g}.", False),
         "curves": Table(stacked(curves), "Deviates on a grid of Γ.", False),
     }
+
+
+def _headings(tests: list[Largest]) -> list[str]:
+    """Every outcome's labels, in the order of the outcome that has the most."""
+    fullest = sorted(tests, key=lambda one: -len(one.labels))
+    return list(dict.fromkeys(label for one in fullest for label in one.labels))
 
 
 def normal_cautions(tests: list[Largest]) -> list[str]:

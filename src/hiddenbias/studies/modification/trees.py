@@ -1,6 +1,8 @@
 """Growing a tree on a sample's exactly matched sets, and describing its leaves."""
 
 from dataclasses import dataclass
+from decimal import ROUND_FLOOR, ROUND_HALF_EVEN, Context
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -18,7 +20,9 @@ from hiddenbias.subgroups import Tree, grow_tree, magnitude_tree, shared_values
 from hiddenbias.subgroups.membership import NO_GROUP, refuse_too_many
 from hiddenbias.subgroups.tree import Branch
 
-_CONTROLS = ("complexity", "min_split", "min_leaf")
+# rpart's default suits a thousand sets or more. The best split of pure noise explains up to about
+# 10 / n of the variation, so on fewer sets that default grows dozens of leaves from nothing.
+_USUAL_COMPLEXITY, _NOISE = 0.01, 10
 
 
 @dataclass(frozen=True)
@@ -60,9 +64,14 @@ def grow(sample: Sample, differences: Floats, settings: Settings, *, signed: boo
             f"{used.sum():,} of {used.size:,} (sets that agree on {counts}). Name fewer modifiers, "
             "match on them with `exact:`, or give numeric ones a `tolerance`."
         )
-    controls = {key: settings[key] for key in _CONTROLS}
-    controls |= {key: int(controls[key]) for key in ("min_split", "min_leaf")}
-    tree = (grow_tree if signed else magnitude_tree)(differences[used], shared[used], **controls)
+    usual = min(max(_USUAL_COMPLEXITY, _NOISE / used.sum()), 1)
+    tree = (grow_tree if signed else magnitude_tree)(
+        differences[used],
+        shared[used],
+        complexity=settings.get("complexity", usual),
+        min_split=int(settings["min_split"]),
+        min_leaf=int(settings["min_leaf"]),
+    )
     refuse_too_many(len(tree.leaves))
     return Grown(tree, used)
 
@@ -123,8 +132,9 @@ def tree_table(nodes: list[pd.DataFrame]) -> Table:
 def tree_methods(response: str, settings: Settings) -> str:
     """A sentence on how the tree was grown."""
     within = phrases.listing(f"{name} within {t:g}" for name, t in settings["tolerance"].items())
+    usual = f"the larger of {_USUAL_COMPLEXITY} and {_NOISE} over the number of sets"
     return (
-        f"A regression tree (complexity {settings['complexity']:g}, at least "
+        f"A regression tree (complexity {settings.get('complexity', usual)}, at least "
         f"{settings['min_split']} sets to split and {settings['min_leaf']} in a leaf) was fitted "
         f"to the ranks of the {response} on {phrases.listing(settings['modifiers'], most=30)}, "
         f"in the sets that agree on all of these{f' ({within})' if within else ''}."
@@ -146,8 +156,8 @@ def _branch_label(branch: Branch, sample: Sample) -> str:
 
 def _cut_label(cut: float, values: Floats) -> str:
     """`cut` to three digits, or as many more as it takes to divide `values` as it does."""
-    for digits in range(3, 17):
-        rounded = float(f"{cut:.{digits}g}")
+    for digits, rounding in product(range(3, 16), (ROUND_HALF_EVEN, ROUND_FLOOR)):
+        rounded = float(Context(digits, rounding).create_decimal(cut))
         if np.array_equal(values <= rounded, values <= cut):
             return spell(rounded)
     return spell(cut)
