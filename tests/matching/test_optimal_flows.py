@@ -238,3 +238,23 @@ def test_a_matrix_with_penalties_and_forbidden_pairs(solver):
     found = match(Distance.from_matrix(matrix), range(30), solver=solver)
     assert found.total > 1e8
     assert found.total == pytest.approx(dense_optimum(costs), abs=1e-4, rel=0)
+
+
+@both_solvers
+@pytest.mark.parametrize("width", [1.0, 0.01])
+def test_a_huge_caliper_penalty_is_exact_whether_or_not_it_is_paid(solver, width):
+    x = np.random.default_rng(6).normal(size=(200, 3))
+    distance = mahalanobis(x) + caliper(x[:, 0], width, penalty=1e15)
+    found = match(distance, range(30), solver=solver)
+    best = dense_optimum(distance.matrix(range(30), range(30, 200)))
+    assert (best > 1e9) == (width < 1)
+    assert found.total == pytest.approx(best, rel=1e-9)
+
+
+def test_a_long_chain_of_penalties_does_not_overflow():
+    # Each treated unit has a free control, but the first has none, so all must move up one.
+    n = 600
+    place = np.r_[np.arange(n), np.arange(1, n + 1)]
+    distance = caliper(place, 1) + 1e-6 * mahalanobis(place) + (1e6 + 0.5) * mismatch(place)
+    found = match(distance, range(n), solver="ortools")
+    assert list(found.control) == list(range(n, 2 * n))

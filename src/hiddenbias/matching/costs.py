@@ -9,11 +9,11 @@ import pandas as pd
 
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.matching.covariates import category_codes
-from hiddenbias.matching.flows import largest_cost, ranges
+from hiddenbias.matching.flows import ranges
 from hiddenbias.matching.terms import Mismatch, Term
 
-# Integer costs count steps of at most this share of the smallest term's range, if they fit.
-_RESOLUTION = 2.0**-34
+# Steps of integer cost, as shares of the smallest term's range.
+_FINEST_STEP, _FINE_STEP = 2.0**-34, 2.0**-26
 
 
 @dataclass(frozen=True)
@@ -91,11 +91,13 @@ class Costs:
         """The range of the smallest term."""
         return min((term.scale for term in self.terms if term.scale > 0), default=1.0)
 
-    @cached_property
-    def step(self) -> float:
-        """The distance that one unit of integer cost stands for: a power of two."""
-        fits = self.largest / largest_cost(len(self.rows) + len(self.cols))
-        return 2.0 ** math.ceil(math.log2(max(self.scale * _RESOLUTION, fits)))
+    def step(self, ceiling: int, *, capped: bool) -> float:
+        """The distance that one unit of integer cost stands for: a power of two.
+
+        Every cost is at most `ceiling` steps, unless large ones are `capped` to keep steps fine.
+        """
+        step = max(self.scale * _FINEST_STEP, self.largest / ceiling)
+        return 2.0 ** math.ceil(math.log2(min(step, self.scale * _FINE_STEP) if capped else step))
 
 
 def overriding_penalties(terms: list[Term], links: int) -> tuple[list[int], list[list[int]]]:

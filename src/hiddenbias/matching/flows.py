@@ -14,8 +14,8 @@ from hiddenbias.arrays import Bools, Ints
 
 Solver = Literal["auto", "networkx", "ortools"]
 
-# networkx's simplex is pure Python, and takes about half a second at this size.
-_MOST_ARCS_FOR_NETWORKX = 6_000
+# networkx's simplex is pure Python, and takes a few tenths of a second at this size.
+_MOST_ARCS_FOR_NETWORKX = 4_000
 # With costs this small, a few maximum flows are ten times as fast as cost scaling.
 _LARGEST_COST_FOR_MAX_FLOW = 8
 
@@ -47,9 +47,10 @@ class Arcs:
 
 
 def largest_cost(nodes: int) -> int:
-    """The largest arc cost that is exact as a float and cannot overflow a solver or a price.
+    """The largest arc cost that is exact as a float and cannot overflow a price.
 
-    OR-Tools multiplies costs by the number of nodes, and stops if its potentials then overflow.
+    OR-Tools multiplies costs by the number of nodes, so on long chains of costly arcs its own
+    prices still can; `min_cost_flow` then raises OverflowError.
     """
     return min(2**50, 2**58 // (nodes + 1))
 
@@ -101,6 +102,8 @@ def _ortools(supply: Ints, tail: Ints, head: Ints, capacity: Ints, cost: Ints) -
     arcs = problem.add_arcs_with_capacity_and_unit_cost(tail, head, capacity, cost)
     problem.set_nodes_supplies(np.arange(len(supply)), supply)
     status = problem.solve()
+    if status == problem.BAD_COST_RANGE:
+        raise OverflowError("The costs are too large for OR-Tools on this network.")
     if status != problem.OPTIMAL:
         raise RuntimeError(f"OR-Tools ended a minimum-cost flow with status {status.name}.")
     return problem.flows(arcs)

@@ -18,12 +18,20 @@ import numpy as np
 
 from hiddenbias.arrays import Bools, Ints
 from hiddenbias.matching.costs import Costs
-from hiddenbias.matching.flows import Arcs, Solver, choose_solver, least_prices, min_cost_flow
+from hiddenbias.matching.flows import (
+    Arcs,
+    Solver,
+    choose_solver,
+    largest_cost,
+    least_prices,
+    min_cost_flow,
+)
 from hiddenbias.matching.pricing import TOLERANCE, Pairs, Pricer
 from hiddenbias.matching.skeletons import Skeleton
 
 _log = logging.getLogger("hiddenbias")
 _QUIET_SECONDS = 3
+_HEADROOM = 64
 
 
 @dataclass(frozen=True)
@@ -38,8 +46,24 @@ class Solution:
 
 def optimal_flow(costs: Costs, skeleton: Skeleton, solver: Solver) -> Solution:
     """The flow of least cost on `skeleton` together with every arc of `costs`."""
+    ceiling, capped = largest_cost(len(skeleton.supply)), True
+    while True:
+        network = _Network(costs, skeleton, solver, costs.step(ceiling, capped=capped), ceiling)
+        try:
+            _complete(network)
+        except OverflowError:
+            ceiling //= _HEADROOM
+            continue
+        # Capping a huge penalty does not change the optimum unless the flow then pays it.
+        if not (capped and network.flow[network.arcs.costs[-1] > ceiling].any()):
+            return network.solution()
+        capped = False
+
+
+def _complete(network: "_Network") -> None:
+    """Add arcs and solve until no arc of the complete network would help."""
     started = time.monotonic()
-    network = _Network(costs, skeleton, solver)
+    costs, skeleton, step = network.costs, network.skeleton, network.step
     n, m = len(costs.rows), len(costs.cols)
     by_row = Pricer(costs, skeleton.ratio * costs.rows.count / costs.cols.count.mean(), spare=6)
     network.add(by_row.first_arcs())
@@ -50,24 +74,28 @@ def optimal_flow(costs: Costs, skeleton: Skeleton, solver: Solver) -> Solution:
     for round_ in count(1):
         network.solve()
         row_prices, col_prices = network.prices[:, :n], network.prices[:, n : n + m]
-        found = by_row.improving_arcs(row_prices, col_prices)
+        found = by_row.improving_arcs(row_prices, col_prices, step)
         if by_col:
-            found = chain(found, (p[::-1] for p in by_col.improving_arcs(-col_prices, -row_prices)))
+            found = chain(
+                found, (p[::-1] for p in by_col.improving_arcs(-col_prices, -row_prices, step))
+            )
         added = network.add(found)
         if time.monotonic() - started > _QUIET_SECONDS:
             outcome = f"{added:,} more could help" if added else "proved optimal"
             arcs = len(network.arcs) - network.fixed - added
             _log.info("Matching, round %d: solved on %s arcs; %s.", round_, f"{arcs:,}", outcome)
         if not added:
-            break
-    return network.solution()
+            return
 
 
 class _Network:
     """The skeleton's arcs and then the chosen ones, with a flow and its prices in each tier."""
 
-    def __init__(self, costs: Costs, skeleton: Skeleton, solver: Solver) -> None:
+    def __init__(
+        self, costs: Costs, skeleton: Skeleton, solver: Solver, step: float, ceiling: int
+    ) -> None:
         self.costs, self.skeleton, self.solver = costs, skeleton, solver
+        self.step, self.ceiling = step, ceiling
         self.fixed = len(skeleton.arcs)
         tiers = np.pad(skeleton.arcs.costs, ((0, len(costs.penalties) + 1), (0, 0)))
         self.arcs = replace(skeleton.arcs, costs=tiers)
@@ -86,7 +114,7 @@ class _Network:
         rows, cols = rows[allowed], cols[allowed]
         tiers = np.zeros((len(self.prices), len(rows)), np.int64)
         tiers[len(self.skeleton.arcs.costs) : -1] = self.costs.mismatches(rows, cols)
-        tiers[-1] = np.floor(distances[allowed] / self.costs.step) + 1
+        tiers[-1] = np.floor(np.minimum(distances[allowed] / self.step, self.ceiling)) + 1
         # Never full, so that no arc in the network keeps a negative reduced cost.
         capacity = np.minimum(self.skeleton.most_sent[rows], self.skeleton.most_taken[cols]) + 1
         self.arcs = Arcs.join(self.arcs, Arcs(rows, n + cols, capacity, tiers))
@@ -117,7 +145,7 @@ class _Network:
         held, supply = self.flow * ~active, self.skeleton.supply.copy()
         np.subtract.at(supply, self.arcs.tail, held)
         np.add.at(supply, self.arcs.head, held)
-        self.solved_by = choose_solver(self.solver, int(active.sum()))
+        self.solved_by = choose_solver(self.solver, len(self.arcs) - self.fixed)
         # The solvers are faster without the spare unit of capacity that no flow can use.
         arcs = replace(
             self.arcs, capacity=self.arcs.capacity - (np.arange(len(held)) >= self.fixed)
@@ -130,5 +158,5 @@ class _Network:
         rows = np.repeat(self.arcs.tail[self.fixed :], flow)
         cols = np.repeat(self.arcs.head[self.fixed :], flow) - len(self.costs.rows)
         # A rival design has at most twice the links, each off by the tolerance and by rounding.
-        gap = 2 * len(rows) * (TOLERANCE + 2) * self.costs.step
+        gap = 2 * len(rows) * (TOLERANCE + 2) * self.step
         return Solution(rows, cols, gap, str(self.solved_by))

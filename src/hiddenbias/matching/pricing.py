@@ -50,10 +50,11 @@ class Pricer:
                 self.radius[rows] = found.bound
                 yield found.rows, found.cols
 
-    def improving_arcs(self, row_prices: Ints, col_prices: Ints) -> Iterator[Pairs]:
+    def improving_arcs(self, row_prices: Ints, col_prices: Ints, step: float) -> Iterator[Pairs]:
         """Some of the arcs whose reduced cost is negative; none only if there are none."""
-        limits = (row_prices[-1] - TOLERANCE) * (self.costs.step * (1 - 2.0**-50))
-        prices = col_prices[-1] * self.costs.step
+        # Large prices lose their last digits as floats, which must not look like a saving.
+        limits = (row_prices[-1] - TOLERANCE) * (step * (1 - 2.0**-50))
+        prices = col_prices[-1] * step
         for rows, cols, mismatches in self._alike(row_prices[:-1]):
             reduced = col_prices[:-1, cols] - row_prices[:-1, rows[:1]]
             reduced[len(reduced) - len(mismatches) :] += mismatches

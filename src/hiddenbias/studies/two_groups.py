@@ -89,7 +89,7 @@ def _left_out(units: Units, found: Match) -> list[str]:
 
 
 def _coarse(found: Match) -> list[str]:
-    if found.gap <= 1e-3 * max(found.total, len(found.set)):
+    if found.gap <= 1e-3 * len(found.set) * max(float(np.median(found.distances)), 1):
         return []
     return [
         "The weights or penalties differ so much in size that the total distance is proved least "
