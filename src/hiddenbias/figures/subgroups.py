@@ -62,15 +62,16 @@ def deviate_curves(curves: pd.DataFrame) -> Plot:
     named = sorted(groups, key=lambda name: -groups[name]["deviate"].iloc[-1])[: len(PALETTE)]
     figure = new_figure(3.6)
     axes = figure.subplots()
-    keys = {}
+    keys: dict[Any, str] = {}
     for name, rows in groups.items():
-        style = {"color": PALE, "linestyle": "-", "linewidth": 0.8, "zorder": 1}
+        style: dict[str, Any] = {"color": PALE, "linestyle": "-", "linewidth": 0.8, "zorder": 1}
         if name in named:
             style = {"color": PALETTE[len(keys)], "linestyle": _DASHES[len(keys) % len(_DASHES)]}
         (line,) = axes.plot(rows["gamma"], rows["deviate"], **style)
         keys |= {line: shortened(name, 30)} if name in named else {}
     (line,) = axes.plot(largest["gamma"], largest["critical_value"], color="black", linestyle=":")
-    figure.legend([*keys, line], [*keys.values(), "Critical value"], loc="outside right upper")
+    keys[line] = "Critical value"
+    figure.legend(keys.keys(), keys.values(), loc="outside right upper")
     axes.set(xlabel="Hidden bias Γ", ylabel="Deviate", xlim=(1, largest["gamma"].max()))
     return Plot(
         figure,

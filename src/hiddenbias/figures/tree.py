@@ -1,6 +1,7 @@
 """A regression tree, drawn from left to right so that each leaf has a line to itself."""
 
 import textwrap
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,7 +30,7 @@ def tree_diagram(nodes: pd.DataFrame, response: str) -> Plot:
     figure.set_layout_engine("none")
     axes.set(xlim=(-0.08, width), ylim=(height - 0.45 - row / 2, -0.45 - row / 2))
     axes.set_axis_off()
-    line = {"color": GREY, "linewidth": 1, "linestyle": "-"}
+    line: dict[str, Any] = {"color": GREY, "linewidth": 1, "linestyle": "-"}
     for node, parent in nodes["parent"].iloc[1:].items():
         end = right if node in leaves.index else x[node]
         axes.plot([x[parent], x[parent], end], [y[parent], y[node], y[node]], **line)

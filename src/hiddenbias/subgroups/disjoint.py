@@ -18,6 +18,8 @@ from hiddenbias.sensitivity.bound import checked_alpha, normal_deviate, solve_od
 from hiddenbias.subgroups.membership import NO_GROUP, refuse_too_many
 
 USUAL_COMBINER = Combiner("truncated_product", 0.05)
+# A bound that underflows is reported as this, so that it is still an upper bound.
+SMALLEST_P = float(np.finfo(float).tiny)
 
 
 def group_bounds(
@@ -89,12 +91,12 @@ class GroupTests:
     @cached_property
     def p_combined(self) -> Floats:
         """The bound for the hypothesis of no effect in any group."""
-        return combine(self.p_upper, self.combiner)
+        return np.maximum(combine(self.p_upper, self.combiner), SMALLEST_P)
 
     @cached_property
     def p_adjusted(self) -> Floats:
         """Each group's bound after closed testing, which controls the family-wise error rate."""
-        return closed_testing(self.p_upper, self.combiner)
+        return np.maximum(closed_testing(self.p_upper, self.combiner), SMALLEST_P)
 
     def sensitivity_value(self, alpha: float = 0.05, group: Hashable | None = None) -> float:
         """The shared Γ up to which the combined test rejects, or closed testing rejects `group`.

@@ -1,6 +1,7 @@
 """Which matched sets can be put in a subgroup: those whose members all belong to it."""
 
 from collections.abc import Mapping
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 from hiddenbias.errors import InputError
 
 # A frame, or columns by name. Numbers are ordered; anything else is nominal.
-Covariates = pd.DataFrame | Mapping[str, ArrayLike]
+Covariates: TypeAlias = pd.DataFrame | Mapping[str, ArrayLike]
 
 MOST_GROUPS = 100
 NO_GROUP = -1

@@ -36,7 +36,7 @@ def maximum_tail(deviate: Floats, correlation: Floats) -> Floats:
     low, high = tail_limits(deviate, correlation)
     for at in np.ndindex(high.shape):
         if high[at] > low[at] and correlation.shape[-1] > 2:
-            high[at] = np.clip(_integrated(deviate[at], correlation[at]), low[at], high[at])
+            high[at] = np.clip(_integrated(float(deviate[at]), correlation[at]), low[at], high[at])
     return high
 
 

@@ -43,7 +43,7 @@ def submax_design_sensitivity(
     expected = []
     for cell in range(cells.holds.shape[1]):
         rows = np.flatnonzero(cells.of_set == cell)
-        mixture = [distributions[row] for row in rows]
+        mixture = [distributions[row] for row in rows.tolist()]
         found = population_scores(mixture, chosen, weights=shares[rows], scale=pooled)
         expected.append(
             shares[rows].sum() * found.scale * np.array([found.positive, found.negative])

@@ -146,8 +146,8 @@ class Cells:
 
     def within(self, union: Bools) -> "Cells":
         """The same cells, with only the comparisons that lie inside `union`."""
-        inside = ~(self.holds & ~union).any(axis=1)
-        kept = [one for one, keep in zip(self.comparisons, inside, strict=True) if keep]
+        inside = np.flatnonzero(~(self.holds & ~union).any(axis=1)).tolist()
+        kept = [self.comparisons[k] for k in inside]
         return replace(self, comparisons=kept, holds=self.holds[inside])
 
 
@@ -221,7 +221,7 @@ class Submax(MaximumTest):
     @cached_property
     def _scored(self) -> list[tuple[Bools, Any, Floats]]:
         """Sets that share a scale, their bound, and its unit of score in the outcome's units."""
-        used, statistic = self.cells.holds.any(axis=0), self.statistic
+        used, statistic = self.cells.holds.sum(axis=0) > 0, self.statistic
         together = [used[self.cells.of_set]]
         if statistic.scaled and self.scale == "group":
             together = [self.cells.of_set == cell for cell in np.flatnonzero(used)]

@@ -20,6 +20,7 @@ from hiddenbias.studies.modification import wording
 from hiddenbias.studies.modification.grouping import Grouping
 from hiddenbias.studies.modification.tables import differences_table, stacked, widened
 from hiddenbias.subgroups import GroupTests, group_tests
+from hiddenbias.subgroups.disjoint import SMALLEST_P
 
 _CURVE_POINTS = 60
 # With more groups than this, their subsets are too many to tabulate.
@@ -193,7 +194,7 @@ def _with_subsets(wide: pd.DataFrame, combiner: Combiner) -> pd.DataFrame:
         for subset in combinations(groups, size):
             p = wide[list(subset)].dropna()
             heading = "groups " + "+".join(name.removeprefix("group ") for name in subset)
-            combined = pd.Series(combine(p, combiner), p.index)
+            combined = pd.Series(combine(p, combiner), p.index).clip(lower=SMALLEST_P)
             wide.insert(wide.shape[1] - len(groups), heading, combined)
     return wide
 
