@@ -70,8 +70,10 @@ def against_dense() -> list[bool]:
     }
     met = []
     for name, (x, options, allowed) in cases.items():
-        ours, total = timed(partial(sparse, x, n, **options), 3)
-        theirs, optimum = timed(partial(dense, x, n), 3)
+        # In turns, so that a change in the machine's load falls on both.
+        works = partial(sparse, x, n, **options), partial(dense, x, n)
+        runs = [[timed(work) for work in works] for _ in range(3)]
+        (ours, total), (theirs, optimum) = map(min, zip(*runs, strict=True))
         agrees = total > optimum if options else np.isclose(total, optimum, rtol=1e-8)
         figures = (
             f"{ours:.2f} s, dense {theirs:.2f} s, ratio {ours / theirs:.2f} (at most {allowed})"

@@ -12,6 +12,7 @@ from hiddenbias.matching import (
     mahalanobis,
     match,
     mismatch,
+    pricing,
     rank_mahalanobis,
 )
 
@@ -169,6 +170,26 @@ def test_ratio_designs_equal_the_integer_program(seed, n, m, fewest, most, total
 @pytest.mark.parametrize(("most_controls", "most_treated"), [(None, None), (3, 2), (2, 1)])
 def test_full_matches_equal_the_integer_program(seed, most_controls, most_treated):
     check_full_design([seed, most_controls or 0], 22, 36, most_controls, most_treated)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_few_arcs_give_the_optimum_of_all_arcs(seed, monkeypatch):
+    n, m = 60, 700
+    distance, exact, almost, level = random_problem([seed, m], n, m)
+    design, options = [
+        (match, {"controls": 2, "fine_balance": level}),
+        (match, {"controls": (1, 4), "total_controls": 150}),
+        (full_match, {"max_controls": 20}),
+    ][seed % 3]
+
+    def achieved():
+        shared = {"exact": exact, "almost_exact": almost, "partial": True, "solver": "ortools"}
+        found = design(distance, range(n), **shared, **options)
+        return [len(found.unmatched), found.mismatches, found.total]
+
+    on_few = achieved()
+    monkeypatch.setattr(pricing, "_SMALL_STRATUM", m)
+    assert on_few == pytest.approx(achieved(), abs=1e-5)
 
 
 def dense_optimum(costs, controls=1):

@@ -1,5 +1,7 @@
 """Covariates as numbers: nominal ones spread over indicators, missing ones filled and flagged."""
 
+from typing import TypeAlias
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -7,7 +9,7 @@ from numpy.typing import ArrayLike
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.errors import InputError
 
-Columns = pd.DataFrame | pd.Series | ArrayLike
+Columns: TypeAlias = pd.DataFrame | pd.Series | ArrayLike
 
 MOST_LEVELS = 500
 # Below these shares a spread, or an eigenvalue of a correlation matrix, is rounding error.

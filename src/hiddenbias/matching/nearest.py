@@ -98,20 +98,26 @@ class _Sweep:
         open_bins = floors < np.nextafter(limits.astype(self.precision), np.inf)[:, None]
         bounds, first = limits.copy(), open_bins
         if self.wanted < self.bins and np.count_nonzero(open_bins) > len(rows) * self.wanted / 4:
-            cutoff = np.partition(floors, self.wanted, axis=1)[:, self.wanted]
+            cutoff = self._cutoff(floors)
             first = open_bins & (floors <= cutoff[:, None])
             np.minimum(bounds, cutoff, out=bounds)
         found = self._evaluate(rows, limits, bounds, np.flatnonzero(first))
-        rest = open_bins & ~first
         # Rows that got nothing may have been misled by loose floors.
         empty = np.bincount(found[0], minlength=len(rows)) == 0
-        if len(missed := np.flatnonzero(rest & empty[:, None])):
+        if empty.any() and len(missed := np.flatnonzero((open_bins ^ first) & empty[:, None])):
             found = _joined([found, self._evaluate(rows, limits, bounds, missed)])
         found = self._cheapest(rows, bounds, found)
-        if spread and len(others := np.flatnonzero(rest & ~empty[:, None])):
+        if spread and len(others := np.flatnonzero((open_bins ^ first) & ~empty[:, None])):
             scattered = self._scattered(rows, others, spread)
             found = _joined([found, self._evaluate(rows, limits, bounds, scattered)])
         return rows[found[0]], found[1], bounds
+
+    def _cutoff(self, floors: Tile) -> Tile:
+        """A value that a few more than `wanted` of each row's floors do not exceed."""
+        # Taking minima of a few bins first is quicker, and seldom merges two of the cheapest.
+        fold = max(self.bins // (16 * self.wanted), 1)
+        folded = floors[:, : self.bins // fold * fold].reshape(len(floors), fold, -1).min(axis=1)
+        return np.partition(folded, self.wanted, axis=1)[:, self.wanted]
 
     def _cheapest(self, rows: Ints, bounds: Floats, found: _Found) -> _Found:
         """Each row's `wanted` cheapest arcs. Lowers `bounds` in place."""

@@ -31,6 +31,7 @@ from hiddenbias.matching.skeletons import Skeleton
 
 _log = logging.getLogger("hiddenbias")
 _QUIET_SECONDS = 3
+# After an overflow, integer costs are made this many times smaller.
 _HEADROOM = 64
 
 
@@ -147,10 +148,9 @@ class _Network:
         np.add.at(supply, self.arcs.head, held)
         self.solved_by = choose_solver(self.solver, len(self.arcs) - self.fixed)
         # The solvers are faster without the spare unit of capacity that no flow can use.
-        arcs = replace(
-            self.arcs, capacity=self.arcs.capacity - (np.arange(len(held)) >= self.fixed)
-        )
-        self.flow[active] = min_cost_flow(supply, arcs[active], tier, self.solved_by)
+        arcs = self.arcs[active]
+        arcs = replace(arcs, capacity=arcs.capacity - (np.flatnonzero(active) >= self.fixed))
+        self.flow[active] = min_cost_flow(supply, arcs, tier, self.solved_by)
 
     def solution(self) -> Solution:
         """The links that the flow makes."""

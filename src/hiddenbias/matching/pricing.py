@@ -53,7 +53,7 @@ class Pricer:
     def improving_arcs(self, row_prices: Ints, col_prices: Ints, step: float) -> Iterator[Pairs]:
         """Some of the arcs whose reduced cost is negative; none only if there are none."""
         # Large prices lose their last digits as floats, which must not look like a saving.
-        limits = (row_prices[-1] - TOLERANCE) * (step * (1 - 2.0**-50))
+        limits = (row_prices[-1] - TOLERANCE - (np.abs(row_prices[-1]) >> 50)) * step
         prices = col_prices[-1] * step
         for rows, cols, mismatches in self._alike(row_prices[:-1]):
             reduced = col_prices[:-1, cols] - row_prices[:-1, rows[:1]]
