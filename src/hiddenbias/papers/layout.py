@@ -51,7 +51,9 @@ def write_table(judged: pd.DataFrame, csv: Path, latex: Path) -> None:
     joined = pd.concat(plain)
     write_csv(joined[[*stubs, *joined.columns.drop(stubs)]], csv)
     marked = judged["verdict"].isin(["erratum", "fitted", "differs"]).any()
-    text = [tabular(_frame(panel, _MARKS), len(panel.stubs), _KEY * marked) for panel in panels]
+    text = [
+        tabular(_frame(panel, _MARKS), len(panel.stubs), _KEY if marked else "") for panel in panels
+    ]
     latex.write_text("\n".join(text), encoding="utf-8")
 
 
