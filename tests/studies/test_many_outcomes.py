@@ -54,17 +54,20 @@ def at(findings, gamma, column="p_adjusted"):
     return table[column][table["gamma"] == gamma].to_numpy()
 
 
-@pytest.mark.parametrize("procedure", ["fixed_sequence", "recycling", "holm"])
+@pytest.mark.parametrize("procedure", ["fixed_sequence", "fallback", "recycling", "holm"])
 def test_cross_screening_equals_the_library(analyse, procedure):
-    frame, options = people(), {"keep": 3, "procedure": procedure}
+    frame, options = people(outcomes=7), {"keep": 6, "procedure": procedure}
     statistics = ["wilcoxon", "u", "huber"]
     found = analyse(
         frame, method="cross_screening", split=FIRST_HALF, statistics=statistics, **options
     )
-    halves = (pair_bounds(half, statistics) for half in np.hsplit(differences(frame), 2))
-    expected = cross_screen(*halves, 2, **options)
-    for column in ("p_adjusted", "p_replicated"):
-        np.testing.assert_allclose(np.fmin(at(found, 2, column), 1), getattr(expected, column))
+    halves = [pair_bounds(half, statistics) for half in np.hsplit(differences(frame), 2)]
+    for gamma in (1, 2):
+        expected = cross_screen(*halves, gamma, **options)
+        for column in ("p_adjusted", "p_replicated"):
+            np.testing.assert_allclose(
+                np.fmin(at(found, gamma, column), 1), getattr(expected, column)
+            )
     assert list(at(found, 1, "alternative")[:2]) == ["greater", "less"]
     tests = found.extras["tests"].frame.query("gamma == 2")
     np.testing.assert_allclose(tests.groupby("outcome")["p_adjusted"].min()[:2], at(found, 2)[:2])
@@ -154,6 +157,8 @@ def test_combining_dependent_outcomes_needs_bonferroni(analyse):
     assert "at least 2 outcomes; closed testing singles out y0 and y1" in found.summary[1]
     with pytest.raises(InputError, match="independent: true"):
         analyse(people(), method="combine", combiner="simes")
+    with pytest.raises(InputError, match="two or more outcomes"):
+        analyse(people(), method="combine", outcomes=["y0"])
 
 
 def test_declared_independence_is_used_and_questioned(analyse):
@@ -163,7 +168,7 @@ def test_declared_independence_is_used_and_questioned(analyse):
     found = analyse(frame, outcomes=["y2", "y3"], **options)
     np.testing.assert_allclose(at(found, 1, "p_combined"), stats.combine_pvalues(p).pvalue)
     assert "y2 and y3 have a rank correlation" in found.warnings[1]
-    assert len(analyse(people(), outcomes=["y2", "y3"], **options).warnings) == 1
+    assert len(analyse(people(), **options).warnings) == 1
 
 
 @pytest.mark.parametrize("module", [cross_screening, multiple_outcomes, combine])

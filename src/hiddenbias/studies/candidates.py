@@ -68,6 +68,16 @@ def score_outcomes(sample: Sample, settings: Settings, level: float) -> list[Sco
     return candidates
 
 
+def in_the_running(candidates: list[Scored], unbiased: Floats) -> list[Scored]:
+    """The candidates without the outcomes whose adjusted P-value is 1 already at Γ = 1.
+
+    Such an outcome is never rejected at any Γ, so it cannot help another to be. With hundreds of
+    outcomes, leaving its bound at 1 saves most of the work and changes no adjusted P-value.
+    """
+    hopeful = {name for name, p in zip(candidates[0].outcomes, unbiased, strict=True) if p < 1}
+    return [candidate.only(hopeful) for candidate in candidates]
+
+
 def one_sided_bounds(candidates: list[Scored], settings: Settings) -> pd.DataFrame:
     """The unadjusted bound of every outcome, statistic and permitted tail at each Γ."""
     gammas = settings["gamma"]

@@ -1,6 +1,6 @@
 """What single screening and cross-screening share: writing a plan, and following it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +12,13 @@ from hiddenbias.planning import OutcomeTests, Plan, follow_plan, make_plan
 from hiddenbias.planning.plans import TAILS
 from hiddenbias.sensitivity import Comparison
 from hiddenbias.studies import bounding
-from hiddenbias.studies.candidates import Scored, one_sided_bounds, score_outcomes, statistics_of
+from hiddenbias.studies.candidates import (
+    Scored,
+    in_the_running,
+    one_sided_bounds,
+    score_outcomes,
+    statistics_of,
+)
 from hiddenbias.studies.familywise import PROCEDURE_SOURCES, draw_curves
 from hiddenbias.studies.findings import Findings, Settings, Table
 from hiddenbias.studies.sample import Sample
@@ -50,55 +56,54 @@ def plan(sample: Sample, settings: Settings) -> WrittenPlan:
     }
 
 
-@dataclass(frozen=True)
 class PlannedPart:
-    """Part `number` of a sample, scored, with the plan that the other part made for it."""
+    """Part `number` of a sample, scored, with the plan that the other part made for it.
 
-    number: int
-    written: WrittenPlan
-    settings: Settings
-    plan: Plan
-    candidates: list[Scored]
-    planned: list[Scored]
+    The `parts` that are tested share the error rate equally.
+    """
 
-    @classmethod
-    def of(
-        cls, sample: Sample, number: int, written: WrittenPlan, settings: Settings, level: float
-    ) -> "PlannedPart":
-        """Score the part, whose tests may spend `level` between them."""
+    def __init__(
+        self, sample: Sample, number: int, written: WrittenPlan, settings: Settings, *, parts: int
+    ) -> None:
+        self.number, self.written, self.settings, self._parts = number, written, settings, parts
         tests = pd.DataFrame(written["tests"])
-        shares = {"fixed_sequence": 1, "bonferroni": len(tests), "holm": len(tests)}
-        strictest = level / shares.get(settings["procedure"], int(settings["spread"]))
-        candidates = score_outcomes(sample.part(number), settings, strictest)
-        labels = list(statistics_of(settings))
-        plan = Plan(
+        shares = {"fixed_sequence": 1} | dict.fromkeys(
+            ["fallback", "recycling"], settings["spread"]
+        )
+        level = settings["alpha"] / parts / shares.get(settings["procedure"], len(tests))
+        self.candidates = score_outcomes(sample.part(number), settings, level)
+        self._plan = Plan(
             sample.outcomes.columns.get_indexer(tests["outcome"]),
-            pd.Index(labels).get_indexer(tests["statistic"]),
+            pd.Index(list(statistics_of(settings))).get_indexer(tests["statistic"]),
             tests["alternative"].map(_SIGNS).to_numpy(),
             tests["sensitivity_value"].to_numpy(),
         )
-        planned = [
-            candidate.only(set(tests["outcome"][plan.statistic == position]))
-            for position, candidate in enumerate(candidates)
+        self._planned = [
+            candidate.only(set(tests["outcome"][self._plan.statistic == position]))
+            for position, candidate in enumerate(self.candidates)
         ]
-        return cls(number, written, settings, plan, candidates, planned)
+        unbiased = self._follow(self._planned, 1.0).p_adjusted
+        self._hopeful = in_the_running(self._planned, parts * unbiased)
 
     def test(self, gamma: float) -> OutcomeTests:
-        """The planned tests at one Γ."""
+        """The planned tests at one Γ; bounds that cannot affect a decision are left at 1."""
+        return self._follow(self._hopeful, gamma)
+
+    def _follow(self, candidates: list[Scored], gamma: float) -> OutcomeTests:
         procedure, spread = self.settings["procedure"], self.settings["spread"]
-        return follow_plan(self.plan, self.planned, gamma, procedure=procedure, spread=spread)
+        return follow_plan(self._plan, candidates, gamma, procedure=procedure, spread=spread)
 
     def comparisons(self) -> dict[str, Comparison]:
         """The comparisons behind the planned tests."""
         return {
             f"{name} in part {self.number}": candidate.comparisons[name]
-            for candidate in self.planned
+            for candidate in self._planned
             for name in candidate.bounds
         }
 
-    def tests(self, parts: int) -> pd.DataFrame:
-        """Each planned test at each Γ, when `parts` parts share the error rate equally."""
-        plan, outcomes = self.plan, self.candidates[0].outcomes
+    def tests(self) -> pd.DataFrame:
+        """Each planned test at each Γ."""
+        plan, outcomes = self._plan, self.candidates[0].outcomes
         chosen = zip(plan.outcome, plan.statistic, strict=True)
         described = pd.DataFrame(
             {
@@ -114,9 +119,9 @@ class PlannedPart:
             described.assign(
                 gamma=gamma,
                 p_upper=found.p_upper[plan.outcome],
-                p_adjusted=np.minimum(parts * found.p_adjusted[plan.outcome], 1.0),
+                p_adjusted=np.minimum(self._parts * found.p_adjusted[plan.outcome], 1.0),
             )
-            for gamma, found in zip(gammas, map(self.test, gammas), strict=True)
+            for gamma, found in ((gamma, self._follow(self._planned, gamma)) for gamma in gammas)
         ]
         return pd.concat(at_each).sort_values(["order", "gamma"])
 
@@ -135,7 +140,7 @@ def with_plans(found: Findings, sample: Sample, parts: list[PlannedPart], how: s
             shown=False,
         ),
         "tests": Table(
-            pd.concat([part.tests(len(parts)) for part in parts], ignore_index=True),
+            pd.concat([part.tests() for part in parts], ignore_index=True),
             "The one-sided tests made in each part, before and after adjustment.",
             shown=False,
         ),

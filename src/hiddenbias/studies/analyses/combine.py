@@ -34,6 +34,10 @@ def run(sample: Sample, settings: Settings) -> Findings:
             "to be independent, add `independent: true`."
         )
     outcomes, gammas = list(sample.outcomes), np.unique(settings["gamma"]).astype(float)
+    if len(outcomes) < 2:
+        raise InputError(
+            "Combining needs two or more outcomes. For one, use `method: sensitivity`."
+        )
     (scored,) = score_outcomes(sample, settings, alpha / len(outcomes))
     p = _bounds(scored, gammas, settings)
 
@@ -140,16 +144,17 @@ def _dependence(sample: Sample) -> list[str]:
     """A reminder of the assumption, and what the data have to say against it."""
     warnings = ["These P-values are valid only if, as declared, the outcomes are independent."]
     ranks = sample.outcomes.rank()
-    contrasts = (ranks - ranks.groupby(sample.matched["set"]).transform("mean")).fillna(0)
-    # Without bias or effect, this is about the correlation of two outcomes' test statistics.
-    correlations = contrasts.corr().fillna(0).to_numpy() * np.tri(ranks.shape[1], k=-1)
+    # What is left of the ranks once the sets, and any shift by treatment, are taken out.
+    for factor in ("set", "group"):
+        ranks -= ranks.groupby(sample.matched[factor], observed=True).transform("mean")
+    correlations = ranks.fillna(0).corr().fillna(0).to_numpy() * np.tri(ranks.shape[1], k=-1)
     row, column = np.unravel_index(np.abs(correlations).argmax(), correlations.shape)
     freedom = len(ranks) - sample.matched["set"].nunique()
     by_chance = -special.ndtri(0.01 / ranks.shape[1] ** 2) / np.sqrt(freedom)
     if abs(correlations[row, column]) > by_chance:
         warnings.append(
             f"Within sets, {ranks.columns[column]} and {ranks.columns[row]} have a rank "
-            f"correlation of {correlations[row, column]:.2f}. Unless treatment alone explains it, "
-            "they are not independent: use `combiner: bonferroni`."
+            f"correlation of {correlations[row, column]:.2f}, which is more than chance. "
+            "They seem not to be independent: use `combiner: bonferroni`."
         )
     return warnings

@@ -23,7 +23,7 @@ _FEW_OUTCOMES = 10
 def run(sample: Sample, settings: Settings, plans: dict[int, WrittenPlan]) -> Findings:
     """Test each half as the other planned, and reject what either half rejects."""
     alpha, outcomes = settings["alpha"], list(sample.outcomes)
-    parts = [PlannedPart.of(sample, n, plans[3 - n], settings, alpha / 2) for n in (1, 2)]
+    parts = [PlannedPart(sample, n, plans[3 - n], settings, parts=2) for n in (1, 2)]
 
     @cache
     def crossed(gamma: float) -> CrossScreening:

@@ -1,6 +1,7 @@
 """Many outcomes on the whole sample, corrected for every outcome, tail and statistic."""
 
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from hiddenbias import phrases
@@ -9,7 +10,12 @@ from hiddenbias.combining.adjusting import PROCEDURES
 from hiddenbias.planning import adjust_unsplit
 from hiddenbias.sensitivity.bound import signs_of
 from hiddenbias.studies import bounding
-from hiddenbias.studies.candidates import one_sided_bounds, score_outcomes, statistics_of
+from hiddenbias.studies.candidates import (
+    in_the_running,
+    one_sided_bounds,
+    score_outcomes,
+    statistics_of,
+)
 from hiddenbias.studies.familywise import PROCEDURE_SOURCES, draw_curves, familywise_findings
 from hiddenbias.studies.findings import Findings, Settings, Table
 from hiddenbias.studies.sample import Sample
@@ -24,9 +30,11 @@ def run(sample: Sample, settings: Settings) -> Findings:
     tails, statistics = len(signs_of(alternative)), len(statistics_of(settings))
     level = settings["alpha"] / (len(outcomes) * tails * statistics)
     candidates, procedure = score_outcomes(sample, settings, level), settings["procedure"]
+    test = partial(adjust_unsplit, alternative=alternative, procedure=procedure)
+    hopeful = in_the_running(candidates, test(candidates).p_adjusted)
 
     def adjusted(gamma: float) -> tuple[Floats, Ints]:
-        tests = adjust_unsplit(candidates, gamma, alternative=alternative, procedure=procedure)
+        tests = test(hopeful, gamma)
         return tests.p_adjusted, tests.sign
 
     found = familywise_findings(outcomes, adjusted, settings)

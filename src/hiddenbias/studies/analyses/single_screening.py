@@ -13,7 +13,7 @@ __all__ = ["draw", "plan", "run"]
 
 def run(sample: Sample, settings: Settings, plans: dict[int, WrittenPlan]) -> Findings:
     """Test part 2 as part 1 planned."""
-    part = PlannedPart.of(sample, 2, plans[1], settings, settings["alpha"])
+    part = PlannedPart(sample, 2, plans[1], settings, parts=1)
 
     def adjusted(gamma: float) -> tuple[Floats, Ints]:
         tests = part.test(gamma)
