@@ -7,7 +7,7 @@ studies:
       against those who ate at most one, in the 234 pairs and the two halves of the paper.
     data: {dataset: nhanes_fish}
     treatment: {column: fish.level, treated: high}
-    nominal: [race]
+    nominal: [gender, race]
     outcomes:
       - {pattern: "o.*", name: "*", transform: log2, offset: if_zero}
     design:
@@ -44,6 +44,8 @@ studies:
       method: optimal
       covariates: *covariates
       distance: rank_mahalanobis
+      propensity_caliper: {width: 0.2, penalty: 10}
+      fine_balance: [race]
       solver: networkx
     gamma: [1, 1.25, 9, 11]
     analyses:

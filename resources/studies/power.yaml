@@ -1,7 +1,6 @@
 # How many pairs make a finding insensitive to Γ = 2, and with which statistic and screening method?
 power:
   biomarkers:
-    title: Two affected biomarkers among fifty
     effects: [0.6, 0.5]    # in standard deviations of a pair's difference
     outcomes: 50           # the other 48 are unaffected
     errors: normal

@@ -3,7 +3,6 @@ type: object
 additionalProperties: false
 required: [effects]
 properties:
-  title: {type: string, description: The heading of the page.}
   effects:
     description: The effect on each affected outcome, in standard deviations of a pair's difference.
     anyOf:

@@ -31,7 +31,7 @@ _METHODS = {
 }
 # One simulated study must fit in memory several times over.
 _MOST_DIFFERENCES = 10_000_000
-_SECONDS_PER_DIFFERENCE = 6e-8
+_SECONDS_PER_DIFFERENCE = 5e-8
 
 
 def simulation(settings: Settings) -> Simulation:

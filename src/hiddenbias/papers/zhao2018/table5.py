@@ -33,9 +33,9 @@ SIMULATION = Simulation(
         for first, second in [(0.5, 0), (0.5, 0.5), (0.6, 0.4)]
     },
     replicate=replicate,
-    replicates={"quick": 300, "paper": 10_000},
+    replicates={"quick": 400, "paper": 10_000},
     block=100,
-    seconds=0.005,
+    seconds=0.004,
 )
 
 
