@@ -22,6 +22,10 @@ remarks:
     the bounds 0.02 and 0.9, Fisher's method has three maximal rejected points, and it finds one.
     `retention_border` finds them all.
   - >-
+    Section 2.5.3 attributes rejections to factors by closed testing. That keeps the error rate at
+    any one pair of Γs, but not over the whole map, where each factor can be credited at a different
+    point and the rate approaches twice the level. Rejection itself keeps it over the whole map.
+  - >-
     Section 2.7 says that the first radiation comparison becomes sensitive at Γ = 1.25; the bounds
     in Table 2 put that at about 1.21. The caption of Figure 3 has Bonferroni's method reject when
     both Γs are below their limits, though either is enough.
@@ -131,8 +135,8 @@ figures:
     study: sigmoidoscopy
     plot: factors/region
   figure11: {title: Amplification curves, module: figure11}
-  densities:
-    title: Covariates overall and within blocks (section 5.6.1)
+  figure12:
+    title: Covariates overall and within blocks; described in section 5.6.1, with no number of its own
     study: schools
     plot: stratified/densities
 

@@ -32,7 +32,7 @@ def people():
     school, age = rng.random(360) < 0.2 + 0.6 * near, rng.normal(size=360)
     columns = {
         "set": np.arange(360) // 3,
-        "town": np.arange(360) // 60,
+        "town": np.arange(360) // 12,
         "arm": np.array(["none", "low", "high"])[dose],
         "near": near * 1.0,
         "school": school * 1.0,

@@ -11,7 +11,7 @@ from hiddenbias.evidence import (
     reinforced_factors,
     two_stage_least_squares,
 )
-from hiddenbias.sensitivity import Comparison
+from hiddenbias.sensitivity import robust_residuals, set_bound
 
 BLOCKS = np.arange(600) // 30
 
@@ -28,17 +28,16 @@ def test_each_factor_agrees_with_a_comparison_of_its_own():
     factors, wage, school, age = instrument_study()
     tests = EffectTests(factors, wage, dose=school, covariates=age, blocks=BLOCKS)
 
-    def alone(factor, effect):
-        return Comparison(
-            wage - effect * school, factor.treated, factor.strata, covariates=age, blocks=BLOCKS
-        )
+    def alone(factor, effect, tail="greater"):
+        residuals = robust_residuals(wage - effect * school, age, BLOCKS)
+        return set_bound(residuals, factor.treated, factor.strata).p_upper(1.2, tail)
 
-    expected = [alone(factor, 1.5).bound().p_upper(1.2) for factor in factors]
+    expected = [alone(factor, 1.5) for factor in factors]
     assert tests.p_upper(1.2, null_effect=1.5) == pytest.approx(expected)
-    instrument, direct = tests.intervals()
-    assert vars(direct) == pytest.approx(vars(alone(factors[1], 0).intervals()), abs=0.01)
-    around = [alone(factors[0], instrument.ci_low + s).bound().p_upper() for s in (-0.02, 0.02)]
-    assert around[0] < 0.025 < around[1]
+    for factor, found in zip(factors, tests.intervals(1.2), strict=True):
+        assert alone(factor, found.ci_low - 0.02) < 0.025 < alone(factor, found.ci_low + 0.02)
+        inside, outside = (alone(factor, found.ci_high + step, "less") for step in (-0.02, 0.02))
+        assert outside < 0.025 < inside
 
 
 def test_the_joint_interval_ends_where_the_combined_test_changes_its_mind():

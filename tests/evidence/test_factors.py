@@ -81,6 +81,12 @@ def test_the_four_designs_are_nested():
     assert assignment_order(nested_factors(steps, SETS)) == ["a", "b", "c"]
 
 
+def test_the_group_that_stands_apart_is_in_one_factor_only():
+    within, pooled = three_group_factors(DOSE == 2, DOSE == 1, DOSE == 0, apart="highest")
+    sides = [set(DOSE[side]) for f in (within, pooled) for side in (f.treated, f.control)]
+    assert sides == [{1}, {0}, {2}, {0, 1}]
+
+
 def test_disjoint_comparisons_need_no_order():
     apart = [Factor("men", A & B, A & ~B), Factor("women", ~A & B, ~A & ~B)]
     assert sorted(assignment_order(apart)) == ["men", "women"]

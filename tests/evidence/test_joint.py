@@ -76,6 +76,17 @@ def test_two_factor_attribution_is_the_rule_of_the_thesis():
     assert np.array_equal(found.closed <= 0.05, (p <= 0.05) & (found.joint <= 0.05)[:, None])
 
 
+def test_attribution_keeps_its_level_at_one_point_and_rejection_on_the_whole_map():
+    # Both factors are biased. Their bounds are uniform at the second Γ, and tiny at the first.
+    uniform = np.random.default_rng(1).random((20_000, 2))
+    first_true, second_true, both_true = (
+        attribution(np.where(valid, uniform, 1e-9)) for valid in ([1, 0], [0, 1], [1, 1])
+    )
+    errors = [first_true.closed[:, 0], second_true.closed[:, 1], both_true.joint]
+    assert [(p <= 0.05).mean() for p in errors] == pytest.approx([0.05] * 3, abs=0.005)
+    assert (np.minimum(errors[0], errors[1]) <= 0.05).mean() == pytest.approx(0.0975, abs=0.007)
+
+
 @pytest.mark.parametrize("curves", [[], [[0.5, 0.1]], [[0.1, 1.5]], [[[0.1]]]])
 def test_unusable_curves_are_refused(curves):
     with pytest.raises(InputError):

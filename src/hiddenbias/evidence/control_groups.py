@@ -80,9 +80,7 @@ def control_groups_in_order(
             return np.reshape([p(top, near, margin), p(near, far, margin, "less")], (2, -1))
 
         reach = 2 * float(np.nanmax(values) - np.nanmin(values))
-        larger = [
-            _least_larger(lambda m, at=at: both(m)[:, at], reach) for at in range(gammas.size)
-        ]
+        larger = [_least_larger(both, at, reach) for at in range(gammas.size)]
         return np.minimum(2 * np.reshape(larger, gammas.shape), 1.0)
 
     pooled = p(top, one | other)
@@ -93,8 +91,8 @@ def control_groups_in_order(
     return OrderedTests(pooled, separate[0], separate[1], last[()])
 
 
-def _least_larger(both: Callable[[float], Floats], reach: float) -> float:
-    """The least, over margins, of the larger of a rising and a falling P-value.
+def _least_larger(both: Callable[[float], Floats], at: int, reach: float) -> float:
+    """The least, over margins, of the larger of a rising and a falling P-value, at one Γ.
 
     At any margin the larger is at least the smaller one at the true difference between the
     controls, so stopping short of the crossing errs on the safe side.
@@ -102,7 +100,7 @@ def _least_larger(both: Callable[[float], Floats], reach: float) -> float:
     low, high, least = -reach, reach, 1.0
     while high - low > _PRECISION * reach:
         middle = (low + high) / 2
-        rising, falling = both(middle)
+        rising, falling = both(middle)[:, at]
         least = min(least, max(rising, falling))
         low, high = (middle, high) if rising < falling else (low, middle)
     return least

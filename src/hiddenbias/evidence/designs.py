@@ -36,13 +36,12 @@ def three_group_factors(
     high, mid, low = (np.asarray(marks, dtype=bool) for marks in (highest, middle, lowest))
     if apart not in ("lowest", "highest"):
         raise InputError(f"`apart` must be lowest or highest, not {apart!r}.")
-    within, pooled = (
-        ((high, mid), (high | mid, low)) if apart == "lowest" else ((mid, low), (high, mid | low))
-    )
     strata = _labels(sets)
-    return Factor("within", *within, strata, statistic), Factor(
-        "pooled", *pooled, strata, statistic
-    )
+    if apart == "lowest":
+        within = Factor("within", high, mid, strata, statistic)
+        return within, Factor("pooled", high | mid, low, strata, statistic)
+    within = Factor("within", mid, low, strata, statistic)
+    return within, Factor("pooled", high, mid | low, strata, statistic)
 
 
 def case_control_factors(

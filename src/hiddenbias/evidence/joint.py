@@ -51,8 +51,9 @@ class Attribution:
 def attribution(p: ArrayLike, combiner: CombinerLike = "truncated_product") -> Attribution:
     """Whether the factors on the last axis reject together, and which would do so alone.
 
-    A factor with a closed-testing P-value of at most α rejects whatever the bias in the others.
-    The family-wise error rate is α over all factors and all Γs (Karmakar 2019, section 2.5.3).
+    A factor with a closed-testing P-value of at most α rejects even if the others' Γs are too
+    small (Karmakar 2019, section 2.5.3). Those attributions keep the family-wise error rate at any
+    one choice of Γs; `joint` keeps it over all choices at once.
 
     >>> found = attribution([0.06, 0.08], "fisher")
     >>> found.joint.round(3), found.closed

@@ -21,6 +21,6 @@ def amplify_overlapping(gamma: ArrayLike, treatment_odds: ArrayLike, share: Arra
     """
     shares = np.asarray(share, dtype=float)
     if not ((shares > 0) & (shares <= 1)).all():
-        raise InputError(f"A confounder's share must be above 0 and at most 1, not {share}.")
+        raise InputError(f"A confounder's share must be above 0 and at most 1, not {shares}.")
     with np.errstate(over="ignore"):
         return amplify(gamma, treatment_odds) ** (1 / shares)

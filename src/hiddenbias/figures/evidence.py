@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
@@ -46,6 +47,9 @@ def evidence_curves(alone: pd.DataFrame, together: pd.DataFrame, alpha: float) -
     """Bounds against Γ, the index: a column for each factor, and one for each "at least k"."""
     figure = new_figure(4.0)
     left, right = figure.subplots(1, 2, sharey=True)
+    right.set_prop_cycle(color=colormaps["cividis"](np.linspace(0, 0.85, together.shape[1])))
+    lowest = min(alone.min(axis=None), together.min(axis=None))
+    left.set_ylim(min(max(lowest, _SMALLEST_SHOWN), alpha) / 1.5, 1.5)
     claims = [f"at least {k}" for k in range(1, together.shape[1] + 1)]
     panels = [
         (left, alone, list(alone), "Each factor"),
@@ -53,7 +57,7 @@ def evidence_curves(alone: pd.DataFrame, together: pd.DataFrame, alpha: float) -
     ]
     for axes, frame, labels, title in panels:
         marker = "o" if len(frame) <= _MOST_MARKED else None
-        lines = axes.plot(frame.index, frame.clip(lower=_SMALLEST_SHOWN), marker=marker, ms=3)
+        lines = axes.plot(frame.index, frame.clip(lower=np.finfo(float).tiny), marker=marker, ms=3)
         axes.axhline(alpha, color=GREY, linewidth=0.8, linestyle="--")
         axes.set(title=title, xlabel="Γ, the same for every factor", yscale="log")
         axes.legend(
@@ -64,18 +68,14 @@ def evidence_curves(alone: pd.DataFrame, together: pd.DataFrame, alpha: float) -
             ncols=2,
             fontsize=8,
         )
-    lowest = max(min(alone.min(axis=None), together.min(axis=None), alpha), _SMALLEST_SHOWN)
-    left.set(ylabel="Upper bound on the P-value", ylim=(lowest / 1.5, 1.5))
+    left.set_ylabel("Upper bound on the P-value")
     left.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
     left.minorticks_off()
-    floor = (
-        f" Bounds below {_SMALLEST_SHOWN:g} are drawn there." if lowest <= _SMALLEST_SHOWN else ""
-    )
     return Plot(
         figure,
         "The largest P-value that a hidden bias of Γ allows: for each factor alone, and for the "
         "claim that at least so many factors show an effect. A claim stands while its curve is "
-        f"below the dashed line at {alpha:g}.{floor}",
+        f"below the dashed line at {alpha:g}.",
     )
 
 
@@ -100,8 +100,9 @@ def decision_map(decisions: Decisions, bonferroni: Iterable[float]) -> Plot:
     return _with_legend(
         axes,
         [*handles, limit],
-        "The decision when each factor is biased by at most its own Γ, with one error rate for the "
-        "whole map. Bonferroni's method rejects only left of or below the dashed lines.",
+        "The decision when each factor is biased by at most its own Γ. One error rate covers the "
+        "whole coloured region; the attribution to a factor keeps it at any one point. "
+        "Bonferroni's method rejects left of, or below, a dashed line.",
     )
 
 
@@ -150,16 +151,15 @@ def overlapping_confounders(needed: pd.DataFrame) -> Plot:
         ]:
             axes.plot(xs, ys, color=colour, linestyle=":")
         axes.plot(row["first"], row["second"], "o", color="black")
-        text = f"{name}: {row['first']:.2f}, {row['second']:.2f}; both {row['both']:.2f}"
+        text = f"{name}\n{row['first']:.2f} or {row['second']:.2f}; both {row['both']:.2f}"
         right = row["first"] > reach / 2
         axes.annotate(
             text,
             (row["first"], row["second"]),
-            xytext=(12 if right else 6, 8),
+            xytext=(0 if right else 6, 8),
             textcoords="offset points",
-            ha="right" if right else "left",
+            ha="center" if right else "left",
             fontsize=8,
-            bbox={"facecolor": "white", "edgecolor": "none", "pad": 1, "alpha": 0.8},
         )
     axes.set(xlim=(0, reach), ylim=(0, reach))
     axes.set_xlabel("δ needed if only the first confounder acts", color=VERMILION)

@@ -29,7 +29,7 @@ _SOURCES = ("karmakar2019", "rosenbaum2011evidence", "marcus1976", "benjamini200
 _CAPTIONS = {
     "main": "Upper bounds on each factor's one-sided P-value, and on the joint one, when every "
     "factor's bias is at most Γ. `rests_on` lists the factors that reject by closed testing, "
-    "whatever the bias in the others; `joint` means that they reject only together.",
+    "even if the others are more biased than that; `joint` means that they reject only together.",
     "factors": "What each factor compares, among units whose stratum holds both sides. Alone it "
     "rejects up to its `sensitivity_value`, or `bonferroni_value` after a Bonferroni correction; "
     "a value below 1 means that it does not reject even without bias.",
@@ -38,8 +38,8 @@ _CAPTIONS = {
     "factors show an effect. With one combiner, all may be read against the level together.",
     "claims": "The Γ, the same for all factors, up to which at least so many show an effect; "
     "empty if that cannot be claimed even without bias.",
-    "grid": "Joint evidence when each factor has its own Γ. The whole table may be read against "
-    "the level, with no further correction.",
+    "grid": "Joint evidence when each factor has its own Γ. All of `p_joint` may be read against "
+    "the level with no further correction; `rests_on` keeps the level in any one row.",
     "border": "The border on that grid. The hypothesis is rejected if no factor's bias exceeds "
     "that of some `rejected` row, and retained if none is below that of some `retained` row.",
     "curves": "Each factor's bound over the range of the decision map.",

@@ -72,7 +72,8 @@ def drawn_outcomes(findings: Findings) -> Iterator[Drawn]:
 
 def factor_plots(findings: Findings) -> dict[str, Plot]:
     """The bounds against Γ, the decision map of two factors, and the amplification curves."""
-    facts, plots = findings.facts, {}
+    facts = findings.facts
+    plots: dict[str, Plot] = {}
     for one in drawn_outcomes(findings):
         main, claims = one.rows().set_index("gamma"), one.rows("partial_conjunction")
         claims = claims[claims["combiner"] == combiner_label(facts["combiner"])]

@@ -12,7 +12,7 @@ from hiddenbias.papers.karmakar2019.printed_bounds import RADIATION_GAMMAS, radi
 from hiddenbias.papers.sources import Sources
 from hiddenbias.studies.factor_plots import decide
 
-_AXES = {"high against low dose": 1.5, "in against out of city": 1.3}
+_AXES = {"a high dose": 1.5, "being in the city": 1.3}
 
 
 def draw(sources: Sources) -> Plot:

@@ -1,6 +1,7 @@
 """A treated group against two control groups, tested in order."""
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,7 +9,8 @@ import pandas as pd
 
 from hiddenbias.evidence import control_groups_in_order
 from hiddenbias.phrases import listing
-from hiddenbias.studies.bounding import about
+from hiddenbias.sensitivity import Comparison
+from hiddenbias.studies.bounding import about, cautions, described
 from hiddenbias.studies.factors import observed_outcome, outcome_names, three_marks
 from hiddenbias.studies.findings import Findings, Settings, Table
 from hiddenbias.studies.sample import Sample
@@ -22,11 +24,18 @@ _MOST_SUMMARISED = 6
 def run(sample: Sample, settings: Settings) -> Findings:
     """Each step's P-value bound at each Γ, adjusted for the steps before it."""
     treated, first, second = three_marks(sample, "the treated and then the two control groups")
-    gammas, frames = np.unique(settings["gamma"]).astype(float), []
+    gammas, frames, plain = np.unique(settings["gamma"]).astype(float), [], {}
+    top, one, other = sample.groups
     for outcome in outcome_names(sample):
+        values = observed_outcome(sample, outcome)
         with about(outcome):
+            for name, controls in [("both", first | second), (one, first), (other, second)]:
+                among = np.where(treated | controls, values, np.nan)
+                plain[f"{outcome} against {name}"] = Comparison(
+                    among, treated, sample.sets, settings.get("statistic")
+                )
             found = control_groups_in_order(
-                observed_outcome(sample, outcome),
+                values,
                 treated,
                 first,
                 second,
@@ -38,7 +47,6 @@ def run(sample: Sample, settings: Settings) -> Findings:
             )
         steps = {f"p_{step}": p for step, p in vars(found).items()}
         frames.append(pd.DataFrame({"outcome": outcome, "gamma": gammas, **steps}))
-    top, one, other = sample.groups
     claims = {
         "p_pooled": "the two control groups together",
         "p_first": one,
@@ -51,7 +59,7 @@ def run(sample: Sample, settings: Settings) -> Findings:
         "differ from each other (beyond; not for binary outcomes). Each allows for the steps "
         "before it, and is read against the full level."
     )
-    warnings = []
+    warnings, (how, sources) = cautions(plain), described(plain, settings)
     if len(frames) > 1:
         warnings.append("Each outcome is tested at the full level, with no correction for others.")
     return Findings(
@@ -61,18 +69,15 @@ def run(sample: Sample, settings: Settings) -> Findings:
         methods=(
             f"Hypotheses were tested in order, each only if those before it were rejected: {top} "
             "against both control groups, then against each, and then, assuming additive effects, "
-            "whether it differs from both by more than they differ from each other. P-values were "
-            "bounded for a bias of at most Γ between any two groups."
+            f"whether it differs from both by more than they differ from each other. {how}"
         ),
-        citations=["rosenbaum2008", "rosenbaum2002"],
+        citations=["rosenbaum2008", *sources],
         facts={"alpha": settings["alpha"], "steps": ["pooled", one, other, "beyond both"]},
     )
 
 
 def draw(findings: Findings) -> "dict[str, Plot]":
     """The steps' bounds against Γ, for the first outcome."""
-    from dataclasses import replace
-
     from hiddenbias.figures.sensitivity import sensitivity_curves
 
     table = findings.table.frame
