@@ -67,9 +67,10 @@ tables:
     studies: [schools]
     note: >-
       The thesis's blocks are not published, and these bounds depend heavily on which of many
-      equally good blockings is used: over 222 random starts, a factor's Normal deviate had a
-      standard deviation of 0.3 to 0.6, and a blocking's worst gap from the printed cells reached
-      1.8. So a factor's bound is judged to within 2 deviates. That is wide enough to pass a bound on
+      equally good blockings is used. In a separate run of 222 random starts, a factor's Normal
+      deviate had a standard deviation of 0.3 to 0.6, and a blocking's worst gap from the printed
+      cells reached 1.8.
+      So a factor's bound is judged to within 2 deviates. That is wide enough to pass a bound on
       the other side of 0.05, and confirms the pattern of the table, not its digits. The study's
       report shows the spread over our own blockings. The combined column is recomputed from the
       printed bounds. Negative wages are codes for missing, and zero wages are kept.

@@ -75,7 +75,7 @@ def evidence_curves(alone: pd.DataFrame, together: pd.DataFrame, alpha: float) -
         figure,
         "The largest P-value that a hidden bias of Γ allows: for each factor alone, and for the "
         "claim that at least so many factors show an effect. A claim stands while its curve is "
-        f"below the dashed line at {alpha:g}.",
+        f"below the dashed line at {alpha:g}. Bounds below {_SMALLEST_SHOWN:g} are off the scale.",
     )
 
 
