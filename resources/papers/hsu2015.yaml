@@ -34,3 +34,12 @@ tables:
 figures:
   figure1: {title: Balance of the covariates, study: earthquake, plot: balance/boxes}
   figure2: {title: The regression tree of the absolute differences, study: earthquake, plot: tree/tree}
+notes:
+  - table: table4
+    row: scenario=N
+    column: mean_*leaves
+    note: >-
+      The variance here depends only on the interaction of two covariates, so a weak first split
+      hides strong ones. rpart sometimes stops at that point, whereas scikit-learn grows on and
+      prunes afterwards. Its trees average 4.32 leaves (standard error 0.03 in 10,000 further
+      replicates), about 0.1 above the print, so this cell can fall outside its tolerance.

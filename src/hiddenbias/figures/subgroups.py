@@ -17,6 +17,8 @@ from hiddenbias.figures.style import BLUE, GREY, PALE, PALETTE, SKY, Plot, new_f
 _DASHES = ("-", "--", "-.")
 _MOST_OUTLIERS = 200
 _LONGEST_KEY = 24
+# Huge deviates would flatten the place where the curves cross the critical value.
+_DEVIATES_SHOWN = (-8, 16)
 
 
 def group_boxes(differences: pd.DataFrame) -> Plot:
@@ -73,6 +75,7 @@ def deviate_curves(curves: pd.DataFrame) -> Plot:
     keys[line] = "Critical value"
     figure.legend(keys.keys(), keys.values(), loc="outside right upper")
     axes.set(xlabel="Hidden bias Γ", ylabel="Deviate", xlim=(1, largest["gamma"].max()))
+    axes.set_ylim(*np.clip(axes.get_ylim(), *_DEVIATES_SHOWN))
     return Plot(
         figure,
         f"The deviates for {outcome} in the worst case at each amount of hidden bias. No effect is "
