@@ -13,9 +13,11 @@ from hiddenbias.studies.units import Units
 def build(units: Units, settings: Settings) -> Findings:
     """The full match of least total distance that meets the settings."""
     arguments = match_arguments(units, settings)
-    limits = {key: int(settings[key]) for key in ("max_controls", "max_treated") if key in settings}
+    limits: Settings = {
+        key: int(settings[key]) for key in ("max_controls", "max_treated") if key in settings
+    }
     fitted = build_distance(units, settings)
-    found = full_match(fitted.distance, **(arguments | limits))
+    found = full_match(fitted.distance, **limits, **arguments)
     controls, treated = (
         f"at most {count(limits[key], noun)}" if key in limits else f"any number of {noun}s"
         for key, noun in (("max_controls", "control"), ("max_treated", "treated unit"))
