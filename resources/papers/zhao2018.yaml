@@ -4,8 +4,8 @@ remarks:
   - >-
     Table 2 was not computed from equation (6) as printed. Its size bounds follow when the
     denominator is the standard deviation at the assumed Γ, and that is the form used here. The
-    printed equation, with the true bias in the denominator, is the right one; it gives larger
-    sizes, which are noted beside the cells. They too are below 0.05, so the paper's point stands.
+    printed equation gives slightly larger sizes, which the ledger notes for each cell. Both are
+    Normal approximations, and where they differ the table is the nearer to the exact size.
   - >-
     The integral of section 1.1 divides by √I where it should multiply, and as printed gives about
     0.01 for every effect. The three printed probabilities follow from ∫ Φ(z + τ√I)^(K-1) φ(z) dz.

@@ -17,7 +17,7 @@ def test_formulas_agree(table, tmp_path):
     assert set(reproduce("zhao2018", table, size="quick", results=tmp_path).verdict) == {"agrees"}
 
 
-def test_the_printed_equation_and_not_table_2_gives_the_true_size():
+def test_table_2_is_nearer_the_exact_size_than_the_printed_equation():
     key = ("gamma_true=1;gamma=1.25", "quantity=size_bound;I=100")
     (cell,) = (c for c in table2.cells(Sources()) if (c.row, c.column) == key)
     as_printed = float(cell.note.split()[-1].rstrip("."))
@@ -27,8 +27,7 @@ def test_the_printed_equation_and_not_table_2_gives_the_true_size():
         chances = (chances + np.roll(chances, rank)) / 2
     critical = 5050 * 5 / 9 + stats.norm.isf(0.05) * np.sqrt(338350 * 20 / 81)
     size = chances[np.arange(5051) >= critical].sum()
-    assert cell.value < as_printed
-    assert size == pytest.approx(as_printed, rel=0.05)
+    assert abs(cell.value - size) < abs(as_printed - size)
 
 
 @pytest.mark.parametrize(("effect", "corrected", "printed"), [(0.5, 3.6, 4.2), (1, 18.0, 26.3)])
