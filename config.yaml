@@ -4,7 +4,18 @@
 papers: [hsu2013, hsu2015, fan2024, zhao2018, karmakar2019]
 
 include:
+  - resources/studies/fish.yaml
   - resources/studies/airbags.yaml
+  - resources/studies/malaria.yaml
+  - resources/studies/earthquake.yaml
+  - resources/studies/lead.yaml
+  - resources/studies/schools.yaml
+  - resources/studies/college.yaml
+  - resources/studies/radiation.yaml
+  - resources/studies/radiation_synthetic.yaml
+  - resources/studies/sigmoidoscopy.yaml
+  - resources/studies/sigmoidoscopy_synthetic.yaml
+  - resources/studies/power.yaml
 
 studies:
   smoking:
@@ -14,13 +25,35 @@ studies:
       a smoker who had not and who was similar in 1971. The outcomes are the change in weight
       (wt82_71, kg) and systolic and diastolic blood pressure (sbp, dbp, mm Hg).
     data: {dataset: nhefs}
+    derive:
+      gender: {cases: {men: {column: sex, equals: 0}, women: {column: sex, equals: 1}}}
+      age_group: {bins: age, cuts: [50], labels: [under 50, 50 and over]}
     treatment: {column: qsmk, treated: 1}
     outcomes: [wt82_71, sbp, dbp]
     design:
       method: optimal
-      covariates: [age, sex, race, education, wt71, smokeintensity, smokeyrs, exercise, active]
+      covariates: [age, race, education, wt71, smokeintensity, smokeyrs, exercise, active]
       distance: rank_mahalanobis
-      exact: [sex]
+      propensity_caliper: {width: 0.2, penalty: 10}
+      exact: [gender, age_group]
     gamma: [1, 1.25, 1.5, 1.75, 2, 2.5]
     analyses:
-      main: {method: sensitivity, statistic: wilcoxon, alternative: greater}
+      main: {title: Each outcome, method: sensitivity, statistic: wilcoxon, alternative: greater}
+      combined: {title: The outcomes together, method: combine}
+      # With three outcomes Bonferroni is stronger; this shows the planning stage.
+      screened: {title: Cross-screening, method: cross_screening}
+      by_sex:
+        title: Weight gain in men and in women
+        method: subgroups
+        outcomes: [wt82_71]
+        modifiers: [gender]
+      by_sex_and_age:
+        title: Weight gain by sex and by age
+        method: submax
+        outcomes: [wt82_71]
+        modifiers: [gender, age_group]
+      found_groups:
+        title: Groups found by a tree
+        method: subgroup_tree
+        outcomes: [wt82_71]
+        modifiers: [gender, age_group]

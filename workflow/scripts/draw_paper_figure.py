@@ -3,6 +3,7 @@
 from importlib import import_module
 from pathlib import Path
 
+from hiddenbias.datasets.origin import Origin
 from hiddenbias.figures.gallery import save_gallery
 from hiddenbias.figures.style import house_style
 from hiddenbias.jobs.logs import logged
@@ -15,6 +16,8 @@ with logged(snakemake):
     draws = gather(map(Path, snakemake.input.chunks))
     studies = {name: Path("results", name, "stages") for name in snakemake.params.studies}
     sources = Sources(draws, studies, declared_inputs(paper, figure))
+    origins = [Origin.load(folder / "origin.json") for folder in studies.values()]
+    stand_in = " ".join(filter(None, (origin.stand_in for origin in origins)))
     with house_style():
         plot = import_module(f"hiddenbias.papers.{paper}.{figure}").draw(sources)
-        save_gallery({figure: plot}, Path(snakemake.output[0]))
+        save_gallery({figure: plot}, Path(snakemake.output[0]), stand_in)

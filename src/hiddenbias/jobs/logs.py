@@ -1,6 +1,7 @@
 """A job's log, and the cause of its failure in words that reach the terminal."""
 
 import logging
+import resource
 import sys
 import traceback
 from collections.abc import Iterable, Iterator
@@ -35,6 +36,7 @@ def logged(job: Any) -> Iterator[None]:
         print(label, file=log)
         try:
             yield
+            print(_cost(), file=log)
             return
         except InputError as error:
             cause = str(error)
@@ -50,6 +52,13 @@ def logged(job: Any) -> Iterator[None]:
             )
         print(f"{_CAUSE}Error in {place or job.rule}: {cause}", file=log)
     sys.exit(1)
+
+
+def _cost() -> str:
+    used = resource.getrusage(resource.RUSAGE_SELF)
+    # macOS counts bytes, and Linux kilobytes.
+    megabytes = used.ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
+    return f"Done in {used.ru_utime + used.ru_stime:.1f} CPU seconds and {megabytes:.0f} MB."
 
 
 def causes(logs: Iterable[Path], since: float) -> list[str]:

@@ -65,7 +65,7 @@ def _other_lines(
     power: dict[str, Findings], papers: list[PaperView], absent: dict[str, list[str]]
 ) -> Iterator[str]:
     for name, found in power.items():
-        yield f"Power {name}: {found.summary[0]}"
+        yield from (f"Power {name}: {line}" for line in found.summary[:_MOST_SENTENCES])
     for paper in papers:
         counts = ", ".join(f"{n} {verdict}" for verdict, n in paper.counts.items() if n)
         yield f"Paper {paper.name}: {counts}"

@@ -73,4 +73,8 @@ def _counts(judged: pd.DataFrame) -> dict[str, int]:
 
 def _notes(judged: pd.DataFrame) -> list[str]:
     ordinary = judged[~judged["verdict"].isin(["erratum", "differs"])]
-    return [note for note in ordinary["note"].unique() if note]
+    # A note on one cell alone shows when the pointer rests on that cell.
+    shared = ordinary["note"][
+        ordinary["note"].duplicated(keep=False) | (ordinary["table"] == "text")
+    ]
+    return [note for note in shared.unique() if note]
