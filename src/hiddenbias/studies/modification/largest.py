@@ -9,6 +9,7 @@ import pandas as pd
 from hiddenbias import phrases
 from hiddenbias.arrays import Floats
 from hiddenbias.sensitivity import Comparison
+from hiddenbias.studies import bounding
 from hiddenbias.studies.findings import Settings, Table
 from hiddenbias.studies.modification import wording
 from hiddenbias.studies.modification.tables import stacked, widened
@@ -134,4 +135,12 @@ def normal_cautions(tests: list[Largest]) -> list[str]:
             "and the Normal approximation can give P-values that are too small. The method "
             "`subgroups` has exact tests."
         )
-    return warnings
+    # Skewness falls with the root of the size, and the comparisons share the level.
+    skewed = {
+        one.outcome: (
+            one.pooled.skewness * (max(one.sizes) / max(min(one.sizes), 1)) ** 0.5,
+            one.settings["alpha"] / len(one.labels),
+        )
+        for one in tests
+    }
+    return warnings + bounding.skewness_cautions(skewed)
