@@ -15,6 +15,7 @@ from hiddenbias.sensitivity.designs import DesignBound
 from hiddenbias.sensitivity.intervals import Intervals, Search, invert
 from hiddenbias.sensitivity.pairs import PairBound
 from hiddenbias.sensitivity.scores import ZeroScale
+from hiddenbias.sensitivity.sets import SetBound
 from hiddenbias.sensitivity.sorted_pairs import Pairs
 from hiddenbias.sensitivity.statistic import (
     FOR_DIFFERENCES,
@@ -105,6 +106,11 @@ class Comparison:
         strata = self._strata
         fewer = np.minimum(strata.treated_counts, strata.sizes - strata.treated_counts)
         return int(fewer[self._no_effect.moments().variance > 0].sum())
+
+    @property
+    def skewness(self) -> float:
+        """The skewness of a sum of scores under no effect and no bias; 0 for pairs and counts."""
+        return float(self._no_effect.skewness) if isinstance(self._no_effect, SetBound) else 0.0
 
     @property
     def design(self) -> str:

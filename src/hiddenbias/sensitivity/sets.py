@@ -54,6 +54,19 @@ class SetBound(Bound):
         varied = [(q[:, -1] > q[:, 0]).astype(float) for q in self._scored.scores]
         return self._by_row(varied).astype(np.int64).reshape(self.shape)[()]
 
+    @property
+    def skewness(self) -> Floats:
+        """The skewness of the statistic without bias, which the Normal tail takes to be zero."""
+        cubes = []
+        for rectangle, scores in zip(self._strata.rectangles, self._scored.scores, strict=True):
+            # The third cumulant of a sum of m out of n centred scores; a pair has none.
+            n, m = rectangle.size, rectangle.treated
+            share = m * (n - m) * (n - 2.0 * m) / (n * (n - 1) * max(n - 2, 1))
+            cubes.append(share * (scores**3).sum(axis=1))
+        variance = self._totals([_separable(*split) for split in self._splits(1.0, 1)])[1]
+        cubed_sd = np.where(variance > 0, variance, 1.0) ** 1.5
+        return (self._by_row(cubes) / cubed_sd).reshape(self.shape)[()]
+
     def using(self, bound: str) -> Self:
         """The same scores under another `bound`: `auto`, `separable` or `taylor`."""
         other = object.__new__(type(self))

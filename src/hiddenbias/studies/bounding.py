@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from statistics import NormalDist
 
 from hiddenbias import phrases
 from hiddenbias.errors import InputError
@@ -12,6 +13,10 @@ from hiddenbias.studies.sample import Sample
 
 # With fewer pairs than this, Normal and exact tails can fall on opposite sides of a usual level.
 _FEW = 30
+# The sign test moves in such large steps that its Normal tail can be a tenth too small up to here.
+_FEW_SIGNS = 500
+# A warning is due if a test is expected to reject this much more often than its level.
+_TOLERATED = 1.1
 
 _SOURCES = {
     "u": ["rosenbaum2011u"],
@@ -64,12 +69,19 @@ def about(outcome: str) -> Iterator[None]:
         raise InputError(f"Outcome {outcome!r}: {error}") from None
 
 
-def cautions(comparisons: Mapping[str, Comparison]) -> list[str]:
-    """Warnings about the outcomes whose bounds are empty or only roughly right."""
+def cautions(comparisons: Mapping[str, Comparison], *, combined: int = 1) -> list[str]:
+    """Warnings about the outcomes whose bounds are empty or only roughly right.
+
+    A bound that is `combined` with others is read further out in its tail than its own `alpha`.
+    """
     tied = [name for name, c in comparisons.items() if not c.contrasts]
     normal = {name: c for name, c in comparisons.items() if c.contrasts and not c.statistic.exact}
     binary = [name for name, c in normal.items() if c.binary]
     few = {name: c for name, c in normal.items() if c.contrasts < _FEW and name not in binary}
+    others = {name: c for name, c in normal.items() if name not in few and name not in binary}
+    signs = [
+        n for n, c in others.items() if c.statistic.name == "sign" and c.contrasts < _FEW_SIGNS
+    ]
     warnings = []
     if tied:
         warnings.append(
@@ -89,7 +101,40 @@ def cautions(comparisons: Mapping[str, Comparison]) -> list[str]:
             f"The Normal approximation can give P-values that are too small for a binary outcome "
             f"({phrases.listing(binary)}). The statistic `mantel_haenszel` is exact by default."
         )
-    return warnings
+    if signs:
+        warnings.append(
+            f"The Normal approximation to the sign test can give P-values that are too small "
+            f"({phrases.listing(signs)}). Add `distribution: exact` to the statistic."
+        )
+    skewed = {name: (c.skewness, c.alpha / combined) for name, c in others.items()}
+    return warnings + skewness_cautions(skewed)
+
+
+def skewness_cautions(tests: Mapping[str, tuple[float, float]]) -> list[str]:
+    """A warning about those `tests`, each a skewness and a level, that may reject too often.
+
+    By the Edgeworth expansion, skewness adds |skewness| (z² - 1) φ(z) / 6 to the longer tail
+    beyond the Normal deviate z. Relative to the level, that grows as the level falls.
+
+    >>> [len(skewness_cautions({"cost": (0.1, level)})) for level in (0.05, 0.001)]
+    [0, 1]
+    """
+    normal, excess = NormalDist(), {}
+    for name, (skewness, level) in tests.items():
+        z = normal.inv_cdf(level)
+        ratio = 1 + abs(skewness) * (z**2 - 1) * normal.pdf(z) / (6 * level)
+        if ratio > _TOLERATED:
+            excess[name] = ratio
+    if not excess:
+        return []
+    worst = sorted(excess, key=excess.__getitem__, reverse=True)
+    factors = phrases.listing(f"{name} ({excess[name]:.1f})" for name in worst)
+    return [
+        "The statistic is skewed, so in one direction the Normal approximation gives P-values that "
+        f"are too small. Near the level of the test, it is by about this factor: {factors}. "
+        "Doubt a result that is only just significant. A statistic of ranks, or the logarithm of "
+        "the outcome, is usually less skewed."
+    ]
 
 
 def bias_in_words(gamma: float) -> str:

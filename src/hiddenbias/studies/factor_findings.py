@@ -86,7 +86,7 @@ def factor_findings(
             f"No stratum holds both sides of {phrases.listing(empty)}. Such a factor has a P-value "
             "of 1, which only weakens the joint evidence; check its definition."
         )
-    combiner = Combiner.parse(settings["combiner"])
+    combiner, factors = Combiner.parse(settings["combiner"]), len(declared.names)
     how, sources = bounding.described(comparisons, settings) if comparisons else ("", [])
     methods = (
         f"{declared.methods} {how} Each factor had its own Γ. The bounds were combined by "
@@ -97,7 +97,7 @@ def factor_findings(
         main,
         extras,
         summary,
-        list(dict.fromkeys([*warnings, *bounding.cautions(comparisons)])),
+        list(dict.fromkeys(warnings + bounding.cautions(comparisons, combined=factors))),
         methods,
         list(dict.fromkeys([*_SOURCES, *sources, combiner.citation])),
         {key: settings[key] for key in ("alpha", "combiner")} | {"factors": declared.names},

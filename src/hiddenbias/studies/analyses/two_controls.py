@@ -32,7 +32,7 @@ def run(sample: Sample, settings: Settings) -> Findings:
             for name, controls in [("both", first | second), (one, first), (other, second)]:
                 among = np.where(treated | controls, values, np.nan)
                 plain[f"{outcome} against {name}"] = Comparison(
-                    among, treated, sample.sets, settings.get("statistic")
+                    among, treated, sample.sets, settings.get("statistic"), alpha=settings["alpha"]
                 )
             found = control_groups_in_order(
                 values,

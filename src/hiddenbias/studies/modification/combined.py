@@ -170,7 +170,7 @@ def combined_findings(tested: list[WithinGroups], settings: Settings, how: str) 
         warnings=wording.by_outcome(
             {one.outcome: one.grouping.warnings + _imbalance(one) for one in tested}
         )
-        + bounding.cautions(small),
+        + bounding.cautions(small, combined=max(len(one.within) for one in tested)),
         methods=f"{how} {methods} Each group was scored on its own. The groups' bounds were "
         f"combined by {combiner.label}, and closed testing controlled the family-wise error rate "
         f"of claims about single groups. {wording.sides(settings)}",

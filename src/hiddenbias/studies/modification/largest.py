@@ -127,9 +127,7 @@ def normal_cautions(tests: list[Largest]) -> list[str]:
             f"The Normal approximation rests on fewer than {_FEW_SETS} sets for "
             f"{phrases.listing(small)}, so the P-values may be too small. Use larger groups."
         )
-    if rough := [
-        one.outcome for one in tests if one.pooled.binary or one.pooled.contrasts < _FEW_SETS
-    ]:
+    if rough := [one.outcome for one in tests if one.pooled.binary or _mostly_tied(one)]:
         warnings.append(
             f"For {phrases.listing(rough)} the outcome is binary or seldom differs within a set, "
             "and the Normal approximation can give P-values that are too small. The method "
@@ -144,3 +142,9 @@ def normal_cautions(tests: list[Largest]) -> list[str]:
         for one in tests
     }
     return warnings + bounding.skewness_cautions(skewed)
+
+
+def _mostly_tied(one: Largest) -> bool:
+    """Whether ties leave too few sets in all, or by proportion in a comparison that has enough."""
+    smallest = min((size for size in one.sizes if size >= _FEW_SETS), default=max(one.sizes))
+    return one.pooled.contrasts * smallest / max(one.sizes) < _FEW_SETS
