@@ -1,0 +1,124 @@
+"""From what each procedure did in each replicate to error rates and verdicts."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from hiddenbias import phrases
+from hiddenbias.simulation.draws import Draws
+from hiddenbias.simulation.validity.case import ALPHA, SKIPPED, Case
+from hiddenbias.simulation.validity.single import CONTROL
+from hiddenbias.studies.findings import Findings, Table
+
+HOLDS, WARNED, EXCEEDS = VERDICTS = ("holds", "exceeds, warned", "exceeds")
+# The chance that any row is said to exceed α, if none does.
+_FALSE_ALARM = 0.05
+_USUALLY = 0.9
+
+_METHODS = (
+    "Responses were drawn first, and treatment was then assigned with odds Γ towards the units "
+    "that favour a false claim. Each procedure allowed for that same Γ, at α = {alpha:g}. The "
+    "error rate is a test's size, an interval's chance of missing, or the chance of any false "
+    "claim in a family. A row exceeds α if so many errors would have a binomial probability below "
+    "{alarm:g} / {rows}, the number of rows; so if every procedure is valid, the chance that any "
+    "row is flagged is at most {alarm:g}. Such a row is `warned` if a study's report would warn of "
+    "the Normal approximation in at least {usually:.0%} of its samples."
+)
+
+
+def error_rates(cases: Mapping[str, Case], draws: Draws) -> Findings:
+    """A verdict for each procedure in each case. The negative control is reported apart."""
+    table = pd.DataFrame(
+        _row(case, procedure, marks)
+        for name, case in cases.items()
+        for procedure, marks in draws[name].items()
+    )
+    is_control = table["family"] == CONTROL
+    rows = int((~is_control).sum())
+    chance = special.bdtrc(table.pop("errors") - 1, table["replicates"], ALPHA)
+    excess = np.where(table["warned"] >= _USUALLY, WARNED, EXCEEDS)
+    table["verdict"] = np.where(chance < _FALSE_ALARM / rows, excess, HOLDS)
+    control, table = table[is_control], table[~is_control].reset_index(drop=True)
+    over = table[table["verdict"] != HOLDS].sort_values(
+        ["verdict", "error_rate"], ascending=[True, False], ignore_index=True
+    )
+    return Findings(
+        Table(table, "The error rate of every procedure in every setting.", shown=False),
+        extras={
+            "families": Table(
+                _families(table),
+                "Rows by verdict, and the highest error rate, which is partly Monte Carlo error. "
+                "Every row is in error_rates.csv.",
+            ),
+            "exceeding": Table(
+                over,
+                "The rows that exceed α. `warned` is the share of samples in which a study's "
+                "report says that its P-values may be too small.",
+            ),
+            "control": Table(
+                control.reset_index(drop=True),
+                "The negative control, which must exceed α: it ignores the bias in its data.",
+            ),
+        },
+        summary=_summary(table, control.iloc[0]),
+        warnings=_alarms(over[over["verdict"] == EXCEEDS], control.iloc[0]),
+        methods=_METHODS.format(alpha=ALPHA, alarm=_FALSE_ALARM, rows=rows, usually=_USUALLY),
+        facts={"alpha": ALPHA},
+    )
+
+
+def _row(case: Case, procedure: str, marks: np.ndarray) -> dict[str, object]:
+    errors, warned = (column[column != SKIPPED] for column in marks.T)
+    rate = errors.mean()
+    return {
+        "family": case.family,
+        "procedure": procedure,
+        "setting": case.setting,
+        "gamma": float(case.gamma),
+        "sets": case.sets,
+        "alpha": ALPHA,
+        "replicates": errors.size,
+        "errors": int(errors.sum()),
+        "error_rate": rate,
+        "monte_carlo_error": np.sqrt(rate * (1 - rate) / errors.size),
+        "warned": warned.mean(),
+    }
+
+
+def _families(table: pd.DataFrame) -> pd.DataFrame:
+    marked = table.assign(**{verdict: table["verdict"] == verdict for verdict in VERDICTS})
+    families = marked.groupby("family", sort=False)
+    return (
+        families[list(VERDICTS)]
+        .sum()
+        .assign(
+            highest_rate=families["error_rate"].max(),
+            fewest_replicates=families["replicates"].min(),
+            most_replicates=families["replicates"].max(),
+        )
+        .reset_index()
+    )
+
+
+def _summary(table: pd.DataFrame, control: pd.Series) -> list[str]:
+    holds, warned, exceeds = (int((table["verdict"] == verdict).sum()) for verdict in VERDICTS)
+    return [
+        f"In {holds:,} of {len(table):,} combinations of a procedure and a setting, the error rate "
+        f"is no more than Monte Carlo error above α = {ALPHA:g}.",
+        f"It is higher in {warned:,} where a study's report warns of the Normal approximation, and "
+        f"in {exceeds or 'none'} where it does not.",
+        f"As a negative control, data with a bias of Γ = {control['gamma']:g} were analysed as if "
+        f"they had none. That gave an error rate of {control['error_rate']:.2f}.",
+    ]
+
+
+def _alarms(unwarned: pd.DataFrame, control: pd.Series) -> list[str]:
+    alarms = []
+    if len(unwarned):
+        names = (f"{row.procedure} ({row.family}; {row.setting})" for row in unwarned.itertuples())
+        alarms.append(f"These exceed α with no warning in a study: {phrases.listing(names)}.")
+    if control["verdict"] == HOLDS:
+        alarms.append("The negative control was not caught, so this run shows nothing.")
+    return alarms
