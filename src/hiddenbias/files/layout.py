@@ -6,7 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from hiddenbias.arrays import Bools
 from hiddenbias.errors import InputError
 from hiddenbias.files.names import tidy
 from hiddenbias.files.values import is_text
@@ -65,12 +68,7 @@ def find_header(rows: Sequence[Row], notes: list[str]) -> int:
 
 def trim(header: Row, body: pd.DataFrame, notes: list[str]) -> tuple[list[object], list[pd.Series]]:
     """The names and cells, less blank rows, units, footnotes, totals and unused columns."""
-    present = pd.DataFrame(
-        {
-            position: column.notna() & (column.str.strip() != "" if is_text(column) else True)
-            for position, column in body.items()
-        }
-    ).to_numpy(dtype=bool)
+    present = np.array([_hold_something(column) for _, column in body.items()]).T
     names = filled(header)
     columns = [n for n in range(body.shape[1]) if n in names or present[:, n].any()]
     rows = np.flatnonzero(present.any(axis=1)).tolist()
@@ -89,8 +87,15 @@ def trim(header: Row, body: pd.DataFrame, notes: list[str]) -> tuple[list[object
         notes.append(f"Skipped {count(len(skipped), 'line')} below the table: {listing(skipped)}.")
     if rows and (blank := rows[-1] - rows[0] + 1 - len(rows)):
         notes.append(f"Skipped {count(blank, 'blank row')}, which `row` does not count.")
-    kept = body if len(rows) == len(body) else body.iloc[rows]
-    return [names.get(n) for n in columns], [kept.iloc[:, n] for n in columns]
+    held = [column for _, column in (body if len(rows) == len(body) else body.iloc[rows]).items()]
+    return [names.get(n) for n in columns], [held[n] for n in columns]
+
+
+def _hold_something(column: pd.Series) -> Bools:
+    if not is_text(column):
+        return column.notna().to_numpy()
+    lengths = pc.binary_length(pc.utf8_trim_whitespace(pa.array(column, pa.large_string())))
+    return lengths.to_numpy(zero_copy_only=False) > 0
 
 
 def is_remark(cells: dict[int, str]) -> bool:

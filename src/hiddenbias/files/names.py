@@ -18,7 +18,10 @@ def tidy(text: object) -> str:
     >>> tidy(" Body  mass ")
     'Body mass'
     """
-    return " ".join(unicodedata.normalize("NFC", str(text)).translate(_PLAIN).split())
+    plain = str(text)
+    if not plain.isascii():
+        plain = unicodedata.normalize("NFC", plain).translate(_PLAIN)
+    return " ".join(plain.split())
 
 
 def fold(text: object) -> str:

@@ -14,20 +14,25 @@ _OTHER = {".": ",", ",": "."}
 
 
 def to_point_decimals(
-    columns: dict[str, pd.Series], decimal: str | None, likely: str | None, notes: list[str]
+    columns: dict[str, pd.Series],
+    decimal: str | None,
+    likely: str | None,
+    settled: dict[str, str],
+    notes: list[str],
 ) -> dict[str, pd.Series]:
     """The text columns with their numbers respelled as 1234.5.
 
     Unless `decimal` is given, a column follows its own cells that can be read one way only, or
     else the other columns and the mark that is `likely` for such a file. If nothing tells whether
-    1,234 is about one or about a thousand, that is an error.
+    1,234 is about one or about a thousand, that is an error. `settled` has the marks of the file's
+    columns that have been read already.
     """
     marked = {name: _telling_cells(text) for name, text in columns.items()}
     marked = {name: cells for name, cells in marked.items() if len(cells)}
     own = {name: decimal or _own_mark(cells) for name, cells in marked.items()}
-    shown = {mark for mark in own.values() if mark}
+    shown = {mark for mark in (settled | own).values() if mark}
     marks = {name: own[name] or _borrowed_mark(marked[name], shown, likely) for name in marked}
-    if commas := [name for name, mark in marks.items() if mark == ","]:
+    if commas := [name for name, mark in (settled | marks).items() if mark == ","]:
         notes.append(f"The comma was read as the decimal mark, as in column {commas[0]}.")
     return columns | {name: _respell(columns[name], mark) for name, mark in marks.items()}
 

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from hiddenbias.files.limits import check_size
 from hiddenbias.files.names import fold, tidy
 from hiddenbias.files.numerals import to_point_decimals
+from hiddenbias.files.plain_numbers import plain_numbers
 from hiddenbias.files.values import LARGEST_EXACT, NUMBER, all_match, is_text, settle, spell
 from hiddenbias.phrases import count, listing
 
@@ -56,19 +57,26 @@ def assemble(
     index, notes = pd.RangeIndex(1, rows + 1, name="row"), list(cells.notes)
     names = _names(cells.header, notes)
     codes = {names[position]: labels for position, labels in cells.codes.items()}
-    columns = {
-        name: floats_or_text(column).set_axis(index).rename(name)
-        for name, column in zip(names, cells.columns, strict=True)
-    }
-
     real, spellings = set(map(fold, not_missing)), Counter[str]()
+    columns, marks = {}, {}
+    for name, column in zip(names, map(floats_or_text, cells.columns), strict=True):
+        values = column.array
+        plain = plain_numbers(column) if is_text(column) and name not in codes else None
+        as_told = plain and (not decimal or plain.mark in (None, decimal))
+        if plain and as_told and real.isdisjoint(map(fold, ["", *plain.missing])):
+            values = plain.values
+            spellings.update(plain.missing)
+            if plain.mark:
+                marks[name] = plain.mark
+        columns[name] = pd.Series(values, index, name=name)
+
     text = {
         name: _blank_missing(_tidy_cells(column), real, spellings)
         for name, column in columns.items()
         if is_text(column) and name not in codes
     }
-    for name, column in to_point_decimals(text, decimal, cells.likely_decimal, notes).items():
-        columns[name] = settle(column)
+    respelled = to_point_decimals(text, decimal, cells.likely_decimal, marks, notes)
+    columns |= {name: settle(column) for name, column in respelled.items()}
     if spellings:
         spelled = [f"{word!r} ({count(n, 'cell')})" for word, n in sorted(spellings.items())]
         notes.append(f"Read as missing: {listing(spelled)}.")
@@ -100,6 +108,8 @@ def _names(header: Sequence[object], notes: list[str]) -> list[str]:
 
 def floats_or_text(column: pd.Series) -> pd.Series:
     """`column` as floats if it is typed as numbers or truth values that floats can hold."""
+    if column.dtype in ("float64", "str"):
+        return column
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.astype(object)
     if column.dtype in ("float32", "Float32"):
@@ -129,7 +139,7 @@ def _cell_text(value: object) -> str:
 def _restore_zeros(columns: dict[str, pd.Series], notes: list[str]) -> None:
     restored = []
     for name, column in columns.items():
-        if not is_text(column) and (tiny := column.between(5.39e-79, 5.4e-79)).any():
+        if not is_text(column) and (tiny := abs(column.to_numpy() - 5.395e-79) <= 5e-82).any():
             columns[name] = column.mask(tiny, 0.0)
             restored.append(name)
     if restored:

@@ -17,6 +17,8 @@ from hiddenbias.files.names import fold
 Codes = Mapping[str, float]
 
 NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|(?i:inf|infinity))"
+# optmatch numbers its sets 1.1, 1.2, ..., 1.10, and 1.1 is not 1.10.
+NUMBERED_SET = r"\d+\.[1-9]\d*"
 LARGEST_EXACT = 2.0**53
 REMEDY = "Correct it, or list it under `missing:` in `data:`"
 _YES_NO = dict.fromkeys(["yes", "y", "true", "t"], 1.0)
@@ -168,5 +170,4 @@ def all_match(text: pd.Series, pattern: str) -> bool:
 def _are_identifiers(text: pd.Series, numbers: pd.Series) -> bool:
     if all_match(text, r"\d+"):
         return bool(text.str.match(r"0\d").any() or numbers.max() >= LARGEST_EXACT)
-    # optmatch numbers its sets 1.1, 1.2, ..., 1.10, and 1.1 is not 1.10.
-    return all_match(text, r"\d+\.[1-9]\d*") and 9 <= numbers.nunique() < text.nunique()
+    return all_match(text, NUMBERED_SET) and 9 <= numbers.nunique() < text.nunique()
