@@ -213,6 +213,14 @@ def test_unusable_settings_are_refused(run, analysis, message):
         run(analysis)
 
 
+def test_a_step_may_describe_whole_sets_only_if_each_has_one_treated_unit(run):
+    theory = {"method": "elaborate_theory", "compare": ["high", "none"]}
+    theory["steps"] = {"north": {"column": "town", "below": 15}}
+    assert 0 < run(theory).table.frame["p_north"][0] < 1
+    with pytest.raises(InputError, match="strata of 'treated' are divided by"):
+        run(theory, design={"method": "given", "sets": "town"})
+
+
 def test_case_sets_pair_the_cases_optimally_and_keep_each_with_its_control(run, people):
     people["case"] = np.arange(360) // 2
     people["arm"] = np.where(

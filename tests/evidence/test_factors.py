@@ -104,6 +104,7 @@ def test_disjoint_comparisons_need_no_order():
             [Factor("a", A, ~A, 1 * B), Factor("b", B, ~B, 1 * C), Factor("c", C, ~C, 1 * A)],
             "in a circle",
         ),
+        ([Factor("a", A, ~A, 1 * B), Factor("b", A & B, A & ~B)], "divided by the contrast"),
         ([Factor("a", A, ~A), Factor("a", B, ~B, 1 * A)], "same name"),
     ],
 )

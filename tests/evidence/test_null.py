@@ -11,8 +11,10 @@ import pytest
 from scipy import special, stats
 
 from hiddenbias.combining import combine
+from hiddenbias.errors import InputError
 from hiddenbias.evidence import (
     Factor,
+    assignment_order,
     case_control_factors,
     factor_p_values,
     nested_factors,
@@ -95,3 +97,16 @@ def test_two_comparisons_with_one_control_group_fail_the_same_check():
     group, sets = np.arange(180) % 3, np.arange(180) // 3
     overlapping = [Factor(str(g), group == g, group == 2, sets) for g in (0, 1)]
     assert exceeds_uniforms(factor_p_values(overlapping, outcome))
+
+
+def test_so_does_a_factor_that_is_stratified_on_a_later_contrast():
+    rng = np.random.default_rng(4)
+    first = rng.random(400) < 0.5
+    second = rng.random(400) < np.where(first, 0.5, 0.02)
+    factors = [
+        Factor("first", first, ~first, 1 * second),
+        Factor("second", first & ~second, first & second),
+    ]
+    assert exceeds_uniforms(factor_p_values(factors, rng.normal(size=(REPLICATES, 400))))
+    with pytest.raises(InputError, match="not evidence factors"):
+        assignment_order(factors)

@@ -11,6 +11,9 @@ from hiddenbias.errors import InputError
 from hiddenbias.evidence.factor import Factor
 from hiddenbias.phrases import listing
 
+# Strata that keep the two sides of a contrast apart were chosen by it, if chance is this unlikely.
+_BEYOND_CHANCE = 1e-6
+
 
 def assignment_order(factors: Sequence[Factor]) -> list[str]:
     """The factors' names in an order in which each holds all the earlier ones fixed.
@@ -20,8 +23,9 @@ def assignment_order(factors: Sequence[Factor]) -> list[str]:
     earlier P-value as it was, so the later P-value is valid given the earlier ones, and together
     they are no smaller than independent uniforms (Karmakar 2019, Propositions 2 and 3).
 
-    Raises `InputError` if there is no such order. The factors must have no leading axes. What
-    cannot be seen here is a stratum that was itself chosen with a later contrast in view.
+    Raises `InputError` if there is no such order, or if an earlier factor's strata plainly follow
+    a later contrast, so that they would change with it. Strata that follow it only in part cannot
+    be seen here. The factors must have no leading axes.
 
     >>> dose = np.array([2, 2, 1, 1, 0, 0])
     >>> within = Factor("within", dose == 2, dose == 1)
@@ -39,6 +43,13 @@ def assignment_order(factors: Sequence[Factor]) -> list[str]:
         other_holds = _holds_fixed(other, compared[other.name], one)
         if one_holds != other_holds:
             later, first = (one, other) if one_holds else (other, one)
+            if _keeps_apart(first, later, compared[one.name] & compared[other.name]):
+                raise InputError(
+                    f"{first.name!r} and {later.name!r} are not evidence factors: {later.name!r} "
+                    f"holds {first.name!r} fixed, but the strata of {first.name!r} are divided by "
+                    f"the contrast of {later.name!r}, which makes their P-values dependent. "
+                    "Form those strata without it."
+                )
             earlier[later.name].append(first.name)
         elif not one_holds:
             raise InputError(
@@ -71,6 +82,18 @@ def _holds_fixed(later: Factor, compared: Bools, first: Factor) -> bool:
     strata = np.unique(_strata(later)[compared], return_inverse=True)[1]
     side = (first.treated + 2 * first.control)[compared]
     return len(np.unique(3 * strata + side)) == len(np.unique(strata))
+
+
+def _keeps_apart(first: Factor, later: Factor, shared: Bools) -> bool:
+    """Whether no stratum of `first` has both sides of `later`, though by chance some would."""
+    labels = np.column_stack([_strata(later), _strata(first)])[shared]
+    cells, cell, size = np.unique(labels, axis=0, return_inverse=True, return_counts=True)
+    high = np.bincount(cell, later.treated[shared])
+    if ((high > 0) & (high < size)).any():
+        return False
+    stratum = np.unique(cells[:, 0], return_inverse=True)[1]
+    share = (np.bincount(stratum, high) / np.bincount(stratum, size))[stratum]
+    return bool(np.prod(share**size + (1 - share) ** size) < _BEYOND_CHANCE)
 
 
 def _strata(factor: Factor) -> Ints:

@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from hiddenbias.evidence import nested_factors
+from hiddenbias.evidence import assignment_order, nested_factors
 from hiddenbias.phrases import count
 from hiddenbias.studies.conditions import describe
 from hiddenbias.studies.factor_findings import factor_findings, outcome_tests
@@ -24,6 +24,7 @@ def run(sample: Sample, settings: Settings) -> Findings:
     taken = {name: indicator(condition, sample.columns) for name, condition in steps.items()}
     statistics = [settings.get("statistic"), *[settings.get("step_statistic")] * len(steps)]
     factors = nested_factors({_FIRST: sample.treated, **taken}, sample.sets, statistics=statistics)
+    assignment_order(factors)  # Refuses a step that the sets were formed on.
     words, warnings = [side_by_side(sample, factors[0])], []
     for before, step in pairwise(factors):
         words.append(f"{describe(steps[step.name])}, against the rest of `{before.name}`")
