@@ -132,6 +132,27 @@ def test_an_instrument_stated_backwards_or_too_weak_is_pointed_out(run):
     assert "remove the study's `treatment:`" in run(REINFORCED).warnings[0]
 
 
+def test_adjusting_for_the_treatment_is_pointed_out(run):
+    assert "`adjust` lists school," in instrumented(run, adjust=["age", "school"]).warnings[0]
+
+
+def test_a_mostly_zero_outcome_is_not_said_to_have_an_effect_of_exactly_zero(run, people):
+    people["wage"] = (people["wage"] - 3).clip(0).round()
+    found = instrumented(run, intervals=[1])
+    assert found.table.frame["p_joint"][0] < 0.001
+    assert (found.extras["intervals"].frame[["ci_low", "ci_high"]] == 0).all(axis=None)
+    assert "shrinks to a point" in found.summary[1]
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_outcomes_that_allow_no_estimate_still_get_their_tests(run, people):
+    people["wage"] = people["wage"].mask(people["school"] == 1)
+    found = instrumented(run, intervals=[1])
+    assert "intervals" not in found.extras and (found.table.frame["p_direct"] == 1).all()
+    people["wage"] = 5.0
+    assert (instrumented(run).table.frame["p_joint"] == 1).all()
+
+
 def test_units_with_unknown_steps_are_counted(run, people):
     people.loc[[0, 3], "near"] = np.nan
     assert "2 units" in " ".join(instrumented(run).warnings)

@@ -74,6 +74,11 @@ class EffectTests:
         """Whether the outcome takes at most two values, so that no effect can shift it."""
         return count_values(self._outcome) <= 2
 
+    @property
+    def shiftable(self) -> bool:
+        """Whether effects other than 0 can be tested: the outcome is graded and the dose varies."""
+        return not self.binary and self._dose is not None and np.ptp(self._dose[self.present]) > 0
+
     def bounds(self, null_effect: float = 0.0) -> list[DesignBound]:
         """Each factor's bound for the hypothesis that β is `null_effect`."""
         return [self._bound(at, null_effect) for at in range(len(self.factors))]
@@ -101,6 +106,7 @@ class EffectTests:
         instrument must encourage the treatment, not discourage it.
         """
         search, critical = self._search(), normal_deviate(self.alpha / 2)
+        digits = _PLACES - math.floor(math.log10(search.spread))
 
         def end(sign: int, tail: str) -> float:
             def excess(effect: float) -> float:
@@ -108,7 +114,7 @@ class EffectTests:
                 return normal_deviate(combine(p, combiner)) - critical
 
             ladder = sign * search.ladder()[::sign]
-            return sign * _first_retained(excess, ladder, search.spread * 10.0**-_PLACES)
+            return sign * round(_first_retained(excess, ladder, 0.2 * 10.0**-digits), digits) + 0.0
 
         return end(1, "greater"), end(-1, "less")
 
@@ -121,10 +127,10 @@ class EffectTests:
         return self.factors[at].bound(self._without(effect), ties=self._ties, alpha=self.alpha)
 
     def _shiftable_dose(self) -> Floats:
-        if self._dose is None or not np.ptp(self._dose[self.present]):
-            raise InputError("To test an effect other than 0, name a treatment that varies.")
         if self.binary:
             raise InputError("A binary outcome cannot be shifted by an effect. Test only 0.")
+        if self._dose is None or not self.shiftable:
+            raise InputError("To test an effect other than 0, name a treatment that varies.")
         return self._dose
 
     def _search(self) -> Search:

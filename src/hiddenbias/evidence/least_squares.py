@@ -27,7 +27,8 @@ class TwoStageFit:
 
     def p_value(self, null_effect: float = 0.0) -> Floats:
         """The two-sided P-value of the t test of `null_effect`."""
-        distance = np.abs(self.estimate - null_effect) / self.standard_error
+        with np.errstate(divide="ignore", invalid="ignore"):
+            distance = np.abs(self.estimate - null_effect) / self.standard_error
         return 2 * special.stdtr(self.degrees_of_freedom, -distance)
 
     def interval(self, alpha: float = 0.05) -> tuple[Floats, Floats]:

@@ -60,8 +60,8 @@ def estimates(
         f"on {first['outcome']} at {number(first['estimate'])} ({coverage} interval "
         f"{_between(first)})."
     ] * bool(np.isfinite(first["estimate"]))
-    graded = {name: tests for name, tests in tested.items() if not tests.binary}
-    if settings["intervals"] and graded and steps.iloc[:, -1].nunique() > 1:
+    graded = {name: tests for name, tests in tested.items() if tests.shiftable}
+    if settings["intervals"] and graded:
         frame = pd.concat(_intervals(name, tests, settings) for name, tests in graded.items())
         tables["intervals"] = Table(
             frame.reset_index(drop=True),
@@ -119,6 +119,12 @@ def _agreement(intervals: pd.DataFrame, coverage: str) -> str:
     outcome, gamma = intervals["outcome"].iloc[0], intervals["gamma"].iloc[0]
     rows = intervals[(intervals["outcome"] == outcome) & (intervals["gamma"] == gamma)]
     each = [f"{_between(row)} by {row['factor']}" for _, row in rows.iloc[:-1].iterrows()]
+    if (rows["ci_low"] == rows["ci_high"]).any():
+        return (
+            f"So many values of {outcome} are tied that an interval for its effect shrinks to a "
+            "point. An additive effect does not describe such an outcome: rely on the tests of no "
+            "effect, not on the intervals."
+        )
     opening = f"At Γ = {gamma:g}, the {coverage} interval for the effect on {outcome} is"
     if np.isnan(rows["ci_low"].iloc[-1]):
         return (

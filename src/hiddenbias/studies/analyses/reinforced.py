@@ -53,6 +53,12 @@ def run(sample: Sample, settings: Settings) -> Findings:
     summary, warnings = list(found.summary), _design_warnings(sample, declared.factors)
     if not known.all():
         warnings.append(f"Left out: {count(int((~known).sum()), 'unit')} with an unknown step.")
+    if repeated := [name for name in settings.get("adjust", []) if name in _named(conditions)]:
+        warnings.append(
+            f"`adjust` lists {listing(repeated)}, which also defines an instrument or the "
+            "treatment. The regression then removes the effect under test and invalidates the "
+            "P-values: adjust for covariates only."
+        )
     estimated, sentences = instruments.estimates(sample, settings, steps, tested)
     extras |= estimated
     if (spread := blocking_spread(sample, settings, declare)) is not None:
