@@ -67,13 +67,16 @@ tables:
     studies: [schools]
     note: >-
       The thesis's blocks are not published, and these bounds depend heavily on which of many
-      equally good blockings is used. In a separate run of 222 random starts, a factor's Normal
-      deviate had a standard deviation of 0.3 to 0.6, and a blocking's worst gap from the printed
-      cells reached 1.8.
-      So a factor's bound is judged to within 2 deviates. That is wide enough to pass a bound on
-      the other side of 0.05, and confirms the pattern of the table, not its digits. The study's
-      report shows the spread over our own blockings. The combined column is recomputed from the
-      printed bounds. Negative wages are codes for missing, and zero wages are kept.
+      equally good blockings is used: over 222 random starts in a separate run, the three factors'
+      Normal deviates had standard deviations of 0.32, 0.39 and 0.56. So each printed bound is
+      compared with the median over our own blockings, and may lie anywhere that one more blocking
+      plausibly would, which is 1.0 to 1.8 deviates either way. That can pass a bound on the other
+      side of 0.05, and confirms the pattern of the table, not its digits. The effect of Γ hardly
+      depends on the blocking, and a test of the project holds it to 0.1 deviates.
+      The study keeps the blocking of least distance, which says nothing of its bounds: at the
+      default seed, that one happens to give the direct comparison its largest.
+      The combined column is recomputed from the printed bounds. Negative wages are codes for
+      missing, and zero wages are kept.
     inputs:
       - {table: table11, column: urban_rural}
       - {table: table11, column: religion}

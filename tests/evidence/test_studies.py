@@ -13,7 +13,10 @@ from hiddenbias.home import RESOURCES
 from hiddenbias.papers import reproduce
 from hiddenbias.papers.karmakar2019 import table10, triples
 from hiddenbias.papers.karmakar2019.instrument_model import CASES
+from hiddenbias.papers.karmakar2019.printed_bounds import SCHOOL_FACTORS
+from hiddenbias.papers.ledger import published
 from hiddenbias.studies import run_study
+from hiddenbias.studies.findings import Findings, Table
 
 STUDIES = RESOURCES / "studies"
 
@@ -60,7 +63,32 @@ def test_the_schools_study_gives_table_8_and_van_elterens_test(data_folder, tmp_
     each = cells.groupby("cell").agg(n=("z", "size"), m=("z", "sum"), q=("q", "sum")).query("n > 1")
     variance = (each.m * (each.n - each.m) / (each.n * (each.n - 1)) * each.q).sum()
     expected = stats.norm.sf((scores * cells["z"]).sum() / variance**0.5)
-    assert result.analyses["stratified"].table.frame["p_direct"][0] == pytest.approx(expected)
+    bounds = result.analyses["stratified"].table.frame
+    assert bounds["p_direct"][0] == pytest.approx(expected)
+
+    # Another blocking shifts a factor's deviate, but by the same amount at every Γ of Table 11.
+    printed = published("karmakar2019").set_index(["row", "column"])["published"]
+    rows = [f"analysis=stratified;beta=0;gamma={gamma:g}" for gamma in bounds["gamma"]]
+    for column, factor in {"religion": "p_catholic", "direct": "p_direct"}.items():
+        theirs = stats.norm.ppf([float(printed[row, column]) for row in rows])
+        assert np.ptp(stats.norm.ppf(bounds[factor]) - theirs) < 0.1 < np.ptp(theirs) / 10
+
+
+@pytest.mark.parametrize(("shift", "verdict"), [(0.9, "agrees"), (-1.9, "differs")])
+def test_table_11_judges_the_median_blocking(shift, verdict, tmp_path):
+    cells = published("karmakar2019").query("table == 'table11' and column in @SCHOOL_FACTORS")
+    keys = cells["row"].str.extract(r"analysis=(\w+);beta=(\d+);gamma=(.+)")
+    p = stats.norm.cdf(stats.norm.ppf(cells["published"].astype(float).clip(1e-5)) - shift)
+    spread = pd.DataFrame({"null_effect": keys[1], "gamma": keys[2]}).astype(float)
+    spread = spread.assign(factor=cells["column"].map(SCHOOL_FACTORS), blockings=8)
+    spread = spread.assign(p_least=0.0, p_median=p, p_most=1.0)
+    for name, rows in spread.groupby(keys[0]):
+        kept = rows[["null_effect", "gamma"]].drop_duplicates()
+        kept = kept.assign(**{f"p_{factor}": 1.0 for factor in SCHOOL_FACTORS.values()})
+        found = Findings(Table(kept, ""), {"blockings": Table(rows, "")})
+        found.save(tmp_path / "schools" / "stages" / "analyses" / name)
+    ledger = reproduce("karmakar2019", "table11", results=tmp_path)
+    assert set(ledger.query("column in @SCHOOL_FACTORS")["verdict"]) == {verdict}
 
 
 def test_table_2_follows_from_its_printed_bounds():

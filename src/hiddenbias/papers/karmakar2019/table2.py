@@ -3,13 +3,9 @@
 from collections.abc import Iterator
 from itertools import product
 
-from hiddenbias.combining import combine
 from hiddenbias.papers.cells import Cell
-from hiddenbias.papers.karmakar2019.printed_bounds import (
-    RADIATION_GAMMAS,
-    from_printed,
-    radiation_bound,
-)
+from hiddenbias.papers.karmakar2019.printed_bounds import RADIATION_GAMMAS, radiation_bound
+from hiddenbias.papers.printed_products import combined_cell
 from hiddenbias.papers.sources import Sources
 
 
@@ -20,4 +16,4 @@ def cells(sources: Sources) -> Iterator[Cell]:
             radiation_bound(sources, *one) for one in zip(RADIATION_GAMMAS, gammas, strict=True)
         ]
         row = "gamma_1={};gamma_2={}".format(*gammas)
-        yield from_printed(row, "joint_evidence", inputs, lambda p: combine(p, "fisher"))
+        yield combined_cell(row, "joint_evidence", inputs, "fisher")

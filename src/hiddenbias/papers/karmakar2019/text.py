@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hiddenbias.combining import combine, partial_conjunction
+from hiddenbias.combining import partial_conjunction
 from hiddenbias.evidence import amplify_overlapping
 from hiddenbias.matching import Distance, match, multigroup_match
 from hiddenbias.papers.cells import Cell
 from hiddenbias.papers.karmakar2019.lead import TESTS, lead_bound, lead_claim
-from hiddenbias.papers.karmakar2019.printed_bounds import from_printed, school_bounds
+from hiddenbias.papers.karmakar2019.printed_bounds import school_bounds
+from hiddenbias.papers.printed_products import combined_cell, rising_cell
 from hiddenbias.papers.sources import Sources
 from hiddenbias.sensitivity import amplified_gamma, pair_bound
 
@@ -65,11 +66,11 @@ def _worst_case() -> Iterator[Cell]:
 
 def _schools(sources: Sources) -> Iterator[Cell]:
     row = "analysis=adjusted;beta=500;gamma=1"
-    yield from_printed(
+    yield combined_cell(
         f"section=5.6.2;{row}",
         "religion_and_direct_combined",
         school_bounds(sources, row)[1:],
-        lambda p: combine(p, "truncated_product"),
+        "truncated_product",
     )
     # One pair's exact P-value is the chance that its higher outcome is the treated unit's.
     pair = pair_bound([1], {"name": "sign", "distribution": "exact"})
@@ -77,7 +78,7 @@ def _schools(sources: Sources) -> Iterator[Cell]:
     yield Cell("section=5.6.3;gamma=1.2", "pair_probability_high", float(pair.p_upper(1.2)))
     for gamma in (1, 1.1, 1.2):
         row = f"analysis=adjusted;beta=0;gamma={gamma}"
-        yield from_printed(
+        yield rising_cell(
             f"section=5.6.4;{row}",
             "partial_conjunction_p",
             school_bounds(sources, row),
