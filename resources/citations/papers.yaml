@@ -1,1 +1,1 @@
-zhao2018: "Zhao, Q., Small, D. S. and Rosenbaum, P. R. (2018). Cross-screening in observational studies that test many hypotheses. Manuscript of February 2017."
+zhao2018: "Zhao, Q., Small, D. S. and Rosenbaum, P. R. (2018). Cross-screening in observational studies that test many hypotheses. Journal of the American Statistical Association, doi:10.1080/01621459.2017.1407770. Table numbers follow the manuscript of February 2017."

@@ -10,4 +10,4 @@ rosenbaum2008: "Rosenbaum, P. R. (2008). Testing hypotheses in order. Biometrika
 simes1986: "Simes, R. J. (1986). An improved Bonferroni procedure for multiple tests of significance. Biometrika 73, 751-754."
 stouffer1949: "Stouffer, S. A. et al. (1949). The American Soldier, volume 1. Princeton University Press."
 wiens2003: "Wiens, B. L. (2003). A fixed sequence Bonferroni procedure for testing multiple endpoints. Pharmaceutical Statistics 2, 211-215."
-zaykin2002: "Zaykin, D. V., Zhivotovsky, L. A., Westfall, P. H. and Weir, B. S. (2002). Truncated product method of combining P-values. Genetic Epidemiology 22, 170-185."
+zaykin2002: "Zaykin, D. V., Zhivotovsky, L. A., Westfall, P. H. and Weir, B. S. (2002). Truncated product method for combining P-values. Genetic Epidemiology 22, 170-185."

@@ -3,7 +3,7 @@ hodges1963: "Hodges, J. L. and Lehmann, E. L. (1963). Estimates of location base
 rosenbaum2002: "Rosenbaum, P. R. (2002). Observational Studies, 2nd edition. New York: Springer."
 rosenbaum2002adjustment: "Rosenbaum, P. R. (2002). Covariance adjustment in randomized experiments and observational studies. Statistical Science 17, 286-327."
 rosenbaum2007: "Rosenbaum, P. R. (2007). Sensitivity analysis for m-estimates, tests, and confidence intervals in matched observational studies. Biometrics 63, 456-464."
-rosenbaum2009amplification: "Rosenbaum, P. R. and Silber, J. H. (2009). Amplification of sensitivity analysis in observational studies. Journal of the American Statistical Association 104, 1398-1405."
+rosenbaum2009amplification: "Rosenbaum, P. R. and Silber, J. H. (2009). Amplification of sensitivity analysis in matched observational studies. Journal of the American Statistical Association 104, 1398-1405."
 rosenbaum2009equivalence: "Rosenbaum, P. R. and Silber, J. H. (2009). Sensitivity analysis for equivalence and difference in an observational study of neonatal intensive care units. Journal of the American Statistical Association 104, 501-511."
 rosenbaum2011u: "Rosenbaum, P. R. (2011). A new u-statistic with superior design sensitivity in matched observational studies. Biometrics 67, 1017-1027."
 rosenbaum2018: "Rosenbaum, P. R. (2018). Sensitivity analysis for stratified comparisons in an observational study of the effect of smoking on homocysteine levels. Annals of Applied Statistics 12, 2312-2334."

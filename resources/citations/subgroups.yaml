@@ -1,5 +1,5 @@
 breiman1984: "Breiman, L., Friedman, J. H., Olshen, R. A. and Stone, C. J. (1984). Classification and Regression Trees. New York: Chapman and Hall."
 lee2018: "Lee, K., Small, D. S. and Rosenbaum, P. R. (2018). A powerful approach to the study of moderate effect modification in observational studies. Biometrics 74, 1161-1170."
-rosenbaum2012: "Rosenbaum, P. R. (2012). An exact, adaptive test with superior design sensitivity in an observational study of treatments for ovarian cancer. Annals of Applied Statistics 6, 83-105."
+rosenbaum2012: "Rosenbaum, P. R. (2012). Testing one hypothesis twice in observational studies. Biometrika 99, 763-774."
 hsu2013: "Hsu, J. Y., Small, D. S. and Rosenbaum, P. R. (2013). Effect modification and design sensitivity in observational studies. Journal of the American Statistical Association 108, 135-148."
 fan2024: "Fan, Y. and Small, D. S. (2024). A subgroup-aware scoring approach to the study of effect modification in observational studies. arXiv:2411.18510."
