@@ -2,9 +2,9 @@
 
 import pandas as pd
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from hiddenbias.figures.labels import shortened
+from hiddenbias.figures.sensitivity import plain_log_ticks
 from hiddenbias.figures.style import BLUE, GREY, PALE, VERMILION, Plot, new_figure
 
 _MOST_ROWS = 25
@@ -37,10 +37,7 @@ def planning_values(plans: pd.DataFrame) -> Plot:
     axes.set(xscale="log", ylim=(len(names) - 0.4, -0.6))
     axes.set_xlabel("Sensitivity value Γ in the planning part")
     low, high = axes.get_xlim()
-    steps = (1, 1.5, 2, 3, 5, 7) if high / low < 50 else (1, 3)
-    axes.xaxis.set_major_locator(LogLocator(subs=steps))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axes.xaxis.set_minor_locator(NullLocator())
+    plain_log_ticks(axes, "x", high / low)
     axes.grid(axis="y", color=PALE, linewidth=0.5)
     keys = [
         Line2D([], [], color=_COLOURS[part], marker="^", linestyle="", label=f"Part {part}")

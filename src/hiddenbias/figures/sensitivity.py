@@ -109,7 +109,7 @@ def _draw_intervals(axes: Axes, rows: pd.DataFrame) -> None:
         axes.axhline(margin, color=VERMILION, linestyle="--", linewidth=1)
     if ratio:
         axes.set_yscale("log")
-        _plain_log_ticks(axes, "y", limits[1] / limits[0])
+        plain_log_ticks(axes, "y", limits[1] / limits[0])
     axes.set(ylim=limits, ylabel="Odds ratio" if ratio else "Effect")
     _gamma_axis(axes, gamma.max())
     if gamma.size == 1:
@@ -132,7 +132,7 @@ def amplification_curves(gammas: Sequence[float], labels: Sequence[str] | None =
     if edge > 20:
         axes.set(xscale="log", yscale="log")
         for which in "xy":
-            _plain_log_ticks(axes, which, edge)
+            plain_log_ticks(axes, which, edge)
     axes.set(xlim=(1, edge), ylim=(1, edge), box_aspect=1)
     axes.set_xlabel("Δ: factor on the odds of the more extreme outcome")
     axes.set_ylabel("Λ: factor on the odds of treatment")
@@ -153,10 +153,11 @@ def _gamma_axis(axes: Axes, largest: float) -> None:
     axes.set_xlabel(_GAMMA)
     if largest > 6:
         axes.set_xscale("log")
-        _plain_log_ticks(axes, "x", largest)
+        plain_log_ticks(axes, "x", largest)
 
 
-def _plain_log_ticks(axes: Axes, which: str, span: float) -> None:
+def plain_log_ticks(axes: Axes, which: str, span: float) -> None:
+    """Ticks without exponents on the log axis `which`, whose ends are in the ratio `span`."""
     axis = axes.xaxis if which == "x" else axes.yaxis
     steps = (1, 1.5, 2, 3, 5, 7) if span < 6 else (1, 2, 5) if span < 500 else (1,)
     axis.set_major_locator(LogLocator(subs=steps))

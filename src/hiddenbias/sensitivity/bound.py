@@ -14,7 +14,7 @@ from hiddenbias.errors import InputError, suggest
 
 _SIGNS = {"greater": (1,), "less": (-1,), "two-sided": (1, -1)}
 # A P-value that underflows is reported as this, so that it is still an upper bound.
-_SMALLEST_P = float(np.finfo(float).tiny)
+SMALLEST_P = float(np.finfo(float).tiny)
 # Beyond the deviate of any P-value that can be stored.
 _FAR = 40.0
 _LARGEST_GAMMA = 1e12
@@ -101,7 +101,7 @@ class Bound(ABC):
 
     def _p(self, odds: float, signs: tuple[int, ...]) -> Floats:
         smaller = np.min([self._tail(odds, sign) for sign in signs], 0)
-        return np.clip(len(signs) * smaller, _SMALLEST_P, 1.0)
+        return np.clip(len(signs) * smaller, SMALLEST_P, 1.0)
 
     def _over(self, gamma: ArrayLike, at: Callable[[float], Floats], worse: np.ufunc) -> Floats:
         # The model at Γ contains those at smaller Γ. The separable bound can dip where its worst
@@ -119,11 +119,25 @@ class Bound(ABC):
             return np.reshape(rows, self.shape)
         critical = normal_deviate(alpha)
         return np.asarray(
-            solve_odds(lambda odds: normal_deviate(self._tail(odds, sign)) - critical)
+            _solve_odds(lambda odds: normal_deviate(self._tail(odds, sign)) - critical)
         )
 
 
-def solve_odds(excess: Callable[[float], float]) -> float:
+def largest_rejecting_gamma(p_upper: Callable[[float], ArrayLike], alpha: float) -> float:
+    """The Γ at which the rising bound `p_upper` reaches `alpha`; NaN if it is above it at Γ = 1.
+
+    >>> [round(largest_rejecting_gamma(lambda g: p * g, 0.05), 6) for p in (0.02, 0.06)]
+    [2.5, nan]
+    """
+    critical = normal_deviate(checked_alpha(alpha))
+
+    def excess(gamma: float) -> float:
+        return normal_deviate(p_upper(gamma)) - critical
+
+    return _solve_odds(excess) if excess(1.0) >= 0 else math.nan
+
+
+def _solve_odds(excess: Callable[[float], float]) -> float:
     """The odds at which the decreasing function `excess` is zero; 0 or ∞ if it never is."""
     from scipy.optimize import brentq
 

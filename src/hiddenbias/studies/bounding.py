@@ -1,11 +1,14 @@
 """From a sample's outcome to its sensitivity bounds, and the words that go with them."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from statistics import NormalDist
 
+import numpy as np
+
 from hiddenbias import phrases
+from hiddenbias.arrays import Floats
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity import Comparison, StatisticLike
 from hiddenbias.studies.findings import Settings
@@ -18,6 +21,11 @@ _FEW_SIGNS = 500
 # A warning is due if a test is expected to reject this much more often than its level.
 _TOLERATED = 1.1
 
+SIDES = {
+    "greater": "one-sided, against higher outcomes under treatment",
+    "less": "one-sided, against lower outcomes under treatment",
+    "two-sided": "two-sided (twice the smaller one-sided bound)",
+}
 _SOURCES = {
     "u": ["rosenbaum2011u"],
     "huber": ["rosenbaum2007"],
@@ -137,25 +145,51 @@ def skewness_cautions(tests: Mapping[str, tuple[float, float]]) -> list[str]:
     ]
 
 
+def gamma_grid(settings: Settings, values: Iterable[float], points: int) -> Floats:
+    """Values of Γ for a figure, to beyond those of the settings and the sensitivity `values`."""
+    beyond = [1.3 * value for value in values if math.isfinite(value)]
+    return np.geomspace(1, max(*settings["gamma"], *beyond, 1.5), points)
+
+
+def p_in_words(p: float) -> str:
+    """A P-value as a sentence quotes it.
+
+    >>> p_in_words(0.04), p_in_words(0.0)
+    ('P = 0.04', 'P < 1e-300')
+    """
+    shown = phrases.p_value(p)
+    return f"P {shown}" if shown.startswith("<") else f"P = {shown}"
+
+
+def rounded_down(gamma: float) -> float:
+    """A sensitivity value to two decimals, or four if it is close to 1, and never overstated."""
+    scale = 100 if gamma >= 1.01 else 10_000
+    return math.floor(gamma * scale) / scale
+
+
+def gamma_in_words(gamma: float) -> str:
+    """A sensitivity value of at least 1, rounded down.
+
+    >>> gamma_in_words(1.789), gamma_in_words(1.00437)
+    ('Γ = 1.78', 'Γ = 1.0043')
+    """
+    return f"Γ = {rounded_down(gamma):.{2 if gamma >= 1.01 else 4}f}"
+
+
 def bias_in_words(gamma: float) -> str:
     """A sensitivity value above 1, rounded down, and a confounder that would amount to it.
 
     >>> bias_in_words(1.2549)[:64]
     'Γ = 1.25. In a matched pair, that is the bias from an unmeasured'
     """
-    places = 2 if gamma >= 1.01 else 4
-    shown = math.floor(gamma * 10**places) / 10**places
-    odds = phrases.number(equal_odds(shown))
+    shown = rounded_down(gamma)
+    # The point of the amplification curve at which Λ = Δ.
+    odds = phrases.number(shown + math.sqrt(shown**2 - 1))
     return (
-        f"Γ = {shown:.{places}f}. In a matched pair, that is the bias from an unmeasured covariate "
-        f"that multiplies by {odds} both the odds of treatment and the odds of the more extreme "
-        "outcome."
+        f"{gamma_in_words(gamma)}. In a matched pair, that is the bias from an unmeasured "
+        f"covariate that multiplies by {odds} both the odds of treatment and the odds of the more "
+        "extreme outcome."
     )
-
-
-def equal_odds(gamma: float) -> float:
-    """The point of the amplification curve of `gamma` at which Λ = Δ."""
-    return gamma + math.sqrt(gamma**2 - 1)
 
 
 def described(comparisons: Mapping[str, Comparison], settings: Settings) -> tuple[str, list[str]]:

@@ -11,7 +11,7 @@ import pandas as pd
 from hiddenbias import phrases
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.planning.plans import TAILS
-from hiddenbias.sensitivity.bound import normal_deviate, solve_odds
+from hiddenbias.sensitivity.bound import largest_rejecting_gamma
 from hiddenbias.studies import bounding
 from hiddenbias.studies.findings import Findings, Settings, Table
 
@@ -46,17 +46,17 @@ def familywise_findings(outcomes: list[str], adjusted: Adjusted, settings: Setti
         for name in rejected[:_OUTCOMES_DESCRIBED]
     }
     values = dict(sorted(values.items(), key=lambda item: -item[1]))
-    largest = max(*settings["gamma"], 1.5, *(1.3 * v for v in values.values() if v < np.inf))
-    curves = _table(outcomes, adjusted, np.geomspace(1, largest, _CURVE_POINTS))
+    grid = bounding.gamma_grid(settings, values.values(), _CURVE_POINTS)
+    curves = _table(outcomes, adjusted, grid)
     summary = [_headline(rejected, len(outcomes), alpha)]
     for place, (name, value) in enumerate(values.items()):
         position = outcomes.index(name)
         # Only the first is spelt out; the others would repeat the explanation.
-        bias = bounding.bias_in_words(value) if place == 0 else f"Γ = {value // 0.01 / 100:.2f}."
+        bias = bounding.bias_in_words(value) if place == 0 else f"{bounding.gamma_in_words(value)}."
         summary.append(
-            f"{name} is {_DIRECTIONS[signs[position]]} under treatment (adjusted P "
-            f"{phrases.p_value(unbiased[position])} without bias), and stays significant "
-            + (f"up to a hidden bias of {bias}" if value < np.inf else "at any hidden bias.")
+            f"{name} is {_DIRECTIONS[signs[position]]} under treatment (adjusted "
+            f"{bounding.p_in_words(unbiased[position])} without bias), and stays significant up to "
+            f"a hidden bias of {bias}"
         )
     return Findings(
         Table(table, "Adjusted P-value bounds; blank where no test was made.", shown=False),
@@ -100,8 +100,7 @@ def _least_sensitive_first(table: pd.DataFrame, unbiased: pd.Series) -> list[str
 
 
 def _sensitivity_value(adjusted: Adjusted, position: int, alpha: float) -> float:
-    critical = normal_deviate(alpha)
-    return solve_odds(lambda gamma: normal_deviate(adjusted(gamma)[0][position]) - critical)
+    return largest_rejecting_gamma(lambda gamma: adjusted(gamma)[0][position], alpha)
 
 
 def _headline(rejected: list[str], outcomes: int, alpha: float) -> str:

@@ -14,12 +14,10 @@ from hiddenbias.combining import Combiner, closed_intersection, closed_testing, 
 from hiddenbias.combining.combiners import CombinerLike
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity import Bound, StatisticLike, pair_bound
-from hiddenbias.sensitivity.bound import checked_alpha, normal_deviate, solve_odds
+from hiddenbias.sensitivity.bound import SMALLEST_P, largest_rejecting_gamma
 from hiddenbias.subgroups.membership import NO_GROUP, refuse_too_many
 
 USUAL_COMBINER = Combiner("truncated_product", 0.05)
-# A bound that underflows is reported as this, so that it is still an upper bound.
-SMALLEST_P = float(np.finfo(float).tiny)
 
 
 def group_bounds(
@@ -103,11 +101,11 @@ class GroupTests:
 
         NaN if it does not reject even at Γ = 1. For one data set, without leading axes.
         """
-        labels, critical = list(self.bounds), normal_deviate(checked_alpha(alpha))
+        labels = list(self.bounds)
         members = range(len(labels)) if group is None else [labels.index(group)]
 
-        def excess(gamma: float) -> float:
+        def closed(gamma: float) -> Floats:
             p = [bound.p_upper(gamma, self.alternative) for bound in self.bounds.values()]
-            return normal_deviate(closed_intersection(p, members, self.combiner)) - critical
+            return closed_intersection(p, members, self.combiner)
 
-        return solve_odds(excess) if excess(1.0) >= 0 else np.nan
+        return largest_rejecting_gamma(closed, alpha)

@@ -8,10 +8,10 @@ from hiddenbias.arrays import Bools, Floats
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity import Statistic, StatisticLike, as_statistic
 from hiddenbias.sensitivity.bound import (
+    SMALLEST_P,
     checked_alpha,
-    normal_deviate,
+    largest_rejecting_gamma,
     signs_of,
-    solve_odds,
     standardised,
 )
 from hiddenbias.subgroups.normal_maximum import (
@@ -41,7 +41,7 @@ class MaximumTest(ABC):
     def p_upper(self, gamma: float = 1.0, alternative: str = "greater") -> Floats:
         """The largest P-value of the largest deviate that a bias of at most `gamma` allows."""
         tails = [maximum_tail(z.max(axis=-1), rho) for z, rho in self._tails(gamma, alternative)]
-        return np.clip(len(tails) * np.min(tails, axis=0), np.finfo(float).tiny, 1.0)
+        return np.clip(len(tails) * np.min(tails, axis=0), SMALLEST_P, 1.0)
 
     def rejects(
         self, gamma: float = 1.0, alpha: float = 0.05, alternative: str = "greater"
@@ -61,12 +61,7 @@ class MaximumTest(ABC):
 
     def sensitivity_value(self, alpha: float = 0.05, alternative: str = "greater") -> float:
         """The Γ at which `p_upper` reaches `alpha`, for one data set; NaN if it is below 1."""
-        critical = normal_deviate(checked_alpha(alpha))
-
-        def excess(gamma: float) -> float:
-            return normal_deviate(self.p_upper(gamma, alternative)) - critical
-
-        return solve_odds(excess) if excess(1.0) >= 0 else np.nan
+        return largest_rejecting_gamma(lambda gamma: self.p_upper(gamma, alternative), alpha)
 
     def _tails(self, gamma: float, alternative: str) -> list[tuple[Floats, Floats]]:
         tails = ["greater" if sign > 0 else "less" for sign in signs_of(alternative)]

@@ -11,7 +11,7 @@ from hiddenbias import phrases
 from hiddenbias.arrays import Floats
 from hiddenbias.combining import Combiner, closed_testing, combine, partial_conjunction
 from hiddenbias.errors import InputError
-from hiddenbias.sensitivity.bound import normal_deviate, solve_odds
+from hiddenbias.sensitivity.bound import largest_rejecting_gamma
 from hiddenbias.studies import bounding
 from hiddenbias.studies.candidates import Scored, score_outcomes
 from hiddenbias.studies.findings import Findings, Settings, Table
@@ -40,14 +40,10 @@ def run(sample: Sample, settings: Settings) -> Findings:
         )
     (scored,) = score_outcomes(sample, settings, alpha / len(outcomes))
     p = _bounds(scored, gammas, settings)
-
-    def excess(gamma: float) -> float:
-        joint = combine(scored.p_upper(gamma, settings["alternative"]), combiner)
-        return normal_deviate(joint) - normal_deviate(alpha)
-
-    value = solve_odds(excess) if excess(1.0) >= 0 else None
-    largest = max(*gammas, 1.5, 1.3 * value if value and value < np.inf else 1)
-    fine = np.geomspace(1, largest, _CURVE_POINTS)
+    value = largest_rejecting_gamma(
+        lambda gamma: combine(scored.p_upper(gamma, settings["alternative"]), combiner), alpha
+    )
+    fine = bounding.gamma_grid(settings, [value], _CURVE_POINTS)
     each = pd.DataFrame(
         {
             "outcome": np.repeat(outcomes, len(gammas)),
@@ -115,18 +111,17 @@ def _claims(gammas: Floats, p: Floats, combiner: Combiner) -> pd.DataFrame:
 
 
 def _summary(
-    outcomes: list[str], value: float | None, each: pd.DataFrame, claims: pd.DataFrame, alpha: float
+    outcomes: list[str], value: float, each: pd.DataFrame, claims: pd.DataFrame, alpha: float
 ) -> list[str]:
     names = phrases.listing(outcomes)
-    if value is None:
+    if np.isnan(value):
         return [
             f"Taken together, {names} give no significant evidence of an effect at level "
             f"{alpha:g}, even without hidden bias. That does not show there is no effect."
         ]
-    reach = f"up to {bounding.bias_in_words(value)}" if value < np.inf else "of any size."
     sentences = [
         f"Taken together, {names} give evidence at level {alpha:g} of an effect on at least one "
-        f"of them, and it withstands hidden bias {reach}"
+        f"of them, and it withstands hidden bias up to {bounding.bias_in_words(value)}"
     ]
     shown = claims[claims["p_upper"] <= alpha].groupby("gamma")["at_least"].max()
     # One sentence for each number of outcomes, at the largest Γ that supports it.

@@ -22,11 +22,6 @@ _CURVE_POINTS = 25
 _FEWEST_FOR_A_BOX = 5
 _MOST_OUTLIERS = 100
 _DIRECTIONS = {"greater": "higher", "less": "lower", "two-sided": "different"}
-_SIDES = {
-    "greater": "one-sided, against higher outcomes under treatment",
-    "less": "one-sided, against lower outcomes under treatment",
-    "two-sided": "two-sided (twice the smaller one-sided bound)",
-}
 
 
 def run(sample: Sample, settings: Settings) -> Findings:
@@ -42,12 +37,12 @@ def run(sample: Sample, settings: Settings) -> Findings:
     table = pd.concat(tables, ignore_index=True)
     values = pd.DataFrame(_value(name, bound, settings) for name, bound in bounds.items())
     methods, citations = bounding.described(comparisons, settings)
-    level = f"{100 * (1 - alpha):g}%"
+    level, sides = f"{100 * (1 - alpha):g}%", bounding.SIDES[alternative]
     return Findings(
         Table(
             table,
             f"At each Γ, the largest and smallest P-value for {_hypothesis(settings)} "
-            f"({_SIDES[alternative]}), the range of point estimates, and the two-sided {level} "
+            f"({sides}), the range of point estimates, and the two-sided {level} "
             "confidence interval. Γ = 1 means no hidden bias.",
         ),
         extras={
@@ -65,7 +60,7 @@ def run(sample: Sample, settings: Settings) -> Findings:
         },
         summary=_summary(table, values, bounds, settings),
         warnings=bounding.cautions(comparisons),
-        methods=f"{methods} Tests were {_SIDES[alternative]}. Estimates and {level} confidence "
+        methods=f"{methods} Tests were {sides}. Estimates and {level} confidence "
         "intervals were found by inverting the tests, and Γ was interpreted by amplification.",
         citations=[*citations, "hodges1963", "rosenbaum2009amplification"],
         facts={"alpha": alpha, "null_effect": settings["null_effect"], "paired": sample.is_paired},
@@ -118,8 +113,7 @@ def _value(name: str, bound: Bound, settings: Settings) -> dict[str, object]:
 
 
 def _curves(bounds: dict[str, Bound], values: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    largest = max(*settings["gamma"], 1.3 * values["sensitivity_value"].max(), 1.5)
-    gamma = np.geomspace(1, largest, _CURVE_POINTS)
+    gamma = bounding.gamma_grid(settings, values["sensitivity_value"], _CURVE_POINTS)
     return pd.concat(
         [
             pd.DataFrame(
@@ -182,8 +176,7 @@ def _summary(
 def _verdict(bound: Bound, value: float, settings: Settings) -> str:
     alpha, alternative = settings["alpha"], settings["alternative"]
     sided = "two-sided" if alternative == "two-sided" else "one-sided"
-    p = phrases.p_value(float(bound.p_upper(1, alternative)))
-    test = f"{sided} P {p if p.startswith('<') else f'= {p}'}"
+    test = f"{sided} {bounding.p_in_words(float(bound.p_upper(1, alternative)))}"
     if alternative == "two-sided" and value >= 1:
         alternative = "greater" if bound.deviate(1, "greater") > 0 else "less"
     claim = f"treated units have {_DIRECTIONS[alternative]} outcomes than their controls"

@@ -14,13 +14,13 @@ from hiddenbias.errors import InputError
 from hiddenbias.matching.balance import covariate_balance
 from hiddenbias.matching.covariates import MOST_LEVELS
 from hiddenbias.sensitivity import Bound, Comparison
+from hiddenbias.sensitivity.bound import SMALLEST_P
 from hiddenbias.studies import bounding
 from hiddenbias.studies.findings import Findings, Settings, Table
 from hiddenbias.studies.modification import wording
 from hiddenbias.studies.modification.grouping import Grouping
 from hiddenbias.studies.modification.tables import differences_table, stacked, widened
 from hiddenbias.subgroups import GroupTests, group_tests
-from hiddenbias.subgroups.disjoint import SMALLEST_P
 
 _CURVE_POINTS = 60
 # With more groups than this, their subsets are too many to tabulate.
@@ -124,7 +124,7 @@ def combined_findings(tested: list[WithinGroups], settings: Settings, how: str) 
     )
     table = stacked([one.by_gamma(gamma, closed=True) for one in tested])
     groups = stacked([one.overview for one in tested])
-    grid = wording.gamma_grid(settings, groups["sensitivity_value"].tolist(), _CURVE_POINTS)
+    grid = bounding.gamma_grid(settings, groups["sensitivity_value"], _CURVE_POINTS)
     methods, citations = bounding.described({one.outcome: one.pooled for one in tested}, settings)
     small = {
         f"{one.outcome} in group {group + 1}": comparison
@@ -225,7 +225,8 @@ def _verdicts(tested: WithinGroups) -> list[str]:
     shown = shown.sort_values("sensitivity_value", ascending=False, kind="stable")
     if len(groups) > 1 and not np.isnan(overall):
         claims = [
-            f"group {row.number} ({row.group}) up to {wording.bias(row.sensitivity_value)}"
+            f"group {row.number} ({row.group}) up to "
+            + bounding.gamma_in_words(row.sensitivity_value)
             for row in shown.itertuples()
         ]
         rest = "; it leaves the rest open" * (len(shown) < len(groups))

@@ -92,7 +92,7 @@ def deviate_tables(tests: list[Largest], table: pd.DataFrame) -> dict[str, Table
         }
     )
     curves = [
-        one.by_gamma(wording.gamma_grid(one.settings, [one.sensitivity_value], _CURVE_POINTS))
+        one.by_gamma(bounding.gamma_grid(one.settings, [one.sensitivity_value], _CURVE_POINTS))
         for one in tests[: wording.MOST_OUTCOMES_DESCRIBED]
     ]
     alpha = tests[0].settings["alpha"]

@@ -17,17 +17,11 @@ _EFFECTS = {
     "less": "that treatment lowers the outcome",
     "two-sided": "that treatment changes the outcome",
 }
-_SIDES = {
-    "greater": "Tests were one-sided, against higher outcomes under treatment.",
-    "less": "Tests were one-sided, against lower outcomes under treatment.",
-    "two-sided": "Tests were two-sided (twice the smaller one-sided bound).",
-}
 
 
 def overall(outcome: str, test: str, p: float, value: float, settings: Settings) -> str:
     """The verdict of `test` on the hypothesis of no effect, from its P-value without bias."""
-    shown, effect = phrases.p_value(p), _EFFECTS[settings["alternative"]]
-    evidence = f"P {shown}" if shown.startswith("<") else f"P = {shown}"
+    evidence, effect = bounding.p_in_words(p), _EFFECTS[settings["alternative"]]
     if np.isnan(value):
         return f"{outcome}: even without hidden bias, {test} does not show {effect} ({evidence})."
     return (
@@ -39,17 +33,10 @@ def overall(outcome: str, test: str, p: float, value: float, settings: Settings)
 
 def beside_pooled(outcome: str, value: float) -> str:
     """What one test of all the sets, with this sensitivity value, would have said."""
-    verdict = f"withstands bias up to {bias(value)}" if value >= 1 else "is not significant"
+    verdict = "is not significant"
+    if value >= 1:
+        verdict = f"withstands bias up to {bounding.gamma_in_words(value)}"
     return f"{outcome}: for comparison, one test of all the sets, ignoring subgroups, {verdict}."
-
-
-def bias(value: float) -> str:
-    """A sensitivity value, rounded down.
-
-    >>> bias(1.789)
-    'Γ = 1.78'
-    """
-    return bounding.bias_in_words(value).partition(". ")[0]
 
 
 def several_outcomes(count: int) -> list[str]:
@@ -64,12 +51,7 @@ def several_outcomes(count: int) -> list[str]:
 
 def sides(settings: Settings) -> str:
     """A sentence on the direction of the tests."""
-    return _SIDES[settings["alternative"]]
-
-
-def gamma_grid(settings: Settings, values: list[float], points: int) -> np.ndarray:
-    """Values of Γ for a figure, to beyond those of the settings and the sensitivity `values`."""
-    return np.geomspace(1, np.nanmax([*settings["gamma"], *np.multiply(values, 1.3), 1.5]), points)
+    return f"Tests were {bounding.SIDES[settings['alternative']]}."
 
 
 def by_outcome(sentences: dict[str, list[str]]) -> list[str]:
