@@ -119,3 +119,46 @@ def test_equivalence_is_two_one_sided_tests(analyse, pairs):
 def test_refusals_name_the_cause(analyse, pairs, analysis, message):
     with pytest.raises(InputError, match=message):
         analyse(pairs, **analysis)
+
+
+def mostly_zero_costs():
+    """Treatment triples the chance of any cost, and so its mean."""
+    rng, z = np.random.default_rng(0), np.tile([1, 0], 400)
+    costs = np.where(rng.random(800) < 0.08 + 0.16 * z, rng.exponential(5000, 800).round(), 0)
+    return pd.DataFrame({"set": np.arange(800) // 2, "z": z, "y": costs, "x": rng.random(800)})
+
+
+@pytest.mark.parametrize("more", [{}, {"adjust": ["x"], "gamma": [1]}, {"gamma": [1.2]}])
+def test_ties_do_not_pass_for_equivalence(analyse, more):
+    with pytest.raises(InputError, match="rejects every margin"):
+        analyse(mostly_zero_costs(), method="equivalence", margin=1, **more)
+
+
+def test_an_estimate_that_ties_hold_at_zero_is_not_quoted(analyse):
+    found = analyse(mostly_zero_costs())
+    assert found.table.frame["p_upper"][0] < 1e-4
+    assert "no estimate is quoted" in found.summary[0]
+    assert "Many units share one value of y" in found.warnings[0]
+    for remedy in ({"statistic": "mean"}, {"effect": "tobit"}):
+        found = analyse(mostly_zero_costs(), method="equivalence", margin=1, **remedy)
+        assert found.table.frame["ci_low"][0] > 100
+        assert not found.warnings
+
+
+def test_ties_are_counted_within_sets():
+    outcome, treated = [0, 0, 0, 2, 2, 5, 5, 7, np.nan], [1, 0, 0, 1, 0, 0, 1, 0, 0]
+    sets = np.arange(9) // 3
+    assert Comparison(outcome, treated, sets, "mean").tied_share == 4 / 7
+    assert Comparison(outcome, treated, sets, "mean", effect="tobit").tied_share == 1 / 7
+
+
+def test_adjusting_for_a_copy_of_the_treatment_is_refused(analyse, pairs):
+    with pytest.raises(InputError, match="give away who was treated"):
+        analyse(pairs.assign(dose=20 * pairs["z"] + pairs["set"]), adjust=["dose"])
+
+
+def test_the_amplification_figure_never_rounds_a_sensitivity_value_up(analyse, pairs):
+    found = analyse(pairs)
+    found.extras["values"].frame["sensitivity_value"] = 12.879
+    legend = sensitivity.draw(found)["amplification"].figure.axes[0].get_legend()
+    assert legend.get_texts()[0].get_text() == "y (Γ = 12.87)"

@@ -136,7 +136,7 @@ def test_a_covariate_split_gives_replication_its_meaning(analyse):
     split = {"method": "covariate", "first": {"column": "region", "equals": 1}}
     found = analyse(people(), method="cross_screening", split=split)
     assert "y0 (Γ = 2)" in found.summary[-1]
-    assert "an effect in each of them" in found.summary[-1]
+    assert "an effect in each of the two parts" in found.summary[-1]
 
 
 def test_multiple_outcomes_without_bias_is_bonferroni_on_wilcoxon_tests(analyse):
@@ -179,3 +179,11 @@ def test_all_tied_outcomes_give_no_evidence_and_still_draw(analyse, module):
     with house_style():
         for plot in module.draw(found).values():
             plot.figure.draw_without_rendering()
+
+
+@pytest.mark.parametrize("method", ["multiple_outcomes", "combine"])
+def test_a_one_sided_analysis_says_nothing_of_the_other_direction(analyse, method):
+    frame = people()
+    frame["y1"] += 3 * frame["treated"]
+    found = analyse(frame, method=method, alternative="less", outcomes=["y0", "y1"])
+    assert "a decrease" in found.summary[0]

@@ -191,7 +191,7 @@ def test_tied_and_partly_missing_outcomes_get_sound_findings_and_figures(analyse
     ("settings", "message"),
     [
         ({"method": "subgroups", "modifiers": ["y"]}, "is an outcome"),
-        ({"method": "subgroups", "modifiers": ["z"]}, "No matched set agrees on 'z'"),
+        ({"method": "subgroups", "modifiers": ["z"]}, "'z' is the treatment"),
         ({"method": "subgroups", "modifiers": ["pair"]}, "limit is 100"),
         ({"method": "subgroups", "modifiers": ["sex"], "group_gamma": [{"f": 2}]}, "sex = m"),
         ({"method": "subgroups", "modifiers": ["sex"], "group_gamma": [{"x": 2}]}, "no group 'x'"),
@@ -227,3 +227,8 @@ def test_in_the_malaria_study_children_show_the_least_sensitive_effect(data_fold
     assert young == pytest.approx(combined)
     assert combined > pooled > 1
     assert np.isnan(old)
+
+
+def test_nested_groups_refuse_larger_sets_whatever_the_statistic(analyse):
+    with pytest.raises(InputError, match="This method needs matched pairs"):
+        analyse({"method": "nested_subgroups", "modifiers": ["site"]}, people(3))

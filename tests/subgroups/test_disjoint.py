@@ -89,3 +89,8 @@ def test_a_set_shares_a_value_only_if_every_member_has_it():
     assert shared["dose"].tolist() == pytest.approx([0.25, 1, np.nan], nan_ok=True)
     with pytest.raises(InputError, match="labels"):
         shared_values(units, [1, 1, 2, 2, 3, 3, 3], tolerance={"sex": 1})
+
+
+def test_a_lone_group_keeps_its_own_bound():
+    tests = group_tests(group_bounds([3, 1, 2, -1, 2, -3, 4], [0] * 7))
+    assert 0.05 < tests.p_upper[0] == tests.p_combined == tests.p_adjusted[0] < 0.5

@@ -122,7 +122,7 @@ def amplification_curves(gammas: Sequence[float], labels: Sequence[str] | None =
     figure = new_figure(3.8)
     axes = figure.subplots()
     edge = max(8.0, 2 * math.ceil(max(shown) + 0.25)) if labels is None else 6 * max(shown)
-    names = [f"Γ = {gamma:.3g}" for gamma in shown]
+    names = [f"Γ = {gamma:g}" for gamma in shown]
     for place, gamma in enumerate(shown):
         treatment = gamma + np.geomspace((gamma**2 - 1) / edge, edge, 200)
         dashes = _DASHES[place % len(_DASHES)]

@@ -78,8 +78,8 @@ def deviate_curves(curves: pd.DataFrame) -> Plot:
     axes.set_ylim(*np.clip(axes.get_ylim(), *_DEVIATES_SHOWN))
     return Plot(
         figure,
-        f"The deviates for {outcome} in the worst case at each amount of hidden bias. No effect is "
-        "rejected while any curve is above the dotted line."
+        f"The deviates for {outcome} in the worst case at each amount of hidden bias. The test "
+        "finds an effect while any curve is above the dotted line."
         + " The weakest comparisons are grey."
         * (len(groups) > len(named)),
     )

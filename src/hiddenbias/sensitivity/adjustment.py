@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hiddenbias.arrays import Floats
+from hiddenbias.arrays import Bools, Floats
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity.bound import refuse_infinite
 from hiddenbias.sensitivity.strata import label_codes
@@ -40,9 +40,7 @@ class Adjustment:
     Stratum indicators are absorbed by centring, where statsmodels would need a column for each.
     """
 
-    def __init__(
-        self, covariates: ArrayLike, strata: ArrayLike | None, present: np.ndarray
-    ) -> None:
+    def __init__(self, covariates: ArrayLike, strata: ArrayLike | None, present: Bools) -> None:
         columns = np.asarray(covariates, dtype=float)
         if present.ndim != 1 or columns.ndim not in (1, 2) or len(columns) != len(present):
             raise InputError("Adjustment takes one outcome, and a row of covariates for each unit.")
@@ -81,6 +79,12 @@ class Adjustment:
         found = np.full(outcome.shape, np.nan)
         found[self._units] = np.where(np.abs(residuals) > noise, residuals, 0.0)
         return found
+
+    def determines(self, treated: Bools) -> bool:
+        """Whether, within the strata, `treated` is a linear function of the covariates."""
+        indicator = self._shifted(treated[self._units].astype(float))
+        left = self._fit(np.vstack([self._basis, indicator]), np.ones(indicator.size))
+        return bool(np.abs(left).max() < _CONVERGED)
 
     def _fit(self, columns: Floats, weights: Floats) -> Floats:
         centred = self._centred(columns, weights)

@@ -86,6 +86,11 @@ class Comparison:
                     "for scores, such as `aligned_rank`."
                 )
             self._adjustment = Adjustment(covariates, self._strata.codes, self._strata.present)
+            if self._adjustment.determines(self._strata.treated):
+                raise InputError(
+                    "The covariates under `adjust` give away who was treated, so adjusting would "
+                    "remove any effect. Use only covariates measured before treatment."
+                )
         values, magnitude = self._without(0.0)
         self.statistic = designs.fitting_statistic(statistic, values, self._strata)
         self._no_effect = designs.score(values, self._strata, self.statistic, magnitude, alpha)
@@ -111,6 +116,18 @@ class Comparison:
     def skewness(self) -> float:
         """The skewness of a sum of scores under no effect and no bias; 0 for pairs and counts."""
         return float(self._no_effect.skewness) if isinstance(self._no_effect, SetBound) else 0.0
+
+    @property
+    def tied_share(self) -> float:
+        """How often two units of a set have one outcome, but for the zeros of a Tobit effect."""
+        strata = self._strata
+        kept = strata.present & strata.compared[strata.codes]
+        if self.effect == "tobit":
+            kept &= self._outcome > 0
+        values = np.unique(self._outcome[kept], return_inverse=True)[1]
+        alike = np.unique(values * strata.sets + strata.codes[kept], return_counts=True)[1]
+        sizes = strata.sizes[strata.compared]
+        return float((alike * (alike - 1)).sum() / (sizes * (sizes - 1)).sum())
 
     @property
     def design(self) -> str:

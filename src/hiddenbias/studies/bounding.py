@@ -6,11 +6,13 @@ from contextlib import contextmanager
 from statistics import NormalDist
 
 import numpy as np
+import pandas as pd
 
 from hiddenbias import phrases
 from hiddenbias.arrays import Floats
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity import Comparison, StatisticLike
+from hiddenbias.sensitivity.statistic import FOR_EVENTS
 from hiddenbias.studies.findings import Settings
 from hiddenbias.studies.sample import Sample
 
@@ -20,7 +22,10 @@ _FEW = 30
 _FEW_SIGNS = 500
 # A warning is due if a test is expected to reject this much more often than its level.
 _TOLERATED = 1.1
+# With this share of ties within sets, a trimmed or ranked estimate sticks to a few values.
+_MANY_TIES = 0.2
 
+EFFECTS = {"greater": "an increase", "less": "a decrease", "two-sided": "an effect"}
 SIDES = {
     "greater": "one-sided, against higher outcomes under treatment",
     "less": "one-sided, against lower outcomes under treatment",
@@ -116,6 +121,25 @@ def cautions(comparisons: Mapping[str, Comparison], *, combined: int = 1) -> lis
         )
     skewed = {name: (c.skewness, c.alpha / combined) for name, c in others.items()}
     return warnings + skewness_cautions(skewed)
+
+
+def tie_cautions(comparisons: Mapping[str, Comparison], table: pd.DataFrame) -> list[str]:
+    """A warning about the outcomes whose estimates and intervals in `table` are shaped by ties."""
+    collapsed = set(table["outcome"][table["ci_low"] == table["ci_high"]])
+    coarse = [
+        name
+        for name, c in comparisons.items()
+        if c.contrasts
+        and c.statistic.name not in ("mean", *FOR_EVENTS)
+        and (name in collapsed or c.tied_share >= _MANY_TIES)
+    ]
+    text = (
+        f"Many units share one value of {phrases.listing(coarse)}, and an effect that shifts "
+        "everyone equally fits such data badly. The estimates and intervals stick to a few values "
+        "and can be far from the average effect; the test of no effect stays valid. Use "
+        "`statistic: mean` or, if the shared value is a floor at zero, `effect: tobit`."
+    )
+    return [text] * bool(coarse)
 
 
 def skewness_cautions(tests: Mapping[str, tuple[float, float]]) -> list[str]:

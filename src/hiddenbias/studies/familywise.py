@@ -48,7 +48,7 @@ def familywise_findings(outcomes: list[str], adjusted: Adjusted, settings: Setti
     values = dict(sorted(values.items(), key=lambda item: -item[1]))
     grid = bounding.gamma_grid(settings, values.values(), _CURVE_POINTS)
     curves = _table(outcomes, adjusted, grid)
-    summary = [_headline(rejected, len(outcomes), alpha)]
+    summary = [_headline(rejected, len(outcomes), settings)]
     for place, (name, value) in enumerate(values.items()):
         position = outcomes.index(name)
         # Only the first is spelt out; the others would repeat the explanation.
@@ -103,12 +103,13 @@ def _sensitivity_value(adjusted: Adjusted, position: int, alpha: float) -> float
     return largest_rejecting_gamma(lambda gamma: adjusted(gamma)[0][position], alpha)
 
 
-def _headline(rejected: list[str], outcomes: int, alpha: float) -> str:
-    control = f"with the family-wise error rate held at {alpha:g}"
+def _headline(rejected: list[str], outcomes: int, settings: Settings) -> str:
+    control = f"with the family-wise error rate held at {settings['alpha']:g}"
     if not rejected:
         return (
-            f"Of {phrases.count(outcomes, 'outcome')}, none differs significantly between the "
-            f"groups, even without hidden bias, {control}. That does not show there is no effect."
+            f"The tests find {bounding.EFFECTS[settings['alternative']]} in none of "
+            f"{phrases.count(outcomes, 'outcome')}, even without hidden bias, {control}. That does "
+            "not show there is no effect."
         )
     return (
         f"Of {phrases.count(outcomes, 'outcome')}, {len(rejected):,} "

@@ -74,7 +74,11 @@ def group_tests(
     each = gamma if isinstance(gamma, Mapping) else dict.fromkeys(bounds, gamma)
     gammas = np.broadcast_arrays(*(np.asarray(each[label], dtype=float) for label in bounds))
     p = [b.p_upper(own, alternative) for b, own in zip(bounds.values(), gammas, strict=True)]
-    return GroupTests(np.stack(p, axis=-1), Combiner.parse(combiner), bounds, alternative)
+    chosen = Combiner.parse(combiner)
+    if len(bounds) == 1:
+        # There is nothing to combine, and a truncation would turn a bound of 0.06 into 1.
+        chosen = Combiner("bonferroni")
+    return GroupTests(np.stack(p, axis=-1), chosen, bounds, alternative)
 
 
 @dataclass(frozen=True)

@@ -70,7 +70,7 @@ def run(sample: Sample, settings: Settings) -> Findings:
                 shown=False,
             ),
         },
-        summary=_summary(outcomes, value, each, claims, alpha),
+        summary=_summary(outcomes, value, each, claims, settings),
         warnings=[
             *(_dependence(sample) if combiner.assumes_independence else []),
             *bounding.cautions(scored.comparisons),
@@ -111,16 +111,17 @@ def _claims(gammas: Floats, p: Floats, combiner: Combiner) -> pd.DataFrame:
 
 
 def _summary(
-    outcomes: list[str], value: float, each: pd.DataFrame, claims: pd.DataFrame, alpha: float
+    outcomes: list[str], value: float, each: pd.DataFrame, claims: pd.DataFrame, settings: Settings
 ) -> list[str]:
-    names = phrases.listing(outcomes)
+    names, alpha = phrases.listing(outcomes), settings["alpha"]
+    effect = bounding.EFFECTS[settings["alternative"]]
     if np.isnan(value):
         return [
-            f"Taken together, {names} give no significant evidence of an effect at level "
+            f"Taken together, {names} give no significant evidence of {effect} at level "
             f"{alpha:g}, even without hidden bias. That does not show there is no effect."
         ]
     sentences = [
-        f"Taken together, {names} give evidence at level {alpha:g} of an effect on at least one "
+        f"Taken together, {names} give evidence at level {alpha:g} of {effect} in at least one "
         f"of them, and it withstands hidden bias up to {bounding.bias_in_words(value)}"
     ]
     shown = claims[claims["p_upper"] <= alpha].groupby("gamma")["at_least"].max()

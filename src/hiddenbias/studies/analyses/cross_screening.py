@@ -56,12 +56,15 @@ def _replication(table: pd.DataFrame, order: list[str], settings: Settings) -> l
         return []
     reach = table[table["p_replicated"] <= settings["alpha"]].groupby("outcome")["gamma"].max()
     if reach.empty:
-        return ["No finding replicates: each is significant in one part only, which is enough."]
+        return [
+            f"At Γ = {table['gamma'].min():g}, no outcome is rejected in the same direction by "
+            "both parts. Rejection by one part is enough for the findings above."
+        ]
     found = phrases.listing(f"{name} (Γ = {reach[name]:g})" for name in order if name in reach)
     meaning = (
-        "The parts differ by a covariate, so this is evidence of an effect in each of them."
-        if settings["split"]["method"] == "covariate"
-        else "With parts drawn from one population, that adds little to the findings above."
+        "With parts drawn at random, that adds little to the findings above."
+        if settings["split"]["method"] == "random"
+        else "That is evidence of an effect in each of the two parts."
     )
     return [f"Both parts reject, up to the listed value of Γ in brackets: {found}. {meaning}"]
 

@@ -27,6 +27,7 @@ def run(sample: Sample, settings: Settings) -> Findings:
         with bounding.about(name):
             rows, values[name] = _test(comparison, margins[name], settings["gamma"])
         tables.append(rows.assign(outcome=name)[["outcome", *rows]])
+    table = pd.concat(tables, ignore_index=True)
     ranked = sorted(values, key=values.__getitem__, reverse=True)
     summary = [_verdict(n, margins[n], values[n], alpha) for n in ranked[:_OUTCOMES_DESCRIBED]]
     if len(ranked) > 1:
@@ -34,7 +35,7 @@ def run(sample: Sample, settings: Settings) -> Findings:
     methods, citations = bounding.described(comparisons, settings)
     return Findings(
         Table(
-            pd.concat(tables, ignore_index=True),
+            table,
             "At each Γ, the largest P-value for an effect at least as large as the margin, in "
             "either direction (p_upper), downwards (p_low) and upwards (p_high), and the "
             f"{100 * (1 - 2 * alpha):g}% confidence interval that goes with these tests.",
@@ -46,7 +47,7 @@ def run(sample: Sample, settings: Settings) -> Findings:
             )
         },
         summary=summary,
-        warnings=bounding.cautions(comparisons),
+        warnings=bounding.cautions(comparisons) + bounding.tie_cautions(comparisons, table),
         methods=f"Equivalence was tested by two one-sided tests at level {alpha:g}. {methods}",
         citations=["rosenbaum2009equivalence", *citations],
         facts={"alpha": alpha, "order": ranked},
@@ -83,6 +84,13 @@ def _test(comparison: Comparison, margin: float, gamma: list[float]) -> tuple[pd
             "a binary outcome cannot be shifted by a margin. Use `method: sensitivity`, and read "
             "the confidence interval of the odds ratio."
         )
+    unbiased = comparison.intervals(1.0, 2 * comparison.alpha)
+    if comparison.contrasts and unbiased.ci_low == unbiased.ci_high == 0:
+        raise InputError(
+            f"with so many ties, {comparison.statistic.title} rejects every margin, however small "
+            "and whatever the average effect. Use `statistic: mean` or, if the tied value is a "
+            "floor at zero, `effect: tobit`."
+        )
     found = comparison.equivalence(margin, gamma)
     intervals = comparison.intervals(gamma, 2 * comparison.alpha)
     # If the statistic is not monotone in the effect, rejecting the margins alone is not enough.
@@ -106,6 +114,7 @@ def _verdict(name: str, margin: float, value: float, alpha: float) -> str:
             f"±{margin:g}. That is not evidence that there is one."
         )
     return (
-        f"{name}: the effect is smaller than ±{margin:g} at level {alpha:g}. To mask a larger one, "
-        f"hidden bias would have to exceed {bounding.bias_in_words(value)}"
+        f"{name}: an effect that is the same for everyone is smaller than ±{margin:g} at level "
+        f"{alpha:g}; large effects on a few are not ruled out. To mask a larger effect, hidden "
+        f"bias would have to exceed {bounding.bias_in_words(value)}"
     )

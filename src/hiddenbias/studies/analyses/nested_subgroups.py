@@ -26,12 +26,12 @@ def run(sample: Sample, settings: Settings) -> Findings:
     tests, groupings, nodes, leaves = [], {}, [], []
     for outcome in sample.outcomes:
         observed = sample.observed(outcome)
-        pooled = bounding.comparison(observed, outcome, settings)
         with bounding.about(outcome):
             differences = trees.pair_responses(observed, outcome, settings)
             grown = trees.grow(observed, differences, settings, signed=False)
             entry, warnings = _entries(grown.tree, observed, settings["modifiers"])
             test = nested_groups(differences, entry, settings["statistic"], ties="raw")
+        pooled = bounding.comparison(observed, outcome, settings)
         sizes = np.bincount(entry).cumsum().tolist()
         names = ["group 1", *(f"groups 1-{k}" for k in range(2, len(sizes)))][: len(sizes) - 1]
         tests.append(Largest(outcome, test, [*names, "all pairs"], sizes, pooled, settings))
@@ -64,10 +64,10 @@ def run(sample: Sample, settings: Settings) -> Findings:
         ],
         warnings=wording.by_outcome({name: one.warnings for name, one in groupings.items()})
         + normal_cautions(tests),
-        methods=f"{trees.tree_methods(_RESPONSE, settings)} No effect was tested in the leaf with "
-        "the largest mean rank, in the two largest together, and so on up to all pairs, and the "
-        "largest deviate was referred to the multivariate Normal distribution of them all. "
-        f"{methods} {wording.sides(settings)}",
+        methods=f"{trees.tree_methods(_RESPONSE, settings)} The hypothesis of no effect was "
+        "tested in the leaf with the largest mean rank, in the two largest together, and so on up "
+        "to all pairs, and the largest deviate was referred to the multivariate Normal "
+        f"distribution of them all. {methods} {wording.sides(settings)}",
         citations=["hsu2013", "breiman1984", "rosenbaum2012", *citations],
         facts={"alpha": settings["alpha"], "response": _RESPONSE},
     )

@@ -59,7 +59,7 @@ def run(sample: Sample, settings: Settings) -> Findings:
             ),
         },
         summary=_summary(table, values, bounds, settings),
-        warnings=bounding.cautions(comparisons),
+        warnings=bounding.cautions(comparisons) + bounding.tie_cautions(comparisons, table),
         methods=f"{methods} Tests were {sides}. Estimates and {level} confidence "
         "intervals were found by inverting the tests, and Γ was interpreted by amplification.",
         citations=[*citations, "hodges1963", "rosenbaum2009amplification"],
@@ -78,11 +78,9 @@ def draw(findings: Findings) -> "dict[str, Plot]":
         "curves": sensitivity.sensitivity_curves(findings.extras["curves"].frame, order, alpha),
         "intervals": sensitivity.intervals_by_gamma(findings.table.frame, order, 1 - alpha),
     }
-    robust = ranked[ranked["sensitivity_value"] > 1]
-    if not robust.empty:
-        plots["amplification"] = sensitivity.amplification_curves(
-            robust["sensitivity_value"].tolist(), robust["outcome"].tolist()
-        )
+    withstood = ranked.set_index("outcome")["sensitivity_value"].map(bounding.rounded_down)
+    if not (robust := withstood[withstood > 1]).empty:
+        plots["amplification"] = sensitivity.amplification_curves(list(robust), list(robust.index))
     elif (gammas := np.setdiff1d(findings.table.frame["gamma"], 1)).size:
         plots["amplification"] = sensitivity.amplification_curves(gammas.tolist())
     if not (boxes := findings.extras["differences"].frame).empty:
@@ -198,6 +196,8 @@ def _verdict(bound: Bound, value: float, settings: Settings) -> str:
 
 def _estimate(rows: pd.DataFrame, alpha: float) -> str:
     row = rows.loc[rows["gamma"].idxmin()]
+    if row["ci_low"] == row["ci_high"]:
+        return "Ties shrink the confidence interval to a point, so no estimate is quoted."
     what = "odds ratio" if row["effect"] == "odds_ratio" else "effect"
     low, high = phrases.number(row["estimate_low"]), phrases.number(row["estimate_high"])
     estimate = low if low == high else f"between {low} and {high}"

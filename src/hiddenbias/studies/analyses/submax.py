@@ -76,9 +76,9 @@ def run(sample: Sample, settings: Settings) -> Findings:
         },
         summary=[*summary, wording.NOT_A_CONTRAST, *wording.several_outcomes(len(tests))],
         warnings=wording.by_outcome(warnings) + normal_cautions(tests),
-        methods="By the submax method, no effect was tested in all matched sets and at each level "
-        f"of {phrases.listing(settings['modifiers'], most=30)}, and the largest deviate was "
-        f"referred to the multivariate Normal distribution of them all. {methods}"
+        methods="By the submax method, the hypothesis of no effect was tested in all matched sets "
+        f"and at each level of {phrases.listing(settings['modifiers'], most=30)}, and the largest "
+        f"deviate was referred to the multivariate Normal distribution of them all. {methods}"
         + " Differences were trimmed within each combination of levels, at its own scale."
         * grouped
         + " Claims about subgroups come from closed testing, each union of subgroups being scored "

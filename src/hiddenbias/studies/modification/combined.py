@@ -138,8 +138,8 @@ def combined_findings(tested: list[WithinGroups], settings: Settings, how: str) 
         extras={
             "groups": Table(
                 groups,
-                "The subgroups. A sensitivity value is the largest Γ at which no effect is "
-                f"rejected at level {settings['alpha']:g}, for a subgroup by closed testing; it is "
+                "The subgroups. A sensitivity value is the largest Γ at which an effect is "
+                f"found at level {settings['alpha']:g}, for a subgroup by closed testing; it is "
                 "blank if there is none. The last columns give the covariate that is least "
                 "balanced within the subgroup, and its standardised difference.",
             ),

@@ -99,8 +99,8 @@ def deviate_tables(tests: list[Largest], table: pd.DataFrame) -> dict[str, Table
     return {
         "deviates": Table(
             wide,
-            f"Each comparison's deviate at each Γ. No effect is rejected at level {alpha:g} when "
-            "the maximum reaches the critical value; `p_upper` is its largest P-value.",
+            f"Each comparison's deviate at each Γ. The test finds an effect at level {alpha:g} "
+            "when the maximum reaches the critical value; `p_upper` is its largest P-value.",
         ),
         "values": Table(values, f"The Γ at which the largest P-value reaches {alpha:g}.", False),
         "curves": Table(stacked(curves), "Deviates on a grid of Γ.", False),
