@@ -119,11 +119,12 @@ figures:
     inputs: [{table: table2, column: max_p}]
   figure4:
     title: Drivers before and after matching, for one model of car
-    study: airbags
-    plot: balance/boxes
+    module: figure4
+    studies: [airbags]
   figure5:
-    title: Crashes before and after matching
-    not_redrawn: The crashes of all models are not public. Figure 4 shows these covariates for one model.
+    title: Crashes before and after matching, for one model of car
+    module: figure5
+    studies: [airbags]
   figure6:
     title: Injury severity by era
     not_redrawn: The public crash data have no injuries.

@@ -13,8 +13,26 @@ studies:
           none: {column: NOSAB, equals: 1}
           optional: {column: optSAB, equals: 1}
           all: {column: WITHSABS, equals: 1}
-    # Codes, not amounts: the direction of impact, and belt use with 99 for unknown.
-    nominal: [IMPACT3, REST_USE1]
+      driver_age: {scale: AGE, by: 1}
+      female: {when: {column: SEX.2, equals: 1}}
+      drinking: {when: {column: DR_DRINK, equals: 1}}
+      belted:
+        cases:
+          "yes": {column: REST_USE1, equals: 1}
+          "no": {column: REST_USE1, equals: 0}
+        otherwise: unknown
+      passenger: {when: {column: FR.pass, equals: true}}
+      speed_limit: {scale: SP_LIMIT, by: 1}
+      impact:
+        cases:
+          none: {column: IMPACT3, equals: 0}
+          right: {column: IMPACT3, equals: 1}
+          rear: {column: IMPACT3, equals: 2}
+          left: {column: IMPACT3, equals: 3}
+          front: {column: IMPACT3, equals: 4}
+        otherwise: other
+      rollover: {when: {column: ROLLOVER1, equals: 1}}
+      fire: {when: {column: FIRE_EXP1.1, equals: 1}}
     treatment: {column: era, groups: [none, optional, all]}
     design:
       method: multigroup
@@ -23,10 +41,10 @@ studies:
       distance:
         - distance: propensity
           covariates:
-            [AGE, SEX.2, FR.pass, REST_USE1, ROLLOVER1.1, IMPACT3, SP_LIMIT, DR_DRINK, FIRE_EXP1.1]
+            [driver_age, female, passenger, belted, rollover, impact, speed_limit, drinking, fire]
           weight: 5
-        - {distance: rank_mahalanobis, covariates: [SEX.2, AGE, SP_LIMIT, DR_DRINK], weight: 8}
-        - {distance: rank_mahalanobis, covariates: [IMPACT3, REST_USE1], weight: 20}
-      exact: [FR.pass]
-      fine_balance: [ROLLOVER1.1, FIRE_EXP1.1]
+        - {distance: rank_mahalanobis, covariates: [female, driver_age, speed_limit, drinking], weight: 8}
+        - {distance: rank_mahalanobis, covariates: [impact, belted], weight: 20}
+      exact: [passenger]
+      fine_balance: [rollover, fire]
       solver: networkx

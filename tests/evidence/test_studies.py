@@ -11,10 +11,11 @@ from scipy import stats
 from hiddenbias.figures.style import house_style
 from hiddenbias.home import RESOURCES
 from hiddenbias.papers import reproduce
-from hiddenbias.papers.karmakar2019 import table10, triples
+from hiddenbias.papers.karmakar2019 import figure4, figure5, table10, triples
 from hiddenbias.papers.karmakar2019.instrument_model import CASES
 from hiddenbias.papers.karmakar2019.printed_bounds import SCHOOL_FACTORS
 from hiddenbias.papers.ledger import published
+from hiddenbias.papers.sources import Sources
 from hiddenbias.studies import run_study
 from hiddenbias.studies.findings import Findings, Table
 
@@ -141,3 +142,19 @@ def test_figures_that_need_no_data_are_drawn(figure):
     with house_style():
         plot = import_module(f"hiddenbias.papers.karmakar2019.{figure}").draw(None)
     assert plot.figure.axes[0].lines
+
+
+def test_figures_4_and_5_divide_the_airbag_balance_between_drivers_and_crashes(
+    data_folder, tmp_path
+):
+    config = yaml.safe_load((STUDIES / "airbags.yaml").read_text(encoding="utf-8"))
+    config["studies"]["airbags"]["design"]["solver"] = "ortools"
+    run_study(config).balance.save(tmp_path / "balance")
+    sources = Sources(studies={"airbags": tmp_path})
+    with house_style():
+        drivers, crashes = (
+            [axes.get_title() for axes in figure.draw(sources).figure.axes]
+            for figure in (figure4, figure5)
+        )
+    assert drivers == ["female", "driver_age", "belted: yes"]
+    assert len(crashes) == 6 and not set(drivers) & set(crashes)

@@ -63,7 +63,7 @@ def test_airbags(tmp_path):
     units = found.design.table.frame
     assert pd.crosstab(units.set, units.group).value_counts().to_dict() == {(1, 3, 1): 427}
     after = found.balance.table.frame.set_index("covariate").std_diff_after
-    assert after[["FR.pass", "ROLLOVER1.1", "FIRE_EXP1.1"]].eq(0).all()
+    assert after[["passenger", "rollover", "fire"]].eq(0).all()
     assert 0 < found.design.facts["gap"] < 1 - 1 / found.design.facts["guarantee"]
 
 

@@ -61,9 +61,9 @@ class Sources:
         """The findings of one analysis of a study in `studies`."""
         return Findings.load(self.studies[study] / "analyses" / name)
 
-    def design(self, study: str) -> Findings:
-        """The findings of the design of a study in `studies`."""
-        return Findings.load(self.studies[study] / "design")
+    def balance(self, study: str) -> Findings:
+        """The balance of the design of a study in `studies`."""
+        return Findings.load(self.studies[study] / "balance")
 
     def printed(self, table: str, row: str, column: str) -> Printed:
         """A declared printed input."""
