@@ -30,7 +30,7 @@ class PropensityScore:
 def propensity_score(covariates: Columns, group: ArrayLike) -> PropensityScore:
     """Fit a logit model of `group` on `covariates`, multinomial for more than two groups.
 
-    Where some covariate pattern occurs in one group only, the slopes of the standardised,
+    Where some covariate pattern is absent from a group, the slopes of the standardised,
     uncorrelated covariates get a standard Normal prior, which keeps every logit finite.
     `mahalanobis(score.logits)` is the propensity distance; it does not depend on the baseline.
 

@@ -132,7 +132,7 @@ class _Builder:
                 self.citations["imai2004"] = None
             if score.separated:
                 self.warnings.append(
-                    f"Some pattern of {listing(columns)} occurs in one group only, so the "
+                    f"Some pattern of {listing(columns)} is absent from a group, so the "
                     "propensity model had no maximum-likelihood fit and its slopes were shrunk. "
                     "Units with that pattern have no close counterparts."
                 )
