@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from hiddenbias.errors import InputError
-from hiddenbias.subgroups import pair_submax, set_submax, submax_design_sensitivity
+from hiddenbias.subgroups import pair_submax, set_submax, submax_design_sensitivity, submax_power
 from hiddenbias.subgroups.normal_maximum import maximum_tail
 from hiddenbias.subgroups.submax import TooManyUnions
 
@@ -145,6 +145,30 @@ def test_design_sensitivity_is_the_limit_of_a_large_sample(statistic, scale):
         populations, {"a": [0, 1]}, statistic, scale=scale, weights=shares
     )
     assert found == pytest.approx(ratios, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("statistic", "scale", "gamma"),
+    [("mean", "group", 5.5), ("huber", "group", 5.5), ("huber", "pooled", 4.7)],
+)
+def test_power_is_that_of_simulated_studies(statistic, scale, gamma):
+    populations, sizes = [stats.norm(4, 5), stats.norm(0.2, 1)], [600, 400]
+    rng = np.random.default_rng(5)
+    drawn = [
+        one.rvs((2000, n), random_state=rng) for one, n in zip(populations, sizes, strict=True)
+    ]
+    test = pair_submax(np.hstack(drawn), {"a": np.repeat([0, 1], sizes)}, statistic, scale=scale)
+    found = submax_power(
+        populations, {"a": [0, 1]}, statistic, pairs=1000, gamma=gamma, scale=scale, weights=sizes
+    )
+    assert 0.1 < found < 0.9
+    assert found == pytest.approx(test.rejects(gamma).mean(), abs=0.035)
+
+
+def test_power_without_an_effect_is_the_level():
+    modifiers = {"a": [0, 0, 1, 1], "b": [0, 1, 0, 1]}
+    cells = [stats.t(4, 0, scale) for scale in (1, 2, 3, 4)]
+    assert submax_power(cells, modifiers, pairs=500) == pytest.approx(0.05, abs=0.002)
 
 
 def test_what_the_method_cannot_do_is_refused():

@@ -57,7 +57,7 @@ def population_scores(
     >>> round(found.scale, 4), round(found.positive / found.negative, 4)
     (0.6745, 1.0)
     """
-    return _Population(distribution, statistic, weights, scale).scores()
+    return Population(distribution, statistic, weights, scale).scores()
 
 
 def design_sensitivity(
@@ -102,7 +102,7 @@ def power(
     counts, signs = np.asarray(pairs, dtype=float), signs_of(alternative)
     if not (counts >= 1).all():
         raise InputError(f"`pairs` must be at least 1, not {counts}.")
-    population = _Population(distribution, statistic, weights, None)
+    population = Population(distribution, statistic, weights, None)
     drifts = [population.drift(gamma, checked_alpha(alpha) / len(signs), sign) for sign in signs]
     chances = [special.ndtr((np.sqrt(counts) * mean - bar) / sd) for mean, sd, bar in drifts]
     return np.minimum(np.sum(chances, axis=0), 1.0)
@@ -125,12 +125,12 @@ def pairs_needed(
     """
     if not checked_alpha(alpha) < power < 1:
         raise InputError(f"`power` must be above alpha and below 1, not {power}.")
-    mean, sd, bar = _Population(distribution, statistic, weights, None).drift(gamma, alpha, 1)
+    mean, sd, bar = Population(distribution, statistic, weights, None).drift(gamma, alpha, 1)
     root = np.maximum(bar + special.ndtri(power) * sd, 0) / np.where(mean > 0, mean, 1.0)
     return np.where(mean > 1e-12 * bar, np.maximum(np.ceil(root**2), 1), np.inf)[()]
 
 
-class _Population:
+class Population:
     """Quadrature over the size |Y| of a difference; `mass` has rows for Y > 0 and Y < 0."""
 
     def __init__(
@@ -167,15 +167,19 @@ class _Population:
 
     def scores(self) -> PopulationScores:
         """The expected scores."""
-        scores = self._score(self.sizes, self.scale)
+        scores = self.score(self.sizes, self.scale)
         positive, negative = (self.mass * scores).sum(axis=1)
         squares = (self.mass * scores**2).sum()
         return PopulationScores(float(positive), float(negative), float(squares), self.scale)
 
-    def drift(self, gamma: ArrayLike, alpha: float, sign: int) -> tuple[Floats, Floats, Floats]:
-        """Mean and standard deviation of P - Γ N for one pair, and the bar z √(Γ Q)."""
+    def require_variance(self) -> None:
+        """Raise if the statistic has no variance, and so no large-sample power."""
         if self.statistic.name == "mean" and not all(np.isfinite(p.var()) for p in self.parts):
             raise InputError("This distribution has no variance. Use a rank statistic or `huber`.")
+
+    def drift(self, gamma: ArrayLike, alpha: float, sign: int) -> tuple[Floats, Floats, Floats]:
+        """Mean and standard deviation of P - Γ N for one pair, and the bar z √(Γ Q)."""
+        self.require_variance()
         gammas, found = checked_gamma(gamma), self.scores()
         favourable, contrary = (found.positive, found.negative)[::sign]
         influence = self._influence()[::sign]
@@ -188,9 +192,9 @@ class _Population:
     def _influence(self) -> Floats:
         """The influence on P and on N (first axis) of a pair of each sign and size."""
         sizes, statistic = self.sizes, self.statistic
-        influence = np.eye(2)[:, :, None] * self._score(sizes, self.scale)
+        influence = np.eye(2)[:, :, None] * self.score(sizes, self.scale)
         # A new pair raises the rank of every larger one, and half-raises those it ties with.
-        slope = (self._score(sizes, self.scale, _STEP) - self._score(sizes, self.scale, -_STEP)) / (
+        slope = (self.score(sizes, self.scale, _STEP) - self.score(sizes, self.scale, -_STEP)) / (
             2 * _STEP
         )
         raised = self.mass * slope
@@ -209,9 +213,10 @@ class _Population:
 
     def _sums(self, scale: float) -> Floats:
         sizes, mass = self._nodes(scale)
-        return (mass * self._score(sizes, scale)).sum(axis=1)
+        return (mass * self.score(sizes, scale)).sum(axis=1)
 
-    def _score(self, sizes: Floats, scale: float, rank_shift: float = 0.0) -> Floats:
+    def score(self, sizes: Floats, scale: float, rank_shift: float = 0.0) -> Floats:
+        """The score of each of `sizes`, with ranks from 0 to 1 moved by `rank_shift`."""
         statistic = self.statistic
         if statistic.name in ("sign", "mean"):
             return sizes if statistic.name == "mean" else np.ones_like(sizes)

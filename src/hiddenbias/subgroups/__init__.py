@@ -4,7 +4,7 @@ from hiddenbias.subgroups.disjoint import GroupTests, group_bounds, group_tests
 from hiddenbias.subgroups.maximum import MaximumTest
 from hiddenbias.subgroups.membership import shared_values
 from hiddenbias.subgroups.nested import nested_groups
-from hiddenbias.subgroups.population import submax_design_sensitivity
+from hiddenbias.subgroups.population import submax_design_sensitivity, submax_power
 from hiddenbias.subgroups.submax import Submax, pair_submax, set_submax
 from hiddenbias.subgroups.tree import Tree, grow_tree, magnitude_tree
 
@@ -22,4 +22,5 @@ __all__ = [
     "set_submax",
     "shared_values",
     "submax_design_sensitivity",
+    "submax_power",
 ]

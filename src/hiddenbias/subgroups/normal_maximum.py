@@ -66,6 +66,17 @@ def maximum_quantile(correlation: Floats, alpha: float) -> Floats:
     return np.reshape(roots, shape)
 
 
+def any_beyond(limits: Floats, correlation: Floats) -> float:
+    """Pr(Z_k ≥ `limits[k]` for some k), to about two decimals, with any correlations.
+
+    >>> round(any_beyond(np.array([0.0, 0.0]), np.eye(2)), 2)
+    0.75
+    """
+    root = _root(correlation.round(_DIGITS))
+    draws = root @ _points(len(limits))[: root.shape[1]]
+    return float((draws >= limits[:, None]).any(axis=0).mean())
+
+
 def tail_limits(deviate: Floats, correlation: Floats) -> tuple[Floats, Floats]:
     """Limits on `maximum_tail` from the variables two at a time; the upper is exact for two.
 
