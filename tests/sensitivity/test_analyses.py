@@ -139,6 +139,7 @@ def test_an_estimate_that_ties_hold_at_zero_is_not_quoted(analyse):
     assert found.table.frame["p_upper"][0] < 1e-4
     assert "no estimate is quoted" in found.summary[0]
     assert "Many units share one value of y" in found.warnings[0]
+    assert "estimated Tobit effect is" in analyse(mostly_zero_costs(), effect="tobit").summary[0]
     for remedy in ({"statistic": "mean"}, {"effect": "tobit"}):
         found = analyse(mostly_zero_costs(), method="equivalence", margin=1, **remedy)
         assert found.table.frame["ci_low"][0] > 100

@@ -21,6 +21,7 @@ _OUTCOMES_DESCRIBED = 5
 _CURVE_POINTS = 25
 _FEWEST_FOR_A_BOX = 5
 _MOST_OUTLIERS = 100
+_ESTIMATES = {"additive": "effect", "tobit": "Tobit effect", "odds_ratio": "odds ratio"}
 _DIRECTIONS = {"greater": "higher", "less": "lower", "two-sided": "different"}
 
 
@@ -198,7 +199,7 @@ def _estimate(rows: pd.DataFrame, alpha: float) -> str:
     row = rows.loc[rows["gamma"].idxmin()]
     if row["ci_low"] == row["ci_high"]:
         return "Ties shrink the confidence interval to a point, so no estimate is quoted."
-    what = "odds ratio" if row["effect"] == "odds_ratio" else "effect"
+    what = _ESTIMATES[row["effect"]]
     low, high = phrases.number(row["estimate_low"]), phrases.number(row["estimate_high"])
     estimate = low if low == high else f"between {low} and {high}"
     bias = "Without hidden bias" if row["gamma"] == 1 else f"At Γ = {row['gamma']:g}"
