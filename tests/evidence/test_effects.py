@@ -58,6 +58,17 @@ def test_factors_that_contradict_each_other_leave_no_effect_standing():
     assert low > high
 
 
+def test_an_instrument_stated_backwards_does_not_make_the_factors_contradict():
+    (near, _), wage, school, _ = instrument_study()
+    factors = reinforced_factors({"far": near.control, "school": school}, BLOCKS)
+    tests, effects = EffectTests(factors, wage + 0.5 * school, dose=school), np.arange(0, 5, 0.02)
+    above, below = (
+        effects[[combine(tests.p_upper(1, tail, null_effect=e), "fisher") > 0.025 for e in effects]]
+        for tail in ("greater", "less")
+    )
+    assert tests.joint_interval(1, "fisher") == pytest.approx((above[0], below[-1]), abs=0.03)
+
+
 def test_an_instrument_that_moves_nobody_cannot_bound_the_effect():
     factors, wage, school, _ = instrument_study(strength=0)
     found = EffectTests(factors, wage, dose=school).intervals(1.5)[0]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import astuple
 from functools import lru_cache, partial
 
 import numpy as np
@@ -102,8 +103,8 @@ class EffectTests:
     ) -> tuple[float, float]:
         """The least and the greatest β that the combined one-sided tests retain at alpha / 2.
 
-        If the least exceeds the greatest, no β fits all the factors at this `gamma`. Every
-        instrument must encourage the treatment, not discourage it.
+        If the least exceeds the greatest, no β fits all the factors at this `gamma`. An instrument
+        that discourages the treatment pulls each end the wrong way, which widens the interval.
         """
         search, critical = self._search(), normal_deviate(self.alpha / 2)
         digits = _PLACES - math.floor(math.log10(search.spread))
@@ -113,8 +114,14 @@ class EffectTests:
                 p = self.p_upper(gamma, tail, null_effect=sign * effect)
                 return normal_deviate(combine(p, combiner)) - critical
 
-            ladder = sign * search.ladder()[::sign]
-            return sign * round(_first_retained(excess, ladder, 0.2 * 10.0**-digits), digits) + 0.0
+            ladder, tolerance = sign * search.ladder()[::sign], 0.2 * 10.0**-digits
+            first = _first_retained(excess, ladder, tolerance)
+            if first == math.inf:
+                # Such an instrument rejects the large effects, and the rungs can miss the rest.
+                guesses = sign * np.array([astuple(own) for own in self.intervals(gamma)])
+                ladder = np.union1d(ladder, guesses[np.isfinite(guesses)])
+                first = _first_retained(excess, ladder, tolerance)
+            return sign * round(first, digits) + 0.0
 
         return end(1, "greater"), end(-1, "less")
 
