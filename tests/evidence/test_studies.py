@@ -92,6 +92,14 @@ def test_table_11_judges_the_median_blocking(shift, verdict, tmp_path):
     assert set(ledger.query("column in @SCHOOL_FACTORS")["verdict"]) == {verdict}
 
 
+def test_whole_numbers_in_the_prose_are_met_exactly_and_not_to_half_a_unit():
+    ledger = reproduce("karmakar2019", "text").query("tolerance >= 0.05")
+    assert len(ledger) >= 9
+    assert ledger["reproduced"].tolist() == pytest.approx(
+        ledger["published"].astype(float).tolist()
+    )
+
+
 def test_table_2_follows_from_its_printed_bounds():
     assert verdicts("table2") == {"agrees": 9, "no-data": 6}
 

@@ -20,10 +20,10 @@ _STRATA = 250
 _STRENGTHS = [(0.20, 0.25), (0.09, 0.09), (0.09, 0.25), (0.20, 0.09)]
 # The expectation is almost linear in log Γ, so a parabola through three values finds the crossing.
 NODES = {"1": (1, 1.15, 1.3), "2": (1, 1.15, 1.3), "3": (2, 2.5, 3)}
-_PRINTED_NOISE = 0.02
+_PRINTED_NOISE = 0.01
 _WHY = (
     f"The printed values are themselves simulated, from an unstated count, so {_PRINTED_NOISE} is "
-    "allowed for that: the third factor cannot depend on λ, yet is printed as 2.57 to 2.59 in "
+    "allowed either way: the third factor cannot depend on λ, yet is printed as 2.57 to 2.59 in "
     "rows that differ only there."
 )
 
