@@ -226,7 +226,14 @@ TWICE = {name: {"treated": arm(name), "control": arm("none")} for name in ("high
         ({"method": "three_groups", "factor_gamma": {"poled": [1]}}, "Did you mean 'pooled'"),
         ({"method": "case_control", "statistic": "mean"}, "two values"),
         ({"method": "case_control"}, "two values"),
-        ({"method": "elaborate_theory", "steps": {"joint": arm("high")}}, "is taken"),
+        (
+            {
+                "method": "elaborate_theory",
+                "steps": {"joint": arm("high")},
+                "compare": ["high", "low"],
+            },
+            "is taken",
+        ),
     ],
 )
 def test_unusable_settings_are_refused(run, analysis, message):
