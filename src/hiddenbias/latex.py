@@ -1,7 +1,5 @@
 """Tables as LaTeX, in which every label stays text."""
 
-import pandas as pd
-
 _ESCAPES = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
     | {
@@ -31,20 +29,20 @@ def escape(text: object) -> str:
     return str(text).translate(_ESCAPES)
 
 
-def tabular(frame: pd.DataFrame, stubs: int, footnote: str = "") -> str:
-    """A booktabs table whose first `stubs` columns are labels. A heading breaks at each "; "."""
-    width = frame.shape[1]
-    headings = [
-        r"\shortstack{" + r"\\".join(map(escape, str(name).split("; "))) + "}" for name in frame
-    ]
-    rows = [" & ".join(map(escape, row)) + r" \\" for row in frame.itertuples(index=False)]
-    note = [rf"\multicolumn{{{width}}}{{l}}{{\footnotesize {escape(footnote)}}} \\"] * bool(
-        footnote
-    )
+def tabular(
+    stubs: list[str], headings: list[list[str]], rows: list[list[str]], notes: list[str]
+) -> str:
+    """A booktabs table: label columns named `stubs`, then columns with stacked `headings`."""
+    stacked = [r"\shortstack[r]{" + r"\\".join(map(escape, lines)) + "}" for lines in headings]
+    width = len(stubs) + len(headings)
     lines = [
-        r"\begin{tabular}{" + "l" * stubs + "r" * (width - stubs) + "}",
-        *(r"\toprule", " & ".join(headings) + r" \\", r"\midrule", *rows, r"\bottomrule"),
-        *note,
+        r"\begin{tabular}{" + "l" * len(stubs) + "r" * len(headings) + "}",
+        r"\toprule",
+        " & ".join([*map(escape, stubs), *stacked]) + r" \\",
+        r"\midrule",
+        *(" & ".join(map(escape, row)) + r" \\" for row in rows),
+        r"\bottomrule",
+        *(rf"\multicolumn{{{width}}}{{l}}{{\footnotesize {escape(note)}}} \\" for note in notes),
         r"\end{tabular}",
     ]
     return "\n".join(lines) + "\n"

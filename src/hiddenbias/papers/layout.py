@@ -10,8 +10,12 @@ from hiddenbias.papers.manifest import Entry, read_manifest
 from hiddenbias.papers.sources import Printed
 from hiddenbias.storage import write_csv
 
-_MARKS = {"erratum": "†", "fitted": "‡", "differs": "*", "no-data": "", "not-run": ""}
-_KEY = "† the printed value is a misprint; ‡ under a fitted setting; * differs from the print"
+_MARKS = {"erratum": "†", "fitted": "‡", "differs": "*"}
+_KEY = {
+    "erratum": "The printed value is a misprint",
+    "fitted": "Under a setting chosen to fit",
+    "differs": "Differs from the printed value",
+}
 
 
 @dataclass(frozen=True)
@@ -23,9 +27,22 @@ class Grid:
     labels: list[list[str]]
     cells: list[list[Entry | None]]
 
+    @property
+    def shared_keys(self) -> list[str]:
+        """The names of the keys, if every column has the same ones."""
+        (names, *others) = {tuple(_parts(column)) for column in self.columns}
+        return [] if others or "row" in names else list(names)
+
+    @property
+    def headings(self) -> list[list[str]]:
+        """The lines of each column's heading; `shared_keys` are not repeated in them."""
+        if self.shared_keys:
+            return [list(_parts(column).values()) for column in self.columns]
+        return [column.split(";") for column in self.columns]
+
 
 def grids(judged: pd.DataFrame) -> list[Grid]:
-    """The panels of a table: rows whose keys have the same names belong together."""
+    """The panels of a table: rows whose first keys have the same name belong together."""
     decimals = (
         read_manifest(judged["paper"].iloc[0]).tables[judged["table"].iloc[0]].get("decimals")
     )
@@ -37,44 +54,53 @@ def grids(judged: pd.DataFrame) -> list[Grid]:
     if entries[0]["table"] == "text":
         labels = [[_spaced(entry["row"]), _spaced(entry["column"])] for entry in entries]
         return [Grid(["where", "quantity"], ["value"], labels, [[entry] for entry in entries])]
-    panels: dict[tuple[str, ...], list[Entry]] = {}
+    panels: dict[str, list[Entry]] = {}
     for entry in entries:
-        panels.setdefault(tuple(_parts(entry["row"])), []).append(entry)
-    return [_grid(list(stubs), members) for stubs, members in panels.items()]
+        panels.setdefault(next(iter(_parts(entry["row"]))), []).append(entry)
+    return [_grid(members) for members in panels.values()]
 
 
 def write_table(judged: pd.DataFrame, csv: Path, latex: Path) -> None:
     """Write the recomputed values to the printed digits; LaTeX marks those that do not agree."""
     panels = grids(judged)
-    plain = [_frame(panel, {}) for panel in panels]
+    plain = [
+        pd.DataFrame(_rows(panel, {}), columns=[*panel.stubs, *_names(panel)]) for panel in panels
+    ]
     stubs = list(dict.fromkeys(stub for panel in panels for stub in panel.stubs))
     joined = pd.concat(plain)
     write_csv(joined[[*stubs, *joined.columns.drop(stubs)]], csv)
-    marked = judged["verdict"].isin(["erratum", "fitted", "differs"]).any()
-    text = [
-        tabular(_frame(panel, _MARKS), len(panel.stubs), _KEY if marked else "") for panel in panels
-    ]
-    latex.write_text("\n".join(text), encoding="utf-8")
+    latex.write_text("\n".join(map(_latex, panels)), encoding="utf-8")
 
 
-def _frame(grid: Grid, marks: dict[str, str]) -> pd.DataFrame:
+def _latex(grid: Grid) -> str:
+    present = {cell["verdict"] for row in grid.cells for cell in row if cell}
+    notes = [f"{_MARKS[verdict]} {text}." for verdict, text in _KEY.items() if verdict in present]
+    if grid.shared_keys:
+        notes.insert(0, f"Columns: {', then '.join(grid.shared_keys)}.")
+    return tabular(grid.stubs, grid.headings, _rows(grid, _MARKS), notes)
+
+
+def _rows(grid: Grid, marks: dict[str, str]) -> list[list[str]]:
     def text(cell: Entry | None) -> str:
         return cell["shown"] + marks.get(cell["verdict"], "") if cell else ""
 
-    rows = [[*label, *map(text, row)] for label, row in zip(grid.labels, grid.cells, strict=True)]
+    return [[*label, *map(text, row)] for label, row in zip(grid.labels, grid.cells, strict=True)]
+
+
+def _names(grid: Grid) -> list[str]:
     # A heading can also be the name of a key, as "gamma" is in an amplification table.
-    headings = [f"{name} (value)" if name in grid.stubs else name for name in grid.columns]
-    return pd.DataFrame(rows, columns=[*grid.stubs, *headings])
+    return [f"{name} (value)" if name in grid.stubs else name for name in grid.columns]
 
 
-def _grid(stubs: list[str], entries: list[Entry]) -> Grid:
-    rows = list(dict.fromkeys(entry["row"] for entry in entries))
+def _grid(entries: list[Entry]) -> Grid:
+    rows = {entry["row"]: _parts(entry["row"]) for entry in entries}
+    stubs = list(dict.fromkeys(name for parts in rows.values() for name in parts))
     columns = list(dict.fromkeys(entry["column"] for entry in entries))
     at = {(entry["row"], entry["column"]): entry for entry in entries}
     return Grid(
         stubs,
-        [_spaced(column) for column in columns],
-        [list(_parts(row).values()) for row in rows],
+        columns,
+        [[parts.get(stub, "") for stub in stubs] for parts in rows.values()],
         [[at.get((row, column)) for column in columns] for row in rows],
     )
 

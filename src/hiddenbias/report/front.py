@@ -33,7 +33,7 @@ def front_page(
         "front.html",
         studies=run,
         absent=absent,
-        how_to_get=HOW_TO_GET.replace("`", ""),
+        how_to_get=HOW_TO_GET,
         papers=views,
         verdicts=VERDICTS,
         size=size,
