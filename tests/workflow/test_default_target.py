@@ -1,0 +1,27 @@
+"""The default target: planned without the public data, and run whole with it."""
+
+import pandas as pd
+from projects import hiddenbias
+
+from hiddenbias.papers.manifest import PAPERS, read_manifest
+
+
+def test_without_data_the_offline_studies_pass_through_every_stage(tmp_path):
+    plan = hiddenbias(tmp_path, "run", "--dry-run")
+    for job in ("blind", "match", "split-screened", "plan-screened-1", "analyse-combined"):
+        assert f"results/logs/smoking/{job}.log" in plan
+    assert "results/logs/fish/" not in plan
+    assert "resources/downloads" not in plan
+
+
+def test_with_data_every_printed_number_is_accounted_for(data_folder, tmp_path):
+    hiddenbias(tmp_path, "run", HIDDENBIAS_DATA=str(data_folder))
+    ledger = pd.read_csv(tmp_path / "results" / "reproduction.csv")
+    assert (ledger["verdict"] == "no-data").equals(ledger["basis"] == "unavailable-data")
+    assert ledger[ledger["verdict"].isin(["differs", "not-run"])].to_dict("records") == []
+    explained = ledger["verdict"].isin(["erratum", "fitted"])
+    assert ledger.loc[explained, "note"].notna().all()
+    for paper in PAPERS:
+        for name, figure in read_manifest(paper).figures.items():
+            drawn = (tmp_path / "results" / "papers" / paper / f"{name}.pdf").exists()
+            assert drawn != ("not_redrawn" in figure)
