@@ -20,6 +20,7 @@ def people():
             "sex": rng.choice(["f", "m"], 150),
             "town": rng.choice(["north", "south", "west"], 150),
             "gain": rng.normal(size=150),
+            "clinic": np.where(quit_, "old", "new"),
         },
         pd.RangeIndex(1, 151, name="row"),
     )
@@ -113,7 +114,7 @@ def test_shuffling_the_outcome_leaves_the_match_unchanged(design, people):
         ({"covariates": []}, "nothing to match on"),
         ({"calipers": {"town": 1}}, "'town' is nominal"),
         ({"controls": {"min": 3, "max": 2}}, "`min` cannot exceed `max`"),
-        ({"exact": ["quit"], "partial": True}, "No treated unit has a control"),
+        ({"exact": ["clinic"], "partial": True}, "No treated unit has a control"),
         ({"treatment": {"column": "town", "groups": ["north", "south", "west"]}}, "two groups"),
     ],
 )

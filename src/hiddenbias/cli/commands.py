@@ -7,7 +7,6 @@ from importlib.metadata import version
 from pathlib import Path
 
 from hiddenbias.errors import InputError
-from hiddenbias.home import HOME
 
 _INTERRUPTED = 130
 
@@ -45,9 +44,7 @@ def _parser() -> argparse.ArgumentParser:
     init.set_defaults(action=_init)
 
     check = commands.add_parser("check", help="check a config and its data, and list all problems")
-    check.add_argument(
-        "config", type=Path, metavar="CONFIG", nargs="?", default=HOME / "config.yaml"
-    )
+    check.add_argument("config", type=Path, metavar="CONFIG")
     check.set_defaults(action=_check)
 
     commands.add_parser(

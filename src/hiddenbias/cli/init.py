@@ -34,6 +34,7 @@ def starter_config(data: Path, config: Path) -> str:
         described.append(f"... and {table.shape[1] - _MOST_DESCRIBED:,} more")
 
     study = [
+        "# title: The heading of the report",
         *_data(data, config, options, roles),
         *([f"id: {_scalar(roles.id)}  # GUESS: nobody may appear twice"] if roles.id else []),
         *_treatment(columns, roles),

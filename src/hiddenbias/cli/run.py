@@ -27,6 +27,8 @@ def run(arguments: list[str]) -> int:
         if not (loaded.studies or loaded.power or loaded.papers):
             raise InputError(f"{path} lists nothing to run. Add `studies:`; see `hiddenbias init`.")
         config = ["--configfile", str(path.resolve())]
+    elif not arguments and Path("study.yaml").exists():
+        print("Running the five papers. For your own study: hiddenbias run study.yaml", flush=True)
     # The option after the config file keeps Snakemake from taking a target for a second one.
     snakefile = ["--snakefile", str(HOME / "Snakefile")]
     command = [sys.executable, "-m", "snakemake", *config, *snakefile, *arguments]

@@ -36,7 +36,7 @@ def outcome_leaks(study: dict[str, Any], design_columns: Iterable[str]) -> list[
     }
     ancestry = {name: _ancestry(fold(name), parents) for name in design_columns}
     seen = set().union(*ancestry.values())
-    outcomes = {name for name in seen | set(parents) if _is_outcome(name, study)}
+    outcomes = {name for name in seen | set(parents) if is_outcome(name, study)}
 
     revealing = set(outcomes)
     for outcome in outcomes & set(parents):
@@ -46,12 +46,13 @@ def outcome_leaks(study: dict[str, Any], design_columns: Iterable[str]) -> list[
     return [name for name, line in ancestry.items() if line & revealing]
 
 
-def _is_outcome(name: str, study: dict[str, Any]) -> bool:
+def is_outcome(name: str, study: dict[str, Any]) -> bool:
+    """Whether the study's `outcomes:` take in the column `name`."""
     for entry in study.get("outcomes") or []:
         entry = entry if isinstance(entry, dict) else {"column": entry}
         if "pattern" in entry and match_pattern(entry["pattern"], name) is not None:
             return True
-        if "column" in entry and fold(entry["column"]) == name:
+        if "column" in entry and fold(entry["column"]) == fold(name):
             return True
     return False
 

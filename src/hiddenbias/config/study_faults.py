@@ -1,16 +1,18 @@
 """What is wrong with an entry of `studies:`, as far as can be seen without its data."""
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from hiddenbias.config.lineage import outcome_leaks
+from hiddenbias.config.lineage import is_outcome, outcome_leaks
+from hiddenbias.config.needs import unmet_needs
 from hiddenbias.config.problems import Problem, problems
 from hiddenbias.config.schemas import methods, schema
 from hiddenbias.config.study import Settings, Study, complete_study, marked_in, method_schema
 from hiddenbias.datasets.registry import Registry
 from hiddenbias.errors import suggest
+from hiddenbias.files.names import fold
 
 # An analysis's name is a file name in its study's folder.
 _TAKEN = ("matched", "balance", "inclusion", "design")
@@ -18,6 +20,15 @@ _TAKEN = ("matched", "balance", "inclusion", "design")
 
 def study_problems(name: str, written: Any, registry: Registry) -> list[Problem]:
     """Everything that is wrong with a study and can be seen without its data."""
+    found = _shape_problems(name, written)
+    if isinstance(written, dict):
+        found += unmet_needs(name, written)
+    if readable := _without(written, lambda study: _shape_problems(name, study)):
+        found += _meaning_problems(name, readable, registry)
+    return found
+
+
+def _shape_problems(name: str, written: Any) -> list[Problem]:
     place = ["studies", name]
     found = problems(schema("study"), written, place)
     if not isinstance(written, dict):
@@ -28,7 +39,7 @@ def study_problems(name: str, written: Any, registry: Registry) -> list[Problem]
         found += name_problems(analyses, _TAKEN, [*place, "analyses"])
         for key, settings in analyses.items():
             found += _method_problems("analyses", settings, [*place, "analyses", key])
-    return found or _meaning_problems(complete_study(name, written, Path(), 0), registry)
+    return found
 
 
 def name_problems(names: Settings, taken: Iterable[str], place: list[str]) -> list[Problem]:
@@ -43,12 +54,19 @@ def name_problems(names: Settings, taken: Iterable[str], place: list[str]) -> li
 
 def sound_part(name: str, written: Any, registry: Registry) -> Settings | None:
     """The study without its faulty settings, or None if it cannot do without them."""
+    return _without(
+        written, lambda one: _shape_problems(name, one) or _meaning_problems(name, one, registry)
+    )
+
+
+def _without(written: Any, faults: Callable[[Any], list[Problem]]) -> Settings | None:
     study = copy.deepcopy(written)
-    while found := study_problems(name, study, registry):
+    while found := faults(study):
         problem = found[0]
         steps = [*problem.place[2:], *filter(None, [problem.culprit])]
         holder, key = _innermost_setting(study, steps)
-        if holder is None or steps[0] == "data":
+        # Without these, sound settings would seem to name columns that do not exist.
+        if holder is None or steps[0] in ("data", "derive"):
             return None
         if steps == ["design"]:
             # With no covariates to judge, the rest of the study can still be checked.
@@ -79,8 +97,8 @@ def _method_problems(kind: str, settings: Any, place: list[str]) -> list[Problem
     return problems(method_schema(kind, settings), settings, place)
 
 
-def _meaning_problems(study: Study, registry: Registry) -> list[Problem]:
-    place = ("studies", study.name)
+def _meaning_problems(name: str, written: Settings, registry: Registry) -> list[Problem]:
+    study, place = complete_study(name, written, Path(), 0), ("studies", name)
     datasets = [source["dataset"] for source in study.sources if "dataset" in source]
     found = [
         Problem(place, f"{name!r} is not a data set. {suggest(name, registry)}")
@@ -106,4 +124,30 @@ def _meaning_problems(study: Study, registry: Registry) -> list[Problem]:
         for name, settings in study.analyses.items()
         for column in outcome_leaks(study.settings, marked_in("analyses", settings, "x-column"))
     ]
-    return found
+    return found + _treatment_misuses(study)
+
+
+def _treatment_misuses(study: Study) -> list[Problem]:
+    """The places that take the treatment itself for an outcome or a covariate."""
+    if "treatment" not in study.settings:
+        return []
+    column = study.settings["treatment"]["column"]
+    places: dict[tuple[str, ...], str] = {}
+    if is_outcome(column, study.settings):
+        places["outcomes",] = "an outcome"
+    covariates: dict[tuple[str, ...], list[str]] = {("design",): study.design_columns}
+    covariates |= {
+        ("analyses", name, key): settings.get(key, [])
+        for name, settings in study.analyses.items()
+        for key in ("adjust", "modifiers")
+    }
+    for steps, names in covariates.items():
+        if fold(column) in map(fold, names):
+            places[steps] = "a covariate"
+    return [
+        Problem(
+            ("studies", study.name, *steps),
+            f"{column!r} is the treatment, so it cannot be {role} as well. Leave it out here.",
+        )
+        for steps, role in places.items()
+    ]

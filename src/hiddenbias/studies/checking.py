@@ -1,4 +1,4 @@
-"""What is wrong with a study's data, found without matching or analysing anything."""
+"""What is wrong with a study's data, found without matching or testing anything."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +14,9 @@ from hiddenbias.datasets.registry import Registry, described
 from hiddenbias.errors import InputError
 from hiddenbias.studies.cohort import Cohort, build_cohort
 from hiddenbias.studies.conditions import holds
+from hiddenbias.studies.designing import build_design, with_tables
 from hiddenbias.studies.sampling import chosen_outcomes, named_groups
+from hiddenbias.studies.units import Units
 
 
 @dataclass
@@ -23,6 +25,8 @@ class Checked:
 
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # Columns that a faulty `derive:` did not make; their absence is no second problem.
+    unmade: list[str] = field(default_factory=list)
 
     @contextmanager
     def trying(self, place: str) -> Iterator[None]:
@@ -30,27 +34,38 @@ class Checked:
         try:
             yield
         except InputError as error:
-            if not any(line.endswith(str(error)) for line in self.problems):
+            repeated = any(line.endswith(str(error)) for line in self.problems)
+            if not repeated and not any(f"no column {n!r}" in str(error) for n in self.unmade):
                 self.problems.append(f"{place}: {error}")
 
 
 def check_study(study: Study, registry: Registry) -> Checked:
     """Read the study's data and try every column, label and file that it names."""
     checked, place = Checked(), f"studies.{study.name}"
+    tables = []
     for source in study.sources[1:]:
         with checked.trying(f"{place}.design"):
-            load_source(source, described(source, registry))
+            tables.append((source, load_source(source, described(source, registry))[0]))
     with checked.trying(f"{place}.data"):
         table, origin = load_source(study.sources[0], described(study.sources[0], registry))
-        cohort = _cohort(table, study, checked, f"{place} ({origin.name})")
-        _check_columns(cohort, study, checked, place)
+        cohort = _cohort(table, study, checked, place)
         sizes = cohort.group.value_counts(sort=False)
+        groups = phrases.listing(f"{n:,} {group}" for group, n in sizes.items())
         checked.notes += [*cohort.notes, *filter(None, [origin.stand_in])]
         checked.notes.append(
-            f"{origin.name}: {phrases.count(len(cohort.group), 'person', 'people')} included; "
-            + phrases.listing(f"{n:,} {group}" for group, n in sizes.items())
-            + "."
+            f"{origin.name}: {phrases.count(len(cohort.group), 'person', 'people')} included"
+            + (f"; {groups}." if len(sizes) > 1 else ".")
         )
+        _check_covariates(cohort, study, checked, place)
+        # Given sets cost little to lay out. After another fault they would only repeat it.
+        given = study.design["method"] == "given" and study.design.keys() & {"sets", "pairs"}
+        if given and not checked.problems:
+            with checked.trying(f"{place}.design"):
+                units = Units(cohort.group, cohort.select(study.design_columns))
+                found = build_design(units, with_tables(study.design, tables), [])
+                checked.notes += [*found.summary[:1], *found.warnings]
+        _check_outcomes(cohort, study, checked, place)
+        _check_analyses(cohort, study, checked, place)
     return checked
 
 
@@ -66,33 +81,58 @@ def _cohort(table: pd.DataFrame, study: Study, checked: Checked, place: str) -> 
         with checked.trying(place):
             cohort = build_cohort(table, sound | {key: wanted[key]})
             sound[key] = wanted[key]
+        if key == "derive" and key not in sound:
+            checked.unmade = list(wanted[key])
     return cohort
 
 
-def _check_columns(cohort: Cohort, study: Study, checked: Checked, place: str) -> None:
+def _check_covariates(cohort: Cohort, study: Study, checked: Checked, place: str) -> None:
+    missing: dict[str, int] = {}
     for key, names in (("design", study.design_columns), ("balance", study.settings["balance"])):
         for name in names:
             with checked.trying(f"{place}.{key}"):
-                cohort.select([name])
+                missing |= cohort.select([name]).isna().sum().to_dict()
+    checked.notes += _counted("Missing covariates", missing)
+
+
+def _check_outcomes(cohort: Cohort, study: Study, checked: Checked, place: str) -> None:
+    missing: dict[str, int] = {}
+    needed = min(2, len(cohort.group.cat.categories))
     for entry in study.settings["outcomes"]:
         with checked.trying(f"{place}.outcomes"):
-            missing = cohort.outcomes([entry]).isna().sum()
-            checked.notes += [
-                f"Outcome {name} is missing for {phrases.count(n, 'person', 'people')}."
-                for name, n in missing[missing > 0].items()
-            ]
+            present = cohort.outcomes([entry]).notna()
+            missing |= (~present).sum().to_dict()
+            for name, groups in present.groupby(cohort.group).any().items():
+                if groups.sum() < needed:
+                    who = f"all but the {groups.idxmax()} group" if groups.any() else "everyone"
+                    checked.problems.append(
+                        f"{place}.outcomes: {cohort.source}: {name!r} is missing for {who}. "
+                        "Check the column and its missing codes, or remove it from `outcomes:`."
+                    )
+    checked.notes += _counted("Missing outcomes", missing)
+
+
+def _counted(what: str, missing: dict[str, int]) -> list[str]:
+    counts = [f"{n:,} in {name}" for name, n in missing.items() if n]
+    return [f"{what}: {phrases.listing(counts, 20)}."] if counts else []
+
+
+def _check_analyses(cohort: Cohort, study: Study, checked: Checked, place: str) -> None:
+    groups = list(cohort.group.cat.categories)
     for name, settings in study.analyses.items():
         here = f"{place}.analyses.{name}"
         for column in study.analysis_columns(name):
             with checked.trying(here):
                 cohort.select([column])
-        with checked.trying(here):
-            chosen_outcomes(cohort.outcomes(study.settings["outcomes"]), settings)
+        if "outcomes" in settings and study.settings["outcomes"]:
+            with checked.trying(here):
+                chosen_outcomes(cohort.outcomes(study.settings["outcomes"]), settings)
         for condition in marked_in("analyses", settings, "x-condition"):
             with checked.trying(here):
                 holds(condition, cohort.select(study.analysis_columns(name)))
-        with checked.trying(here):
-            named_groups(settings.get("compare", []), list(cohort.group.cat.categories))
+        if len(groups) > 1:
+            with checked.trying(here):
+                named_groups(settings.get("compare", []), groups)
         checked.problems += [
             f"{here}: there is no file {path}. Paths are relative to the config file."
             for path in marked_in("analyses", settings, "x-file")

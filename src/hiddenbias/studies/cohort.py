@@ -1,7 +1,8 @@
 """From a table to the people of a study, with every dropped row counted."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -30,6 +31,7 @@ class Cohort:
 
     `group` is as in `Units`. `inclusion` has the columns `step`, `removed` and `left`. `notes`
     says what was detected or assumed on the way. `nominal` and `id` are in the file's spelling.
+    `source` is the name by which errors refer to the data.
     """
 
     group: pd.Series
@@ -38,13 +40,15 @@ class Cohort:
     notes: list[str]
     nominal: list[str]
     id: str | None
+    source: str
 
     def select(self, names: Iterable[str]) -> pd.DataFrame:
         """The named columns under the given spelling, each floats or text.
 
         Stray text among numbers and infinite values are errors, so only columns in use raise them.
         """
-        selected = pd.DataFrame({name: self._column(name) for name in names}, self.group.index)
+        with _in_file(self.source):
+            selected = pd.DataFrame({name: self._column(name) for name in names}, self.group.index)
         if codes := self.columns.codes_of(selected):
             selected.attrs["codes"] = codes
         return selected
@@ -52,13 +56,14 @@ class Cohort:
     def outcomes(self, spec: Iterable[str | Settings]) -> pd.DataFrame:
         """The outcomes that a study's `outcomes:` list describes, as floats."""
         outcomes = {}
-        for entry in spec:
-            entry = entry if isinstance(entry, dict) else {"column": entry}
-            for name, column in self._outcome_names(entry):
-                if name in outcomes:
-                    raise InputError(f"Two outcomes are called {name!r}. Give one a `name:`.")
-                values = self.columns.numbers(column)
-                outcomes[name] = transform(values, entry.get("transform"), entry.get("offset"))
+        with _in_file(self.source):
+            for entry in spec:
+                entry = entry if isinstance(entry, dict) else {"column": entry}
+                for name, column in self._outcome_names(entry):
+                    if name in outcomes:
+                        raise InputError(f"Two outcomes are called {name!r}. Give one a `name:`.")
+                    values = self.columns.numbers(column)
+                    outcomes[name] = transform(values, entry.get("transform"), entry.get("offset"))
         return pd.DataFrame(outcomes, self.group.index)
 
     def save(self, folder: Path) -> None:
@@ -66,7 +71,7 @@ class Cohort:
         write_frame(self.group.to_frame("group"), folder / "group.parquet")
         write_frame(self.columns.frame, folder / "columns.parquet")
         write_frame(self.inclusion, folder / "inclusion.parquet")
-        text = {"notes": self.notes, "nominal": self.nominal, "id": self.id}
+        text = {"notes": self.notes, "nominal": self.nominal, "id": self.id, "source": self.source}
         text |= {"codes": self.columns.codes, "withheld": self.columns.withheld}  # type: ignore[dict-item]
         (folder / "cohort.json").write_text(json.dumps(text), encoding="utf-8")
 
@@ -114,6 +119,22 @@ def build_cohort(table: pd.DataFrame, study: Settings) -> Cohort:
     >>> cohort.group.to_dict(), cohort.inclusion["left"].tolist()
     ({1: 'treated', 2: 'control'}, [4, 3, 2])
     """
+    data = study.get("data")
+    source = Path(data.get("file", data.get("dataset", ""))).name if isinstance(data, dict) else ""
+    with _in_file(source):
+        return _cohort(table, study, source)
+
+
+@contextmanager
+def _in_file(source: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{source}: {error}",) if source else error.args
+        raise
+
+
+def _cohort(table: pd.DataFrame, study: Settings, source: str) -> Cohort:
     columns, notes, steps = _people(table, study)
     recipes, treatment = study.get("derive") or {}, study.get("treatment")
     tests = comparisons(study.get("include") or [])
@@ -147,13 +168,15 @@ def build_cohort(table: pd.DataFrame, study: Settings) -> Cohort:
     _refuse_repeated_people(columns, identifier)
     inclusion = pd.DataFrame(steps, columns=["step", "removed", "left"])
     nominal = [columns.find(name) for name in study.get("nominal") or []]
-    return Cohort(group[kept].rename("group"), columns, inclusion, notes, nominal, identifier)
+    group = group[kept].rename("group")
+    return Cohort(group, columns, inclusion, notes, nominal, identifier, source)
 
 
 def _people(table: pd.DataFrame, study: Settings) -> tuple[Columns, list[str], list[_Step]]:
     """The table with one row a person, the notes on it, and the steps that led there."""
     source = study["data"] if isinstance(study.get("data"), dict) else {}
-    frame = table.copy(deep=False) if table.index.name == "row" else plain_table(table)
+    numbered = table.index.name == "row" and table.index.dtype.kind == "i" and table.index.is_unique
+    frame = table.copy(deep=False) if numbered else plain_table(table)
     found, frame.attrs = frame.attrs, {}
     if not all(dtype in ("float64", "str") for dtype in frame.dtypes):
         frame = plain_table(frame).set_axis(frame.index)

@@ -45,7 +45,14 @@ def chosen_outcomes(measured: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """The outcomes that an analysis names, or all of them."""
     if "outcomes" not in settings:
         return measured
-    return measured[[find_column(name, measured.columns) for name in settings["outcomes"]]]
+    known = set(map(fold, measured.columns))
+    for name in settings["outcomes"]:
+        if fold(name) not in known:
+            raise InputError(
+                f"{name!r} is not among the study's `outcomes:`. {suggest(name, measured.columns)}"
+            )
+    names = (find_column(name, measured.columns) for name in settings["outcomes"])
+    return measured[list(dict.fromkeys(names))]
 
 
 def named_groups(labels: list[object], groups: list[str]) -> list[str]:

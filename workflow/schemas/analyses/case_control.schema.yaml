@@ -3,6 +3,7 @@ description: >-
   order. The study's `outcomes` are the exposures.
 type: object
 additionalProperties: false
+x-groups: 3
 properties:
   method: {const: case_control}
   statistic: {$ref: "statistic#/$defs/statistic"}

@@ -1,6 +1,7 @@
 description: Joint evidence that any outcome is affected, how many are, and which.
 type: object
 additionalProperties: false
+x-groups: 2
 properties:
   method: {const: combine}
   combiner:

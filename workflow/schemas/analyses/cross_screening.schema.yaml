@@ -1,6 +1,7 @@
 description: Each half of the sample chooses the outcomes, tails and statistics to test in the other half.
 type: object
 additionalProperties: false
+x-groups: 2
 x-planning-parts: [1, 2]
 properties:
   method: {const: cross_screening}

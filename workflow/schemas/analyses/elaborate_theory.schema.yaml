@@ -3,6 +3,7 @@ description: >-
   many of these predictions the data corroborate.
 type: object
 additionalProperties: false
+x-groups: 2
 required: [steps]
 properties:
   method: {const: elaborate_theory}

@@ -1,6 +1,7 @@
 description: Tests that an effect is smaller than a margin, at each Γ.
 type: object
 additionalProperties: false
+x-groups: 2
 required: [margin]
 properties:
   method: {const: equivalence}

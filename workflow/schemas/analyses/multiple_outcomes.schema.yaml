@@ -1,6 +1,7 @@
 description: Every outcome on the whole sample, corrected for all the outcomes, tails and statistics.
 type: object
 additionalProperties: false
+x-groups: 2
 properties:
   method: {const: multiple_outcomes}
   statistics: {$ref: "screening#/$defs/statistics"}

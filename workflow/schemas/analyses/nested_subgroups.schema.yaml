@@ -1,6 +1,7 @@
 description: One test of no effect that looks hardest where a tree finds large absolute differences.
 type: object
 additionalProperties: false
+x-groups: 2
 required: [modifiers]
 properties:
   method: {const: nested_subgroups}

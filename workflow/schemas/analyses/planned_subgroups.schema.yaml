@@ -2,6 +2,7 @@ description: Groups found by a tree in a planning sample, and tested in the rest
 x-planning-parts: [1]
 type: object
 additionalProperties: false
+x-groups: 2
 required: [modifiers]
 properties:
   method: {const: planned_subgroups}

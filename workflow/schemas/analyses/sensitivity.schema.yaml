@@ -1,6 +1,7 @@
 description: Bounds on P-values, estimates and confidence intervals at each Γ, for any design.
 type: object
 additionalProperties: false
+x-groups: 2
 properties:
   method: {const: sensitivity}
   statistic:

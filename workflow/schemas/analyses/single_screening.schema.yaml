@@ -1,6 +1,7 @@
 description: A small part of the sample chooses the outcomes, tails and statistics to test in the rest.
 type: object
 additionalProperties: false
+x-groups: 2
 x-planning-parts: [1]
 properties:
   method: {const: single_screening}

@@ -1,6 +1,7 @@
 description: Groups found by a tree from the absolute differences, with closed testing for each.
 type: object
 additionalProperties: false
+x-groups: 2
 properties:
   method: {const: subgroup_tree}
   modifiers:

@@ -1,6 +1,7 @@
 description: Tests within groups fixed in advance, combined, with closed testing for each group.
 type: object
 additionalProperties: false
+x-groups: 2
 required: [modifiers]
 properties:
   method: {const: subgroups}

@@ -1,6 +1,7 @@
 description: The largest deviate of all sets and of each level of each modifier, with closed testing.
 type: object
 additionalProperties: false
+x-groups: 2
 required: [modifiers]
 properties:
   method: {const: submax}

@@ -1,6 +1,7 @@
 description: Two evidence factors from the study's three groups, listed from most to least exposed.
 type: object
 additionalProperties: false
+x-groups: 3
 properties:
   method: {const: three_groups}
   apart:

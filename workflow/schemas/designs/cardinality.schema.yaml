@@ -1,6 +1,7 @@
 description: The largest sample of pairs that meets stated demands on balance.
 type: object
 additionalProperties: false
+x-groups: 2
 properties:
   method: {const: cardinality}
   basic:

@@ -3,6 +3,7 @@ description: >-
   with marginal cases, and pools their controls.
 type: object
 additionalProperties: false
+x-groups: 3
 required: [sets]
 properties:
   method: {const: case_sets}

@@ -1,6 +1,7 @@
 description: Every unit is used, in sets with one treated unit or one control, at the least total distance.
 type: object
 additionalProperties: false
+x-groups: 2
 properties:
   method: {const: full}
   covariates: {$ref: "distance#/$defs/covariates"}

@@ -1,6 +1,7 @@
 description: Matched sets that hold units of three or more groups.
 type: object
 additionalProperties: false
+x-groups: several
 properties:
   method: {const: multigroup}
   ratio:

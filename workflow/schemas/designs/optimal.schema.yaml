@@ -1,6 +1,7 @@
 description: Each treated unit gets its own controls, at the least total distance.
 type: object
 additionalProperties: false
+x-groups: 2
 properties:
   method: {const: optimal}
   covariates: {$ref: "distance#/$defs/covariates"}

@@ -60,7 +60,7 @@ def _crossed_sets(ids: pd.DataFrame) -> tuple[pd.Series, pd.DataFrame]:
     """Sets numbered in the order of their ids, so that the order of the rows does not matter."""
     known = ids.dropna()
     codes = pd.DataFrame({name: ordered_codes(known[name])[0] for name in known}, known.index)
-    sets = codes.groupby(list(codes)).ngroup() + 1
+    sets = codes.groupby([codes[name] for name in codes]).ngroup() + 1
     first = sets.drop_duplicates().sort_values()
     listed = known.loc[first.index].add_prefix("given_")
     listed.insert(0, "set", first)
