@@ -1,5 +1,8 @@
 """The one look of every figure, and how a figure is saved."""
 
+import base64
+import html
+import io
 import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -45,6 +48,14 @@ class Plot:
     figure: Figure
     caption: str
 
+    def _repr_html_(self) -> str:
+        picture = io.BytesIO()
+        with house_style():
+            self.figure.savefig(picture, format="png", dpi=100, bbox_inches="tight")
+        source = "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()
+        caption = f'<p class="tex2jax_ignore mathjax_ignore">{html.escape(self.caption)}</p>'
+        return f'<img src="{source}" alt="">{caption}'
+
 
 @contextmanager
 def house_style() -> Iterator[None]:
@@ -58,12 +69,22 @@ def new_figure(height: float = 4.0, width: float = WIDTH) -> Figure:
     return Figure(figsize=(width, height))
 
 
-def save_figure(figure: Figure, stem: Path, *, stand_in: str | None = None) -> None:
-    """Write `stem` as PDF and PNG, the same bytes on every run, marked with any `stand_in` text."""
+def mark_stand_in(figure: Figure, stand_in: str | None) -> None:
+    """Say on the figure what its data are, if they are not the real thing."""
     if stand_in:
-        # Above the canvas, where it cannot collide with a title; the tight box takes it in.
+        # A legend follows the edge of the saved picture, onto the note, unless it is pinned.
+        figure.draw_without_rendering()
+        figure.set_layout_engine("none")
+        for legend in figure.legends:
+            legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
+        # Above the canvas, where it cannot collide with a title; a tight box takes it in.
         note = textwrap.fill(stand_in, int(figure.get_figwidth() * 16))
         figure.text(0.5, 1.005, note, ha="center", va="bottom", fontsize=8, color=VERMILION)
+
+
+def save_figure(figure: Figure, stem: Path, *, stand_in: str | None = None) -> None:
+    """Write `stem` as PDF and PNG, the same bytes on every run, marked with any `stand_in` text."""
+    mark_stand_in(figure, stand_in)
     box = "tight" if stand_in else None
     stem.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(f"{stem}.png", bbox_inches=box)

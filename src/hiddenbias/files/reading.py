@@ -16,7 +16,7 @@ from hiddenbias.files.statistical import read_r, read_readstat
 from hiddenbias.files.tables import Cells, assemble
 from hiddenbias.files.text import read_delimited
 
-_OPTIONS = (
+READING_OPTIONS = (
     *("format", "decimal", "not_missing"),
     *("sheet", "object", "header", "encoding", "separator", "fill", "value_labels"),
 )
@@ -79,7 +79,7 @@ def read_table(
 def read_source(path: Path | str, source: str | Mapping[str, Any]) -> pd.DataFrame:
     """The table at `path`, read with the options in a study's `data:` setting."""
     options = {} if isinstance(source, str) else source
-    return read_table(path, **{key: options[key] for key in _OPTIONS if key in options})
+    return read_table(path, **{key: options[key] for key in READING_OPTIONS if key in options})
 
 
 def _find_format(path: Path) -> str:

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hiddenbias.phrases import count
 from hiddenbias.storage import read_frame, write_csv, write_frame
+from hiddenbias.studies import display
 
 Settings = dict[str, Any]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Table:
     """A result table. A table with `shown=False` is written to disk but left out of the report."""
 
@@ -21,8 +23,14 @@ class Table:
     caption: str
     shown: bool = True
 
+    def __repr__(self) -> str:
+        return f"<Table of {count(len(self.frame), 'row')}: {self.caption}>"
 
-@dataclass(frozen=True)
+    def _repr_html_(self) -> str:
+        return display.block(display.table(self.frame), display.paragraph(self.caption))
+
+
+@dataclass(frozen=True, repr=False)
 class Findings:
     """The result of a design or an analysis. All text is plain; writers do the escaping.
 
@@ -40,6 +48,28 @@ class Findings:
     facts: dict[str, Any] = field(default_factory=dict)
     # Who was left out of an analysis; filled in by the stage, not by the method.
     exclusions: list[str] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        return "\n".join([*self.sentences(), self._contents()])
+
+    def _repr_html_(self) -> str:
+        tables = [table._repr_html_() for _, table in self.shown_tables()[:1]]
+        return display.block(
+            *map(display.paragraph, self.sentences()), *tables, display.paragraph(self._contents())
+        )
+
+    def _contents(self) -> str:
+        extras = f"; .extras: {', '.join(self.extras)}" if self.extras else ""
+        return f"(.table.frame has {count(len(self.table.frame), 'row')}{extras})"
+
+    def sentences(self) -> list[str]:
+        """The conclusions, the warnings, and who was left out."""
+        return [*self.summary, *(f"Warning: {line}" for line in self.warnings), *self.exclusions]
+
+    def shown_tables(self) -> list[tuple[str | None, Table]]:
+        """The tables for a reader, most important first, each with its key in `extras` if any."""
+        tables = [(None, self.table), *self.extras.items()]
+        return [(key, table) for key, table in tables if table.shown and len(table.frame)]
 
     def save(self, folder: Path) -> None:
         """Store the findings exactly, with column types, for later stages."""
