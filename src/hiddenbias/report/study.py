@@ -7,9 +7,12 @@ from pathlib import Path
 import yaml
 
 from hiddenbias.datasets.origin import Origin
+from hiddenbias.files.values import spell
 from hiddenbias.report.rendering import pictures, references, render
 from hiddenbias.studies.cohort import Cohort
+from hiddenbias.studies.conditions import listed
 from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.studies.units import CONTROL, TREATED
 
 _PACKAGES = "hiddenbias numpy scipy pandas networkx ortools scikit-learn statsmodels snakemake"
 
@@ -30,6 +33,7 @@ def study_page(folder: Path, settings: Settings, written: Settings) -> str:
         settings=settings,
         origin=Origin.load(stages / "origin.json"),
         cohort=cohort,
+        treatment=_treatment_in_words(settings.get("treatment")),
         groups=groups.rename_axis("group").reset_index(),
         design=design,
         balance=balance,
@@ -45,3 +49,16 @@ def study_page(folder: Path, settings: Settings, written: Settings) -> str:
         ),
         versions=versions,
     )
+
+
+def _treatment_in_words(treatment: Settings | None) -> str:
+    if treatment is None:
+        return ""
+    if "groups" in treatment:
+        return f"The groups are given by {treatment['column']}."
+    sides = [
+        f"{side} if {treatment['column']} is {' or '.join(map(spell, listed(treatment[side])))}"
+        for side in (TREATED, CONTROL)
+        if side in treatment
+    ]
+    return f"A person counts as {', and as '.join(sides)}."
