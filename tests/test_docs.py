@@ -1,0 +1,92 @@
+"""The examples in the README and the docs run, their configs are valid, and their links lead on."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from hiddenbias import phrases, run_study
+from hiddenbias.cli import main
+from hiddenbias.config.loading import load_config
+from hiddenbias.config.yaml_files import read_yaml
+from hiddenbias.studies.display import cell
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = ROOT / "docs" / "tutorial.md"
+FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def blocks(page, language):
+    found = FENCED.findall(page.read_text(encoding="utf-8"))
+    return [code for stated, code in found if stated == language]
+
+
+def prose(page):
+    return FENCED.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def pages_with(language):
+    return [pytest.param(page, id=page.name) for page in PAGES if blocks(page, language)]
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("page", pages_with("python"))
+def test_python_examples_run_in_order(page):
+    names = {}
+    for code in blocks(page, "python"):
+        exec(compile(code, page.name, "exec"), names)
+
+
+@pytest.mark.parametrize("page", pages_with("yaml"))
+def test_configs_are_valid_and_fit_installed_data(page):
+    path = Path("study.yaml")
+    for text in blocks(page, "yaml"):
+        path.write_text(text, encoding="utf-8")
+        config = load_config([path])
+        sources = [source for study in config.studies.values() for source in study.sources]
+        if all("package" in config.datasets.get(one.get("dataset"), {}) for one in sources):
+            assert main(["check", str(path)]) == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_and_headings(page):
+    broken = []
+    for link in re.findall(r"\]\((?!\w+:)([^)\s]+)\)", re.sub(r"`[^`\n]*`", "", prose(page))):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(link)
+    assert not broken
+
+
+def test_the_tutorial_gives_what_it_says(capsys):
+    exec(blocks(TUTORIAL, "python")[0], {})
+    assert main(["init", "people.csv"]) == 0
+    path = Path("study.yaml")
+    starter = read_yaml(path)["studies"]["people_study"]
+    path.write_text(blocks(TUTORIAL, "yaml")[0], encoding="utf-8")
+    edits = {"title": "Quitting smoking and weight gain", "nominal": ["education"]}
+    edits["design"] = starter["design"] | {"exact": ["sex"]}
+    assert read_yaml(path) == {"studies": {"people_study": starter | edits}}
+
+    assert main(["check", "study.yaml"]) == 0
+    result, text = run_study(path), " ".join(prose(TUTORIAL).split())
+    printed = capsys.readouterr().out + repr(result)
+    counts = ["428 treated and 1,201 control", "428 pairs", "missing for 37"]
+    for fact in [*counts, " 0.31 ", " 0.047", "up to Γ = 1.69", "multiplies by 3.05"]:
+        assert fact in text
+        assert fact in printed
+    for row in result.analyses["main"].table.frame.query("gamma in [1, 1.5, 2]").itertuples():
+        estimate = " to ".join(dict.fromkeys([cell(row.estimate_low), cell(row.estimate_high)]))
+        p, interval = phrases.p_value(row.p_upper), f"{cell(row.ci_low)} to {cell(row.ci_high)}"
+        assert f"| {row.gamma:g} | {p} | {estimate} | {interval} |" in text
