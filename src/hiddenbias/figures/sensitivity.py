@@ -134,7 +134,7 @@ def amplification_curves(gammas: Sequence[float], labels: Sequence[str] | None =
         for which in "xy":
             plain_log_ticks(axes, which, edge)
     axes.set(xlim=(1, edge), ylim=(1, edge), box_aspect=1)
-    axes.set_xlabel("Δ: factor on the odds of the more extreme outcome")
+    axes.set_xlabel("Δ: factor on the odds of the higher (or lower) outcome")
     axes.set_ylabel("Λ: factor on the odds of treatment")
     axes.grid(color=PALE, linewidth=0.5)
     axes.legend(axes.lines, names, loc="upper left", bbox_to_anchor=(1.02, 1))

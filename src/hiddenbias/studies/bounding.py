@@ -211,8 +211,8 @@ def bias_in_words(gamma: float) -> str:
     odds = phrases.number(shown + math.sqrt(shown**2 - 1))
     return (
         f"{gamma_in_words(gamma)}. In a matched pair, that is the bias from an unmeasured "
-        f"covariate that multiplies by {odds} both the odds of treatment and the odds of the more "
-        "extreme outcome."
+        f"covariate that multiplies by {odds} both the odds of treatment and the odds of having "
+        "the higher (or the lower) outcome."
     )
 
 
