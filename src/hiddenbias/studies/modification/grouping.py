@@ -58,7 +58,7 @@ class Grouping:
 def crossed(sample: Sample, modifiers: list[str]) -> Grouping:
     """A group for each combination of levels that the members of some set share."""
     shared = matched_levels(sample, modifiers)
-    cells = shared.dropna().groupby(modifiers, sort=True)
+    cells = shared.dropna().groupby(modifiers, sort=True, observed=True)
     if not cells.ngroups:
         raise InputError(f"No matched set agrees on all of {phrases.listing(modifiers)}. {_REMEDY}")
     refuse_too_many(cells.ngroups)
