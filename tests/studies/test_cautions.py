@@ -103,8 +103,8 @@ def test_the_sign_test_is_flagged_while_its_steps_are_large():
     assert size(50) > 0.059
     assert "sign test" in flagged(50)[0]
     assert not flagged(50, {"name": "sign", "distribution": "exact"})
-    assert not flagged(500)
-    assert size(np.arange(500, 5000)).max() < 0.055
+    assert not flagged(2000)
+    assert size(np.arange(2000, 9000)).max() < 0.0525
 
 
 def test_skewness_is_that_of_all_assignments():

@@ -18,10 +18,10 @@ from hiddenbias.studies.sample import Sample
 
 # With fewer pairs than this, Normal and exact tails can fall on opposite sides of a usual level.
 _FEW = 30
-# The sign test moves in such large steps that its Normal tail can be a tenth too small up to here.
-_FEW_SIGNS = 500
 # A warning is due if a test is expected to reject this much more often than its level.
-_TOLERATED = 1.1
+_TOLERATED = 1.05
+# The sign test moves in such large steps that it can do so with up to this many pairs.
+_FEW_SIGNS = 2000
 # With this share of ties within sets, a trimmed or ranked estimate sticks to a few values.
 _MANY_TIES = 0.2
 
@@ -148,7 +148,7 @@ def skewness_cautions(tests: Mapping[str, tuple[float, float]]) -> list[str]:
     By the Edgeworth expansion, skewness adds |skewness| (z² - 1) φ(z) / 6 to the longer tail
     beyond the Normal deviate z. Relative to the level, that grows as the level falls.
 
-    >>> [len(skewness_cautions({"cost": (0.1, level)})) for level in (0.05, 0.001)]
+    >>> [len(skewness_cautions({"cost": (0.05, level)})) for level in (0.05, 0.001)]
     [0, 1]
     """
     normal, excess = NormalDist(), {}
