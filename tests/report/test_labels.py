@@ -39,7 +39,7 @@ def study():
         "description": MATHS,
         "data": {"file": "people.csv", "stand_in": FORMULA + MATHS + SCRIPT},
         "treatment": {"column": "arm " + MATHS, "groups": GROUPS},
-        "outcomes": OUTCOMES,
+        "outcomes": [*OUTCOMES[:-1], {"column": HIDDEN, "transform": "log", "offset": 10}],
         "design": {"method": "given", "sets": "set " + SCRIPT},
         "balance": ["kind " + MATHS, "=age " + LONG],
         "gamma": [1, 2],
@@ -80,6 +80,7 @@ def test_pages_show_labels_as_they_were_typed(results):
     front, page = Page(results / "report.html"), Page(results / "s" / "report.html")
     assert "script" not in front.tags | page.tags
     assert SCRIPT in front.text
+    assert f"log({HIDDEN} + 10)" in page.text
     for label in [*OUTCOMES, *GROUPS]:
         assert label in page.text
 

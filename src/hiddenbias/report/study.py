@@ -8,6 +8,7 @@ import yaml
 
 from hiddenbias.datasets.origin import Origin
 from hiddenbias.files.values import spell
+from hiddenbias.phrases import listing
 from hiddenbias.report.rendering import pictures, references, render
 from hiddenbias.studies.cohort import Cohort
 from hiddenbias.studies.conditions import listed
@@ -33,6 +34,7 @@ def study_page(folder: Path, settings: Settings, written: Settings) -> str:
         settings=settings,
         origin=Origin.load(stages / "origin.json"),
         cohort=cohort,
+        scales=_scales_in_words(settings["outcomes"]),
         treatment=_treatment_in_words(settings.get("treatment")),
         groups=groups.rename_axis("group").reset_index(),
         design=design,
@@ -49,6 +51,22 @@ def study_page(folder: Path, settings: Settings, written: Settings) -> str:
         ),
         versions=versions,
     )
+
+
+def _scales_in_words(outcomes: list[str | Settings]) -> str:
+    """The transformed outcomes, whose names alone do not say what their effects mean.
+
+    >>> _scales_in_words(["pulse", {"column": "lead", "transform": "log2", "offset": 1}])
+    'Effects are on the scale of the analysis, which is log2(lead + 1).'
+    """
+    scales = []
+    for entry in outcomes:
+        if isinstance(entry, dict) and "transform" in entry:
+            offset = entry.get("offset")
+            added = " + 1 if it has a zero" if offset == "if_zero" else f" + {offset}"
+            column = entry.get("column") or f"each column like {entry['pattern']}"
+            scales.append(f"{entry['transform']}({column}{added if offset else ''})")
+    return f"Effects are on the scale of the analysis, which is {listing(scales)}." * bool(scales)
 
 
 def _treatment_in_words(treatment: Settings | None) -> str:
