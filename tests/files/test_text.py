@@ -60,6 +60,7 @@ VARIANTS = {
     "blank rows": CLEAN.replace("\n07", "\n\n,,,\n07") + "\n\n",
     "footnote": CLEAN + "\nSource: the clinic, 2020\n",
     "padded footnote": CLEAN + "* Weighed in the morning,,,\n",
+    "dashes for units": CLEAN.replace("change\n", "change\n--,,-,(kg)\n"),
     "units": CLEAN.replace("change\n", "change\n,,,(kg)\n"),
     "totals": CLEAN + "Total,,,1201.25\n",
     "trailing separators": CLEAN.replace("\n", ",\n"),

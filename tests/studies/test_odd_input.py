@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from projects import people, study, write_project
+from projects import hiddenbias, people, study, write_project
 
 from hiddenbias import InputError, run_study
 from hiddenbias.cli import main
@@ -101,6 +101,11 @@ def test_check_counts_sets_without_a_control_and_missing_values(tmp_path, capsys
     printed = capsys.readouterr().out
     assert "one group only: 1 set, with 2 units" in printed
     assert "Missing covariates: 20 in age" in printed
+
+
+def test_a_terminal_may_lack_the_letters_of_a_label(tmp_path):
+    project(tmp_path, pairs().assign(вес=[np.nan, 1, 2] * 20), balance=["вес"])
+    assert "No problems" in hiddenbias(tmp_path, "check", "study.yaml", PYTHONIOENCODING="cp1252")
 
 
 @pytest.mark.parametrize("name", ["row", "set", "group"])

@@ -1,6 +1,7 @@
 """The command line: `init`, `check` and `run`."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -14,6 +15,9 @@ _INTERRUPTED = 130
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Not every terminal's encoding has Γ, or the letters of the user's labels.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         # Whatever follows `run` is Snakemake's to parse, in its own order.
         if arguments[:1] == ["run"] and arguments[1:] not in (["-h"], ["--help"]):

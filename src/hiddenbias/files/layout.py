@@ -22,7 +22,7 @@ Row = Sequence[object]
 
 _NUMERAL = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
 _SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|mean|average):?", re.IGNORECASE)
-_UNIT = re.compile(r"[(\[]\D.*[)\]]")
+_UNIT = re.compile(r"[(\[]\D.*[)\]]|[-–—]+")
 _MOST_FOOTNOTES = 20
 
 
