@@ -131,6 +131,10 @@ def analyses(wildcards):
     return expand(rules.analyse.output.findings, study=wildcards.study, analysis=names)
 
 
+def analysis_methods(wildcards):
+    return {name: {"method": one["method"]} for name, one in study_of(wildcards).analyses.items()}
+
+
 def reading_code(wildcards):
     entry = entry_of(study_of(wildcards).settings["data"])
     return fingerprint("read_data", *([entry["module"]] if "module" in entry else []))

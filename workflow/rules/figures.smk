@@ -21,7 +21,7 @@ rule draw_study:
         mem_mb=1000,
         runtime=10,
     params:
-        methods=lambda w: {name: one["method"] for name, one in study_of(w).analyses.items()},
+        methods=analysis_methods,
         code=drawing_code,
     script:
         "../scripts/draw_study.py"

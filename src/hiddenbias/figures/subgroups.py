@@ -7,15 +7,14 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.cbook import boxplot_stats
 from numpy.typing import ArrayLike
 
+from hiddenbias.boxes import tukey_box
 from hiddenbias.figures.labels import shortened
 from hiddenbias.figures.sensitivity import sensitivity_curves
 from hiddenbias.figures.style import BLUE, GREY, PALE, PALETTE, SKY, Plot, new_figure
 
 _DASHES = ("-", "--", "-.")
-_MOST_OUTLIERS = 200
 _LONGEST_KEY = 24
 # Huge deviates would flatten the place where the curves cross the critical value.
 _DEVIATES_SHOWN = (-8, 16)
@@ -99,14 +98,6 @@ def score_boxes(scores: Mapping[str, pd.Series], groups: pd.Series, outcome: str
         "Pair differences as each statistic scores them, in the outcome's units. Trimming all "
         "pairs together cuts every group at the same points; trimming by cell follows its spread.",
     )
-
-
-def tukey_box(values: ArrayLike) -> dict[str, Any]:
-    """The quartiles, whiskers and outliers of `values`; of many outliers, a spread of them."""
-    box = boxplot_stats(np.asarray(values))[0]
-    outliers = np.unique(box["fliers"])
-    kept = np.linspace(0, outliers.size - 1, min(outliers.size, _MOST_OUTLIERS))
-    return box | {"fliers": outliers[kept.astype(int)]}
 
 
 def draw_boxes(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hiddenbias import phrases
+from hiddenbias.boxes import tukey_box
 from hiddenbias.sensitivity import Bound, Comparison
 from hiddenbias.sensitivity.counts import CountBound
 from hiddenbias.sensitivity.sets import SetBound
@@ -20,7 +21,13 @@ if TYPE_CHECKING:
 _OUTCOMES_DESCRIBED = 5
 _CURVE_POINTS = 25
 _FEWEST_FOR_A_BOX = 5
-_MOST_OUTLIERS = 100
+_BOX_PARTS = {
+    "whislo": "whisker_low",
+    "q1": "quartile_low",
+    "med": "median",
+    "q3": "quartile_high",
+    "whishi": "whisker_high",
+}
 _ESTIMATES = {"additive": "effect", "tobit": "Tobit effect", "odds_ratio": "odds ratio"}
 _DIRECTIONS = {"greater": "higher", "less": "lower", "two-sided": "different"}
 
@@ -129,20 +136,15 @@ def _curves(bounds: dict[str, Bound], values: pd.DataFrame, settings: Settings) 
 
 
 def _boxes(comparisons: dict[str, Comparison]) -> pd.DataFrame:
-    """Tukey's box for each outcome, one number to a row; of many outliers, a spread of them."""
+    """Tukey's box for each outcome, one number to a row."""
     rows = []
     for name, comparison in comparisons.items():
-        differences = np.sort(comparison.differences())
+        differences = comparison.differences()
         if comparison.binary or differences.size < _FEWEST_FOR_A_BOX:
             continue
-        low, median, high = np.quantile(differences, [0.25, 0.5, 0.75])
-        near = np.abs(differences - (low + high) / 2) <= 2 * (high - low)
-        whiskers, outliers = differences[near], np.unique(differences[~near])
-        box = (whiskers.min(initial=low), low, median, high, whiskers.max(initial=high))
-        parts = ("whisker_low", "quartile_low", "median", "quartile_high", "whisker_high")
-        rows += [(name, part, value) for part, value in zip(parts, box, strict=True)]
-        picks = np.linspace(0, outliers.size - 1, min(outliers.size, _MOST_OUTLIERS)).astype(int)
-        rows += [(name, "outlier", value) for value in outliers[picks]]
+        box = tukey_box(differences)
+        rows += [(name, part, box[key]) for key, part in _BOX_PARTS.items()]
+        rows += [(name, "outlier", value) for value in box["fliers"]]
     return pd.DataFrame(rows, columns=["outcome", "part", "value"])
 
 
