@@ -14,7 +14,7 @@ from hiddenbias.seeds import stream
 from hiddenbias.sensitivity import Comparison, pair_bounds, set_bound
 
 SETS, GROWTH_ALLOWED = 20_000, 15
-# CPU seconds of the R package sensitivitymult on the build machine; the aim is a hundredth.
+# CPU seconds of the R package sensitivitymult on one AMD EPYC core; the aim is a hundredth.
 R_SECONDS = {"bound": 2.0, "estimate and interval": 63.0}
 
 

@@ -2,11 +2,13 @@
 
 `run_study` runs a study's config in one process and `reproduce` recomputes a printed table. The
 methods themselves are in the subpackages, each of which lists its public names in `__all__`.
+`SNAKEFILE` is the path of the workflow, for use as a Snakemake module.
 """
 
 from typing import TYPE_CHECKING
 
 from hiddenbias.errors import InfeasibleDesign, InputError
+from hiddenbias.home import SNAKEFILE
 from hiddenbias.lazy import lazy_attributes
 
 if TYPE_CHECKING:
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from hiddenbias.studies.running import run_study
 
 __all__ = [
+    "SNAKEFILE",
     "InfeasibleDesign",
     "InputError",
     "combining",

@@ -7,3 +7,4 @@ _BUNDLED = PACKAGE / "bundled"
 HOME = _BUNDLED if _BUNDLED.is_dir() else PACKAGE.parents[1]
 RESOURCES = HOME / "resources"
 SCHEMAS = HOME / "workflow" / "schemas"
+SNAKEFILE = str(HOME / "Snakefile")

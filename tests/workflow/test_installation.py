@@ -49,9 +49,10 @@ def test_from_a_git_url_a_paper_table_is_reproduced(tmp_path):
 def test_as_a_module_of_another_workflow(tmp_path):
     write_project(tmp_path, {"hiddenbias": {"studies": {"s": study()}}}, people())
     (tmp_path / "Snakefile").write_text(
+        "from hiddenbias import SNAKEFILE\n"
         'configfile: "study.yaml"\n'
         "module hiddenbias:\n"
-        f"    snakefile: {str(HOME / 'Snakefile')!r}\n"
+        "    snakefile: SNAKEFILE\n"
         '    config: config["hiddenbias"]\n'
         "use rule * from hiddenbias as hb_*\n"
     )

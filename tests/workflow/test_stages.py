@@ -1,5 +1,6 @@
 """One run of a study with every stage, and what must and must not be done again after changes."""
 
+import os
 import shutil
 
 import numpy as np
@@ -66,6 +67,11 @@ def test_an_unchanged_run_does_nothing(folder):
     assert "up to date" in hiddenbias(folder, "run", "study.yaml")
 
 
+def test_the_config_may_follow_the_options(folder):
+    write_project(folder, config(alpha=0.1))
+    assert "analyse-main" in hiddenbias(folder, "run", "--cores", "1", "--dry-run", "study.yaml")
+
+
 def test_a_changed_analysis_is_all_that_runs_again(folder):
     write_project(folder, config(analyses=ANALYSES | {"main": ANALYSES["main"] | {"alpha": 0.1}}))
     assert pending(folder) == {"s/analyse-main", *PRESENTING}
@@ -74,6 +80,18 @@ def test_a_changed_analysis_is_all_that_runs_again(folder):
 def test_changed_outcomes_leave_the_match_alone(folder):
     write_project(folder, config(outcomes=["gain", "pulse"]))
     assert pending(folder) == {"s/analyse-main", *SCREENING, *PRESENTING}
+
+
+def test_a_data_file_replaced_by_an_older_one_is_read_again(folder):
+    data = folder / "people.csv"
+    original, dates = data.read_bytes(), data.stat()
+    try:
+        people(200).to_csv(data, index=False)
+        os.utime(data, (0, 0))
+        assert {"s/read_data", "s/analyse-main"} <= pending(folder)
+    finally:
+        data.write_bytes(original)
+        os.utime(data, ns=(dates.st_atime_ns, dates.st_mtime_ns))
 
 
 def test_changed_library_code_reruns_what_it_computed(folder, library):

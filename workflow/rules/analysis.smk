@@ -24,6 +24,7 @@ rule analyse:
     params:
         sample=sample_settings,
         parts=lambda w: study_of(w).planning_parts(w.analysis),
+        content=named_checksums,
         code=analysis_code("analyse"),
     script:
         "../scripts/analyse.py"

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from functools import cache
 from pathlib import Path
 
 from hiddenbias.config.loading import SECTIONS, config_from_mapping, load_config
@@ -19,6 +20,7 @@ STARTED = time.time()
 ENVIRONMENT = "../envs/hiddenbias.yaml"
 STAGES = "results/{study}/stages"
 SUMMARY = "results/summary.txt"
+checksum = cache(registry.checksum)
 
 
 wildcard_constraints:
@@ -77,6 +79,15 @@ def files_of(sources):
     return [str(path) for path, one in zip(paths, entries) if "url" in one or path.exists()]
 
 
+def own_checksums(paths):
+    """Dates alone would miss a user's file that was replaced by an older copy."""
+    return [checksum(Path(path)) for path in paths if path and Path(path).is_file()]
+
+
+def source_checksums(sources):
+    return own_checksums(source.get("file") for source in sources)
+
+
 def located(sources):
     return [[source, entry_of(source)] for source in sources]
 
@@ -105,6 +116,10 @@ def sample_settings(wildcards):
         "columns": study.analysis_columns(wildcards.analysis),
         "settings": analysis_of(wildcards),
     }
+
+
+def named_checksums(wildcards):
+    return own_checksums(named_files(wildcards))
 
 
 def named_files(wildcards):

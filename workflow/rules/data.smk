@@ -40,6 +40,7 @@ rule read_data:
     params:
         source=lambda w: located(study_of(w).sources)[0],
         settings=lambda w: study_of(w).cohort_settings,
+        content=lambda w: source_checksums(study_of(w).sources[:1]),
         code=reading_code,
     script:
         "../scripts/read_data.py"

@@ -62,6 +62,7 @@ rule match:
     params:
         settings=lambda w: study_of(w).design,
         sources=lambda w: {"tables": located(study_of(w).sources[1:])},
+        content=lambda w: source_checksums(study_of(w).sources[1:]),
         code=design_code("match"),
     script:
         "../scripts/match.py"

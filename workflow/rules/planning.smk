@@ -20,6 +20,7 @@ rule split:
         runtime=10,
     params:
         sample=sample_settings,
+        content=named_checksums,
         code=fingerprint("split"),
     script:
         "../scripts/split.py"

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -21,9 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         # Whatever follows `run` is Snakemake's to parse, in its own order.
         if arguments[:1] == ["run"] and arguments[1:] not in (["-h"], ["--help"]):
-            from hiddenbias.cli.run import run
-
-            return run(arguments[1:])
+            return _run(arguments[1:])
         options = _parser().parse_args(arguments)
         return options.action(options)
     except InputError as error:
@@ -82,3 +81,11 @@ def _check(options: argparse.Namespace) -> int:
     from hiddenbias.cli.check import check
 
     return check(options.config)
+
+
+def _run(arguments: list[str]) -> int:
+    if os.name == "nt":
+        raise InputError("The workflow needs Linux or macOS. On Windows, run it inside WSL.")
+    from hiddenbias.cli.run import run
+
+    return run(arguments)

@@ -5,24 +5,26 @@ import signal
 import subprocess
 import sys
 from collections.abc import Iterable
+from itertools import pairwise
 from pathlib import Path
 
 from hiddenbias.config.loading import load_config
 from hiddenbias.datasets.registry import DOWNLOADS
 from hiddenbias.errors import InputError
-from hiddenbias.home import HOME
+from hiddenbias.home import SNAKEFILE
 from hiddenbias.jobs.logs import PREFIX
 
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps \(\S+\) done")
 _NOTHING_TO_DO = "Nothing to be done"
 _LAST_LINES = 25
+_OPTIONS_WITH_YAML = ("--configfile", "--profile", "--workflow-profile")
 
 
 def run(arguments: list[str]) -> int:
-    """Run the workflow into `./results`. A first argument that is a YAML file is the config."""
+    """Run the workflow into `./results`. An argument that is a YAML file is the config."""
     config = []
-    if arguments and _is_config(Path(arguments[0])):
-        path, arguments = Path(arguments[0]), arguments[1:]
+    path, arguments = _config_and_rest(arguments)
+    if path:
         loaded = load_config([path])
         if not (loaded.studies or loaded.power or loaded.papers):
             raise InputError(f"{path} lists nothing to run. Add `studies:`; see `hiddenbias init`.")
@@ -30,8 +32,7 @@ def run(arguments: list[str]) -> int:
     elif not arguments and Path("study.yaml").exists():
         print("Running the five papers. For your own study: hiddenbias run study.yaml", flush=True)
     # The option after the config file keeps Snakemake from taking a target for a second one.
-    snakefile = ["--snakefile", str(HOME / "Snakefile")]
-    command = [sys.executable, "-m", "snakemake", *config, *snakefile, *arguments]
+    command = [sys.executable, "-m", "snakemake", *config, "--snakefile", SNAKEFILE, *arguments]
     if "--verbose" in arguments:
         return subprocess.call(command)
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, errors="replace") as child:
@@ -44,14 +45,18 @@ def run(arguments: list[str]) -> int:
     return child.returncode
 
 
-def _is_config(path: Path) -> bool:
-    if path.parts[:1] == ("results",) or path.parent == DOWNLOADS:
-        return False
-    if path.suffix.casefold() in (".yaml", ".yml", ".json"):
-        return True
-    if path.is_file():
-        raise InputError(f"{path} is not a .yaml config. For a data file: hiddenbias init {path}")
-    return False
+def _config_and_rest(arguments: list[str]) -> tuple[Path | None, list[str]]:
+    # Left to Snakemake, a config or a data file would be a target that is always up to date.
+    for place, (before, argument) in enumerate(pairwise(["", *arguments])):
+        path = Path(argument)
+        is_target = path.parts[:1] == ("results",) or path.parent == DOWNLOADS
+        if is_target or "=" in argument or before.startswith(_OPTIONS_WITH_YAML):
+            continue
+        if path.suffix.casefold() in (".yaml", ".yml", ".json"):
+            return path, [*arguments[:place], *arguments[place + 1 :]]
+        if place == 0 and path.is_file():
+            raise InputError(f"{path} is not a .yaml config. To write one: hiddenbias init {path}")
+    return None, arguments
 
 
 def _relay(lines: Iterable[str]) -> tuple[list[str], list[str]]:

@@ -45,8 +45,8 @@ def locate(entry: Entry) -> Path | None:
         return Path(spec.origin).parent / entry["file"] if spec and spec.origin else None
     if "url" not in entry:
         return None
-    folders = [DOWNLOADS, *filter(None, [os.environ.get(FOLDER_VARIABLE)])]
-    candidates = (Path(folder).expanduser() / entry["file"] for folder in folders)
+    folders = [DOWNLOADS, Path(os.environ.get(FOLDER_VARIABLE) or DOWNLOADS).expanduser()]
+    candidates = (folder / entry["file"] for folder in folders)
     return next((path for path in candidates if path.is_file()), None)
 
 

@@ -119,8 +119,8 @@ def build_cohort(table: pd.DataFrame, study: Settings) -> Cohort:
     >>> cohort.group.to_dict(), cohort.inclusion["left"].tolist()
     ({1: 'treated', 2: 'control'}, [4, 3, 2])
     """
-    data = study.get("data")
-    source = Path(data.get("file", data.get("dataset", ""))).name if isinstance(data, dict) else ""
+    data = study["data"] if isinstance(study.get("data"), dict) else {}
+    source = Path(data.get("file") or data.get("dataset", "")).name
     with _in_file(source):
         return _cohort(table, study, source)
 
