@@ -8,9 +8,9 @@ import pytest
 from scipy import stats
 from scipy.optimize import linear_sum_assignment
 
+from hiddenbias import run_study
 from hiddenbias.errors import InputError
 from hiddenbias.figures.style import house_style
-from hiddenbias.studies import run_study
 
 GROUPS = {"column": "arm", "groups": ["high", "low", "none"]}
 REINFORCED = {

@@ -8,15 +8,14 @@ import pytest
 import yaml
 from scipy import stats
 
+from hiddenbias import reproduce, run_study
 from hiddenbias.figures.style import house_style
 from hiddenbias.home import RESOURCES
-from hiddenbias.papers import reproduce
 from hiddenbias.papers.karmakar2019 import figure4, figure5, table10, triples
 from hiddenbias.papers.karmakar2019.instrument_model import CASES
 from hiddenbias.papers.karmakar2019.printed_bounds import SCHOOL_FACTORS
 from hiddenbias.papers.ledger import published
 from hiddenbias.papers.sources import Sources
-from hiddenbias.studies import run_study
 from hiddenbias.studies.findings import Findings, Table
 
 STUDIES = RESOURCES / "studies"

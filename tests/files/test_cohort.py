@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from hiddenbias.errors import InputError
 from hiddenbias.files import read_table
-from hiddenbias.studies.cohort import Cohort, build_cohort
+from hiddenbias.studies.people.cohort import Cohort, build_cohort
 
 nan = np.nan
 PEOPLE = pd.DataFrame(

@@ -7,7 +7,7 @@ import pytest
 
 from hiddenbias.config.lineage import outcome_leaks
 from hiddenbias.errors import InputError
-from hiddenbias.studies.conditions import holds, unknown
+from hiddenbias.studies.people.conditions import holds, unknown
 
 PEOPLE = pd.DataFrame(
     {

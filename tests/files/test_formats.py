@@ -10,7 +10,7 @@ import rdata
 
 from hiddenbias.errors import InputError
 from hiddenbias.files import read_source, read_table
-from hiddenbias.studies.cohort import build_cohort
+from hiddenbias.studies.people.cohort import build_cohort
 
 PEOPLE = pd.DataFrame(
     {

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from hiddenbias import run_study
 from hiddenbias.cli.init import starter_config
 from hiddenbias.config.yaml_files import read_yaml
-from hiddenbias.studies import run_study
 
 rng = np.random.default_rng(0)
 PEOPLE = pd.DataFrame(

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from hiddenbias.papers import reproduce
+from hiddenbias import reproduce
 from hiddenbias.papers.hsu2015 import attentive, table3
 from hiddenbias.sensitivity import Statistic
 

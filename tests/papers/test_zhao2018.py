@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from hiddenbias import reproduce, run_study
 from hiddenbias.home import RESOURCES
-from hiddenbias.papers import reproduce
 from hiddenbias.papers.sources import Sources
 from hiddenbias.papers.zhao2018 import table2
 from hiddenbias.sensitivity import design_sensitivity, pair_bound
-from hiddenbias.studies import run_study
 
 
 @pytest.mark.parametrize("table", ["table2", "table3", "table4"])

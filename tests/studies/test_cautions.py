@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from hiddenbias import run_study
 from hiddenbias.sensitivity import Comparison
-from hiddenbias.studies import run_study
 from hiddenbias.studies.bounding import cautions
 
 TWO = {"column": "z", "treated": 1}

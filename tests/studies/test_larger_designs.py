@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 import yaml
 
+from hiddenbias import run_study
 from hiddenbias.datasets.synthetic import earthquake
-from hiddenbias.studies import run_study
 
 STUDIES = Path(__file__).parents[2] / "resources" / "studies"
 

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from hiddenbias import run_study
 from hiddenbias.errors import InputError
 from hiddenbias.figures.style import house_style
 from hiddenbias.planning import cross_screen, follow_plan, make_plan
 from hiddenbias.sensitivity import pair_bounds
-from hiddenbias.studies import run_study
 from hiddenbias.studies.analyses import combine, cross_screening, multiple_outcomes
 
 SETS = 80

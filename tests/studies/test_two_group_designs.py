@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from scipy.optimize import linear_sum_assignment
 
+from hiddenbias import run_study
 from hiddenbias.errors import InfeasibleDesign, InputError
 from hiddenbias.matching import mahalanobis, propensity_score, rank_mahalanobis
-from hiddenbias.studies import run_study
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ from hiddenbias.datasets.origin import Origin
 from hiddenbias.jobs.logs import logged
 from hiddenbias.storage import read_frame
 from hiddenbias.studies.analysing import analyse, read_plan
-from hiddenbias.studies.cohort import Cohort
 from hiddenbias.studies.findings import Findings
+from hiddenbias.studies.people.cohort import Cohort
 from hiddenbias.studies.sampling import draw_sample
 
 with logged(snakemake):

@@ -5,8 +5,8 @@ from pathlib import Path
 from hiddenbias.datasets.origin import Origin
 from hiddenbias.jobs.logs import logged
 from hiddenbias.studies.balance import assess
-from hiddenbias.studies.cohort import Cohort
 from hiddenbias.studies.findings import Findings
+from hiddenbias.studies.people.cohort import Cohort
 from hiddenbias.studies.units import Units
 
 with logged(snakemake):

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from hiddenbias.jobs.logs import logged
-from hiddenbias.studies.cohort import Cohort
+from hiddenbias.studies.people.cohort import Cohort
 from hiddenbias.studies.units import Units
 
 with logged(snakemake):

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from hiddenbias.jobs.logs import logged
 from hiddenbias.storage import write_frame
-from hiddenbias.studies.cohort import Cohort
 from hiddenbias.studies.findings import Findings
+from hiddenbias.studies.people.cohort import Cohort
 from hiddenbias.studies.sampling import draw_sample
 from hiddenbias.studies.splitting import assign_parts
 

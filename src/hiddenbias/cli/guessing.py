@@ -8,7 +8,7 @@ import pandas as pd
 from hiddenbias.errors import InputError
 from hiddenbias.files.matchit import matchit_id, matchit_sets
 from hiddenbias.files.values import among, is_text, yes_no
-from hiddenbias.studies.columns import Columns
+from hiddenbias.studies.people.columns import Columns
 
 _ID = r"id|seqn|(?:person|patient|subject|participant|record|case|study) ?(?:id|no|number)?|.* id"
 _SETS = r"(?:matched |match )?(?:pair|set|subclass|match)(?: ?(?:id|no|number))?"

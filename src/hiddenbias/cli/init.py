@@ -16,7 +16,7 @@ from hiddenbias.files.ambiguity import AmbiguousFile
 from hiddenbias.files.matchit import matchit_sets
 from hiddenbias.files.values import as_labels, is_text, spell, yes_no
 from hiddenbias.phrases import count, listing, number
-from hiddenbias.studies.columns import Columns
+from hiddenbias.studies.people.columns import Columns
 
 _MOST_DESCRIBED = 60
 _MOST_COVARIATES = 20

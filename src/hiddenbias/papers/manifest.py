@@ -16,8 +16,8 @@ Entry = dict[str, Any]
 class Manifest:
     """The keys of a manifest; docs/architecture.md describes them."""
 
-    title: str = ""
-    citation: str = ""
+    title: str
+    citation: str
     remarks: list[str] = field(default_factory=list)
     tables: dict[str, Entry] = field(default_factory=dict)
     figures: dict[str, Entry] = field(default_factory=dict)
@@ -42,5 +42,4 @@ class Manifest:
 @cache
 def read_manifest(paper: str) -> Manifest:
     """The manifest of one of `PAPERS`."""
-    path = RESOURCES / "papers" / f"{paper}.yaml"
-    return Manifest(**read_yaml(path)) if path.exists() else Manifest()
+    return Manifest(**read_yaml(RESOURCES / "papers" / f"{paper}.yaml"))

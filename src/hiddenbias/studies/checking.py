@@ -12,9 +12,9 @@ from hiddenbias.config.study import Study, marked_in
 from hiddenbias.datasets.loading import load_source
 from hiddenbias.datasets.registry import Registry, described
 from hiddenbias.errors import InputError
-from hiddenbias.studies.cohort import Cohort, build_cohort
-from hiddenbias.studies.conditions import holds
 from hiddenbias.studies.designing import build_design, with_tables
+from hiddenbias.studies.people.cohort import Cohort, build_cohort
+from hiddenbias.studies.people.conditions import holds
 from hiddenbias.studies.sampling import chosen_outcomes, named_groups
 from hiddenbias.studies.units import Units
 

@@ -18,9 +18,9 @@ from hiddenbias.files.reading import READING_OPTIONS
 from hiddenbias.studies import display
 from hiddenbias.studies.analysing import analyse, make_plan
 from hiddenbias.studies.balance import assess
-from hiddenbias.studies.cohort import Cohort, build_cohort
 from hiddenbias.studies.designing import build_design, search_design, with_tables
 from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.studies.people.cohort import Cohort, build_cohort
 from hiddenbias.studies.sampling import draw_sample
 from hiddenbias.studies.splitting import assign_parts
 from hiddenbias.studies.units import Units

@@ -11,8 +11,8 @@ from hiddenbias.errors import InputError
 from hiddenbias.phrases import count, listing
 from hiddenbias.planning.splits import PLANNING_FRACTION, linked_clusters, random_split
 from hiddenbias.seeds import stream
-from hiddenbias.studies import conditions
 from hiddenbias.studies.findings import Settings
+from hiddenbias.studies.people import conditions
 from hiddenbias.studies.sample import Sample
 
 # A set with this many units of each of its groups is a stratum, and is itself divided. Given how

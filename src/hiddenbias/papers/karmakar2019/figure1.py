@@ -6,7 +6,7 @@ from scipy import special
 from hiddenbias.figures.evidence import hypothesis_diagram
 from hiddenbias.figures.style import Plot
 from hiddenbias.papers.sources import Sources
-from hiddenbias.studies.factor_plots import decide
+from hiddenbias.studies.factors.plots import decide
 
 
 def draw(sources: Sources) -> Plot:

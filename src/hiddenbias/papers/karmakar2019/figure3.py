@@ -10,7 +10,7 @@ from hiddenbias.figures.style import Plot
 from hiddenbias.papers.karmakar2019.joint_power import ALPHA
 from hiddenbias.papers.karmakar2019.printed_bounds import RADIATION_GAMMAS, radiation_bound
 from hiddenbias.papers.sources import Sources
-from hiddenbias.studies.factor_plots import decide
+from hiddenbias.studies.factors.plots import decide
 
 _AXES = {"a high dose": 1.5, "being in the city": 1.3}
 

@@ -9,8 +9,8 @@ import pandas as pd
 from hiddenbias.errors import InputError
 from hiddenbias.evidence import amplify_overlapping, case_control_factors
 from hiddenbias.phrases import listing, number
-from hiddenbias.studies.factor_findings import factor_findings, outcome_tests
-from hiddenbias.studies.factors import Declared, side_by_side, three_marks
+from hiddenbias.studies.factors.declaring import Declared, side_by_side, three_marks
+from hiddenbias.studies.factors.reporting import factor_findings, outcome_tests
 from hiddenbias.studies.findings import Findings, Settings, Table
 from hiddenbias.studies.sample import Sample
 
@@ -47,7 +47,7 @@ def run(sample: Sample, settings: Settings) -> Findings:
 def draw(findings: Findings) -> "dict[str, Plot]":
     """The usual figures, the sensitive region, and what overlapping confounders must be like."""
     from hiddenbias.figures.evidence import overlapping_confounders, sensitive_region
-    from hiddenbias.studies.factor_plots import drawn_outcomes, factor_plots
+    from hiddenbias.studies.factors.plots import drawn_outcomes, factor_plots
 
     plots = factor_plots(findings)
     for one in drawn_outcomes(findings):

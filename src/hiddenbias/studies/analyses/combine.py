@@ -13,8 +13,8 @@ from hiddenbias.combining import Combiner, closed_testing, combine, partial_conj
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity.bound import largest_rejecting_gamma
 from hiddenbias.studies import bounding
-from hiddenbias.studies.candidates import Scored, score_outcomes
 from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.multiplicity.candidates import Scored, score_outcomes
 from hiddenbias.studies.sample import Sample
 
 if TYPE_CHECKING:

@@ -9,10 +9,16 @@ import pandas as pd
 from hiddenbias import phrases
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.planning import CrossScreening
-from hiddenbias.studies.familywise import familywise_findings
 from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.studies.multiplicity.familywise import familywise_findings
+from hiddenbias.studies.multiplicity.screening import (
+    PlannedPart,
+    WrittenPlan,
+    draw,
+    plan,
+    with_plans,
+)
 from hiddenbias.studies.sample import Sample
-from hiddenbias.studies.screening import PlannedPart, WrittenPlan, draw, plan, with_plans
 
 __all__ = ["draw", "plan", "run"]
 

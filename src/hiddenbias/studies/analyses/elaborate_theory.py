@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from hiddenbias.evidence import assignment_order, nested_factors
 from hiddenbias.phrases import count
-from hiddenbias.studies.conditions import describe
-from hiddenbias.studies.factor_findings import factor_findings, outcome_tests
-from hiddenbias.studies.factors import Declared, check_names, indicator, side_by_side
+from hiddenbias.studies.factors.declaring import Declared, check_names, indicator, side_by_side
+from hiddenbias.studies.factors.reporting import factor_findings, outcome_tests
 from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.studies.people.conditions import describe
 from hiddenbias.studies.sample import Sample
 
 if TYPE_CHECKING:
@@ -44,6 +44,6 @@ def run(sample: Sample, settings: Settings) -> Findings:
 
 def draw(findings: Findings) -> "dict[str, Plot]":
     """The bounds against Γ, the decision map of two factors, and the amplification curves."""
-    from hiddenbias.studies.factor_plots import factor_plots
+    from hiddenbias.studies.factors.plots import factor_plots
 
     return factor_plots(findings)

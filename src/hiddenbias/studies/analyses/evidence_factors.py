@@ -7,10 +7,10 @@ import numpy as np
 from hiddenbias.evidence import Factor, assignment_order
 from hiddenbias.matching.covariates import category_codes
 from hiddenbias.phrases import count, listing
-from hiddenbias.studies.conditions import describe
-from hiddenbias.studies.factor_findings import factor_findings, outcome_tests
-from hiddenbias.studies.factors import Declared, check_names, indicator, within_sets
+from hiddenbias.studies.factors.declaring import Declared, check_names, indicator, within_sets
+from hiddenbias.studies.factors.reporting import factor_findings, outcome_tests
 from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.studies.people.conditions import describe
 from hiddenbias.studies.sample import Sample
 
 if TYPE_CHECKING:
@@ -68,6 +68,6 @@ def _described(sample: Sample, own: Settings) -> str:
 
 def draw(findings: Findings) -> "dict[str, Plot]":
     """The bounds against Γ, the decision map of two factors, and the amplification curves."""
-    from hiddenbias.studies.factor_plots import factor_plots
+    from hiddenbias.studies.factors.plots import factor_plots
 
     return factor_plots(findings)

@@ -10,14 +10,18 @@ from hiddenbias.combining.adjusting import PROCEDURES
 from hiddenbias.planning import adjust_unsplit
 from hiddenbias.sensitivity.bound import signs_of
 from hiddenbias.studies import bounding
-from hiddenbias.studies.candidates import (
+from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.multiplicity.candidates import (
     in_the_running,
     one_sided_bounds,
     score_outcomes,
     statistics_of,
 )
-from hiddenbias.studies.familywise import PROCEDURE_SOURCES, draw_curves, familywise_findings
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.multiplicity.familywise import (
+    PROCEDURE_SOURCES,
+    draw_curves,
+    familywise_findings,
+)
 from hiddenbias.studies.sample import Sample
 
 if TYPE_CHECKING:

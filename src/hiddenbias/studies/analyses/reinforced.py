@@ -10,12 +10,16 @@ import pandas as pd
 from hiddenbias.errors import InputError
 from hiddenbias.evidence import Factor, reinforced_factors, two_stage_least_squares
 from hiddenbias.phrases import count, listing
-from hiddenbias.studies import instruments
-from hiddenbias.studies.blockings import blocking_spread, covariate_densities, spread_sentence
-from hiddenbias.studies.conditions import Condition, comparisons, describe
-from hiddenbias.studies.factor_findings import factor_findings, outcome_tests
-from hiddenbias.studies.factors import Declared, check_names, indicator, within_sets
+from hiddenbias.studies.factors import instruments
+from hiddenbias.studies.factors.blockings import (
+    blocking_spread,
+    covariate_densities,
+    spread_sentence,
+)
+from hiddenbias.studies.factors.declaring import Declared, check_names, indicator, within_sets
+from hiddenbias.studies.factors.reporting import factor_findings, outcome_tests
 from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.people.conditions import Condition, comparisons, describe
 from hiddenbias.studies.sample import Sample
 
 if TYPE_CHECKING:
@@ -74,7 +78,7 @@ def run(sample: Sample, settings: Settings) -> Findings:
 def draw(findings: Findings) -> "dict[str, Plot]":
     """The usual figures, and how well the strata control the covariates."""
     from hiddenbias.figures.strata import stratum_densities
-    from hiddenbias.studies.factor_plots import factor_plots
+    from hiddenbias.studies.factors.plots import factor_plots
 
     plots = factor_plots(findings)
     if "densities" in findings.extras:

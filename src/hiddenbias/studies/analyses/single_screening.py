@@ -3,10 +3,16 @@
 from dataclasses import replace
 
 from hiddenbias.arrays import Floats, Ints
-from hiddenbias.studies.familywise import familywise_findings
 from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.studies.multiplicity.familywise import familywise_findings
+from hiddenbias.studies.multiplicity.screening import (
+    PlannedPart,
+    WrittenPlan,
+    draw,
+    plan,
+    with_plans,
+)
 from hiddenbias.studies.sample import Sample
-from hiddenbias.studies.screening import PlannedPart, WrittenPlan, draw, plan, with_plans
 
 __all__ = ["draw", "plan", "run"]
 

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from hiddenbias.evidence import three_group_factors
-from hiddenbias.studies.factor_findings import factor_findings, outcome_tests
-from hiddenbias.studies.factors import Declared, side_by_side, three_marks
+from hiddenbias.studies.factors.declaring import Declared, side_by_side, three_marks
+from hiddenbias.studies.factors.reporting import factor_findings, outcome_tests
 from hiddenbias.studies.findings import Findings, Settings
 from hiddenbias.studies.sample import Sample
 
@@ -29,6 +29,6 @@ def run(sample: Sample, settings: Settings) -> Findings:
 
 def draw(findings: Findings) -> "dict[str, Plot]":
     """The bounds against Γ, the decision map of two factors, and the amplification curves."""
-    from hiddenbias.studies.factor_plots import factor_plots
+    from hiddenbias.studies.factors.plots import factor_plots
 
     return factor_plots(findings)

@@ -11,7 +11,7 @@ from hiddenbias.evidence import control_groups_in_order
 from hiddenbias.phrases import listing
 from hiddenbias.sensitivity import Comparison
 from hiddenbias.studies.bounding import about, cautions, described
-from hiddenbias.studies.factors import observed_outcome, outcome_names, three_marks
+from hiddenbias.studies.factors.declaring import observed_outcome, outcome_names, three_marks
 from hiddenbias.studies.findings import Findings, Settings, Table
 from hiddenbias.studies.sample import Sample
 

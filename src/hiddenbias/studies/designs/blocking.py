@@ -5,9 +5,9 @@ import pandas as pd
 from hiddenbias.matching import make_blocks, within_block_distance
 from hiddenbias.phrases import count, number
 from hiddenbias.seeds import stream
-from hiddenbias.studies.distance import build_distance
 from hiddenbias.studies.findings import Findings, Settings, Table
-from hiddenbias.studies.layout import Layout
+from hiddenbias.studies.sets.distance import build_distance
+from hiddenbias.studies.sets.layout import Layout
 from hiddenbias.studies.units import Units
 
 

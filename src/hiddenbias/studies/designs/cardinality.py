@@ -9,7 +9,7 @@ from hiddenbias.matching import CardinalityMatch, cardinality_match
 from hiddenbias.phrases import count, listing
 from hiddenbias.seeds import stream
 from hiddenbias.studies.findings import Findings, Settings, Table
-from hiddenbias.studies.layout import Layout
+from hiddenbias.studies.sets.layout import Layout
 from hiddenbias.studies.units import Units
 
 _MOST_COLUMNS_NAMED = 40

@@ -6,10 +6,10 @@ import pandas as pd
 from hiddenbias.errors import InputError
 from hiddenbias.matching import match
 from hiddenbias.phrases import count, listing, number
-from hiddenbias.studies.distance import build_distance
 from hiddenbias.studies.findings import Findings, Settings
-from hiddenbias.studies.layout import Layout
-from hiddenbias.studies.two_groups import match_arguments
+from hiddenbias.studies.sets.distance import build_distance
+from hiddenbias.studies.sets.layout import Layout
+from hiddenbias.studies.sets.two_groups import match_arguments
 from hiddenbias.studies.units import Units
 
 

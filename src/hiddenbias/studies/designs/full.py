@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from hiddenbias.matching import full_match
 from hiddenbias.phrases import count
-from hiddenbias.studies.distance import build_distance
 from hiddenbias.studies.findings import Findings, Settings
-from hiddenbias.studies.two_groups import match_arguments, match_findings
+from hiddenbias.studies.sets.distance import build_distance
+from hiddenbias.studies.sets.two_groups import match_arguments, match_findings
 from hiddenbias.studies.units import Units
 
 

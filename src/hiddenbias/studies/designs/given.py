@@ -7,7 +7,7 @@ from hiddenbias.errors import InputError, suggest
 from hiddenbias.matching.balance import ordered_codes
 from hiddenbias.phrases import count, listing
 from hiddenbias.studies.findings import Findings, Settings, Table
-from hiddenbias.studies.layout import Layout
+from hiddenbias.studies.sets.layout import Layout
 from hiddenbias.studies.units import Units
 
 

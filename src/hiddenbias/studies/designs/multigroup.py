@@ -5,9 +5,9 @@ import pandas as pd
 from hiddenbias.matching import MultigroupMatch, multigroup_match
 from hiddenbias.phrases import count, listing, number
 from hiddenbias.seeds import stream
-from hiddenbias.studies.distance import build_distance
 from hiddenbias.studies.findings import Findings, Settings
-from hiddenbias.studies.layout import Layout
+from hiddenbias.studies.sets.distance import build_distance
+from hiddenbias.studies.sets.layout import Layout
 from hiddenbias.studies.units import Units
 
 

@@ -8,9 +8,9 @@ from hiddenbias.errors import InputError
 from hiddenbias.matching import Match, match
 from hiddenbias.matching.covariates import category_codes
 from hiddenbias.phrases import count, listing
-from hiddenbias.studies.distance import build_distance
 from hiddenbias.studies.findings import Findings, Settings
-from hiddenbias.studies.two_groups import match_arguments, match_findings
+from hiddenbias.studies.sets.distance import build_distance
+from hiddenbias.studies.sets.two_groups import match_arguments, match_findings
 from hiddenbias.studies.units import Units
 
 

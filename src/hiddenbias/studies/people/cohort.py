@@ -14,13 +14,13 @@ from hiddenbias.files.names import match_pattern
 from hiddenbias.files.tables import plain_table
 from hiddenbias.files.values import as_labels, spell
 from hiddenbias.storage import read_frame, write_frame
-from hiddenbias.studies.columns import Columns
-from hiddenbias.studies.conditions import comparisons, describe, holds, unknown
-from hiddenbias.studies.derive import check_names, derive, transform
 from hiddenbias.studies.findings import Settings
-from hiddenbias.studies.missing import blank_codes
-from hiddenbias.studies.reshaping import expand_counts, one_row_a_person, split_pairs
-from hiddenbias.studies.treatment import assign_groups
+from hiddenbias.studies.people.columns import Columns
+from hiddenbias.studies.people.conditions import comparisons, describe, holds, unknown
+from hiddenbias.studies.people.derive import check_names, derive, transform
+from hiddenbias.studies.people.missing import blank_codes
+from hiddenbias.studies.people.reshaping import expand_counts, one_row_a_person, split_pairs
+from hiddenbias.studies.people.treatment import assign_groups
 
 _Step = tuple[str, int, int]
 

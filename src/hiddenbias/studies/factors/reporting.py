@@ -15,9 +15,9 @@ from hiddenbias.evidence.nesting import compared_units
 from hiddenbias.sensitivity import Comparison
 from hiddenbias.sensitivity.counts import CountBound
 from hiddenbias.studies import bounding
-from hiddenbias.studies.factor_evidence import Evidence
-from hiddenbias.studies.factor_words import conclusions
-from hiddenbias.studies.factors import Declared, effect_tests, outcome_names
+from hiddenbias.studies.factors.declaring import Declared, effect_tests, outcome_names
+from hiddenbias.studies.factors.tables import Evidence
+from hiddenbias.studies.factors.wording import conclusions
 from hiddenbias.studies.findings import Findings, Settings, Table
 from hiddenbias.studies.sample import Sample
 

@@ -9,10 +9,10 @@ from hiddenbias.errors import InputError
 from hiddenbias.files.limits import check_size
 from hiddenbias.files.names import fold
 from hiddenbias.files.values import as_labels, is_text, refuse_cells, spell
-from hiddenbias.studies.columns import Columns
-from hiddenbias.studies.conditions import holds
-from hiddenbias.studies.derive import transform
 from hiddenbias.studies.findings import Settings
+from hiddenbias.studies.people.columns import Columns
+from hiddenbias.studies.people.conditions import holds
+from hiddenbias.studies.people.derive import transform
 from hiddenbias.studies.units import CONTROL, TREATED
 
 

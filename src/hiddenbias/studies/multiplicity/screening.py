@@ -12,15 +12,15 @@ from hiddenbias.planning import OutcomeTests, Plan, follow_plan, make_plan
 from hiddenbias.planning.plans import TAILS
 from hiddenbias.sensitivity import Comparison
 from hiddenbias.studies import bounding
-from hiddenbias.studies.candidates import (
+from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.multiplicity.candidates import (
     Scored,
     in_the_running,
     one_sided_bounds,
     score_outcomes,
     statistics_of,
 )
-from hiddenbias.studies.familywise import PROCEDURE_SOURCES, draw_curves
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.multiplicity.familywise import PROCEDURE_SOURCES, draw_curves
 from hiddenbias.studies.sample import Sample
 from hiddenbias.studies.splitting import split_sample
 

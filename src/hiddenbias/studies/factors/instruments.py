@@ -7,7 +7,7 @@ import pandas as pd
 
 from hiddenbias.evidence import EffectTests, two_stage_least_squares
 from hiddenbias.phrases import listing, number
-from hiddenbias.studies.factors import JOINT, covariates_of, observed_outcome
+from hiddenbias.studies.factors.declaring import JOINT, covariates_of, observed_outcome
 from hiddenbias.studies.findings import Settings, Table
 from hiddenbias.studies.sample import Sample
 

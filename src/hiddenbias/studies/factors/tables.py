@@ -14,7 +14,7 @@ from hiddenbias.errors import InputError, suggest
 from hiddenbias.evidence import attribution, joint_evidence, retention_border
 from hiddenbias.sensitivity import Bound
 from hiddenbias.sensitivity.bound import normal_deviate
-from hiddenbias.studies.factors import JOINT
+from hiddenbias.studies.factors.declaring import JOINT
 from hiddenbias.studies.findings import Settings
 
 _MAP_POINTS = 13

@@ -14,7 +14,7 @@ from hiddenbias.figures.evidence import Decisions, decision_map, evidence_curves
 from hiddenbias.figures.sensitivity import amplification_curves
 from hiddenbias.figures.style import Plot
 from hiddenbias.phrases import number
-from hiddenbias.studies.factor_evidence import combiner_label
+from hiddenbias.studies.factors.tables import combiner_label
 from hiddenbias.studies.findings import Findings
 
 _MOST_OUTCOMES = 3

@@ -9,7 +9,7 @@ import pandas as pd
 from hiddenbias.arrays import Floats
 from hiddenbias.combining import combine
 from hiddenbias.phrases import p_value
-from hiddenbias.studies.factors import JOINT, Declared, effect_tests
+from hiddenbias.studies.factors.declaring import JOINT, Declared, effect_tests
 from hiddenbias.studies.findings import Settings, Table
 from hiddenbias.studies.sample import Sample
 

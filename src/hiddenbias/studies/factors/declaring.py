@@ -9,8 +9,8 @@ from hiddenbias.arrays import Bools, Floats
 from hiddenbias.errors import InputError
 from hiddenbias.evidence import EffectTests, Factor
 from hiddenbias.phrases import listing
-from hiddenbias.studies.conditions import Condition, holds, unknown
 from hiddenbias.studies.findings import Settings
+from hiddenbias.studies.people.conditions import Condition, holds, unknown
 from hiddenbias.studies.sample import Sample
 
 # The name of the combination in tables, beside those of the factors.

@@ -10,9 +10,9 @@ from hiddenbias.errors import InfeasibleDesign, InputError
 from hiddenbias.matching import Match
 from hiddenbias.matching.covariates import category_codes
 from hiddenbias.phrases import count, listing, number
-from hiddenbias.studies.distance import FittedDistance
 from hiddenbias.studies.findings import Findings, Settings
-from hiddenbias.studies.layout import Layout
+from hiddenbias.studies.sets.distance import FittedDistance
+from hiddenbias.studies.sets.layout import Layout
 from hiddenbias.studies.units import Units
 
 _SOLVERS = {"networkx": "networkx", "ortools": "OR-Tools"}

@@ -11,9 +11,9 @@ from hiddenbias.errors import InputError
 from hiddenbias.files.names import fold
 from hiddenbias.files.values import refuse_cells, settle, spell
 from hiddenbias.phrases import listing
-from hiddenbias.studies.columns import Columns
-from hiddenbias.studies.conditions import holds, unknown
 from hiddenbias.studies.findings import Settings
+from hiddenbias.studies.people.columns import Columns
+from hiddenbias.studies.people.conditions import holds, unknown
 
 _TRANSFORMS = {"log": np.log, "log2": np.log2, "log10": np.log10, "sqrt": np.sqrt}
 _DECIMALS = 8

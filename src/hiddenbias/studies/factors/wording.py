@@ -7,7 +7,7 @@ import pandas as pd
 
 from hiddenbias import phrases
 from hiddenbias.evidence import attribution
-from hiddenbias.studies.factor_evidence import Evidence
+from hiddenbias.studies.factors.tables import Evidence
 
 
 def conclusions(

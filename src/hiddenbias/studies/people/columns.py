@@ -19,7 +19,7 @@ from hiddenbias.files.values import (
     refuse_cells,
     settle,
 )
-from hiddenbias.studies.conditions import Condition, comparisons
+from hiddenbias.studies.people.conditions import Condition, comparisons
 
 # Amounts with a unit, a currency or a detection limit, and dates.
 _QUANTITY = (
