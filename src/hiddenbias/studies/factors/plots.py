@@ -14,6 +14,7 @@ from hiddenbias.figures.evidence import Decisions, decision_map, evidence_curves
 from hiddenbias.figures.sensitivity import amplification_curves
 from hiddenbias.figures.style import Plot
 from hiddenbias.phrases import number
+from hiddenbias.studies.bounding import rounded_down
 from hiddenbias.studies.factors.tables import combiner_label
 from hiddenbias.studies.findings import Findings
 
@@ -85,6 +86,7 @@ def factor_plots(findings: Findings) -> dict[str, Plot]:
             plots |= one.named("map", decision_map(one.decisions(), factors["bonferroni_value"]))
         strong = factors[factors["sensitivity_value"].between(1.01, 1000)]
         if len(strong) and one.position == 1:
-            curves = amplification_curves(list(strong["sensitivity_value"]), list(strong["factor"]))
+            withstood = strong["sensitivity_value"].map(rounded_down)
+            curves = amplification_curves(list(withstood), list(strong["factor"]))
             plots |= one.named("amplification", curves)
     return plots
