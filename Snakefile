@@ -2,7 +2,7 @@
 
 from snakemake.utils import min_version
 
-min_version("9.0")
+min_version("9.27")
 
 
 include: "workflow/rules/common.smk"
@@ -11,7 +11,7 @@ include: "workflow/rules/common.smk"
 rule all:
     default_target: True
     input:
-        "results/report.html",
+        all_results,
 
 
 include: "workflow/rules/data.smk"
@@ -34,3 +34,4 @@ onsuccess:
 
 onerror:
     show_causes()
+    withdraw_outdated()

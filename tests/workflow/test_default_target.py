@@ -14,6 +14,19 @@ def test_without_data_the_offline_studies_pass_through_every_stage(tmp_path):
     assert "resources/downloads" not in plan
 
 
+def test_a_papers_target_says_which_data_it_lacks(tmp_path):
+    plan = hiddenbias(tmp_path, "run", "zhao2018", "--dry-run")
+    assert "results/papers/zhao2018/table5.csv" in plan
+    for printed in (plan, hiddenbias(tmp_path, "run", "zhao2018_figure1", succeeds=False)):
+        assert printed.count("Study fish was not run: it needs nhanes.fish.rda") == 1
+        assert "--config download=true" in printed
+
+
+def test_a_section_is_refused_on_the_command_line(tmp_path):
+    printed = hiddenbias(tmp_path, "run", "--dry-run", "--config", "studies=fish", succeeds=False)
+    assert "Put it in a config file" in printed
+
+
 def test_with_data_every_printed_number_is_accounted_for(data_folder, tmp_path):
     hiddenbias(tmp_path, "run", HIDDENBIAS_DATA=str(data_folder))
     ledger = pd.read_csv(tmp_path / "results" / "reproduction.csv")

@@ -60,6 +60,18 @@ def test_absent_data_is_named_and_downloaded_only_on_request(tmp_path):
     assert (tmp_path / "resources" / "downloads" / "mine.csv").read_bytes() == CONTENT
 
 
+def test_ctrl_c_is_no_error(tmp_path):
+    write_project(tmp_path, {"studies": {"s": study()}}, people())
+    piped = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
+    with subprocess.Popen([COMMAND, "run", "study.yaml"], cwd=tmp_path, **piped) as run:
+        assert "steps done" in run.stderr.readline()
+        os.killpg(run.pid, signal.SIGINT)
+        printed = run.stderr.read()
+    assert run.returncode != 0
+    assert "Stopped." in printed
+    assert "Error" not in printed
+
+
 def test_a_killed_run_resumes_to_the_same_results_on_any_cores(tmp_path):
     config = {"studies": {"s": study()}, "power": {"p": POWER}}
     calm, killed = (write_project(tmp_path / name, config, people()) for name in ("calm", "killed"))

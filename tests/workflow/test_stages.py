@@ -10,6 +10,7 @@ from projects import hiddenbias, pending, people, study, write_project
 
 from hiddenbias import run_study
 from hiddenbias.home import HOME
+from hiddenbias.report.front import front_page
 
 ANALYSES = {"main": {"method": "sensitivity"}, "screen": {"method": "cross_screening"}}
 PRESENTING = {"s/draw_study", "s/report_study", "report_all"}
@@ -32,7 +33,7 @@ def library(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory, library):
-    folder = write_project(tmp_path_factory.mktemp("my study"), config(), people())
+    folder = write_project(tmp_path_factory.mktemp("my {own} study"), config(), people())
     printed = hiddenbias(folder, "run", "study.yaml", PYTHONPATH=str(library))
     assert "results/s/report.html" in printed
     return folder
@@ -64,7 +65,45 @@ def test_the_design_is_given_no_outcome(folder):
 
 
 def test_an_unchanged_run_does_nothing(folder):
-    assert "up to date" in hiddenbias(folder, "run", "study.yaml")
+    printed = hiddenbias(folder.parent, "run", folder / "study.yaml", "--directory", folder)
+    assert "up to date" in printed
+    assert "Study s" in printed
+
+
+def test_a_current_file_does_not_vouch_for_old_findings(folder):
+    write_project(folder, config(alpha=0.1))
+    printed = hiddenbias(folder, "run", "study.yaml", "results/s/matched.csv")
+    assert printed == "Everything is up to date.\n"
+
+
+def test_a_deleted_table_is_made_again(folder):
+    table = folder / "results/s/main.csv"
+    aside = table.rename(folder / "aside.csv")
+    try:
+        assert pending(folder) == {"s/analyse-main", *PRESENTING}
+    finally:
+        aside.rename(table)
+
+
+def test_a_failure_leaves_no_result_of_the_earlier_settings(folder, tmp_path):
+    copy = shutil.copytree(folder, tmp_path / "copy")
+    write_project(copy, config(treatment={"column": "quit", "treated": 2}))
+    hiddenbias(copy, "run", "study.yaml", succeeds=False)
+    left = [path for path in (copy / "results").rglob("*") if path.is_file()]
+    assert {path.suffix for path in left} == {".log"}
+
+
+def test_the_table_of_a_removed_analysis_is_named_as_old(folder):
+    studies = {"s": {"title": "s", "analyses": ["main"], "absent": []}}
+    _, summary = front_page(folder / "results", studies, [], {}, "quick")
+    assert "not renewed: screen.csv." in summary
+
+
+def test_names_that_the_workflow_uses_itself_are_free(tmp_path):
+    names = ["details", "figures", "stages", "plans", "report", "table1", "a-b"]
+    each = study(analyses=dict.fromkeys(names, ANALYSES["screen"]))
+    write_project(tmp_path, {"studies": dict.fromkeys(names, each)}, people())
+    assert {f"{one}/analyse-{other}" for one in names for other in names} <= pending(tmp_path)
 
 
 def test_the_config_may_follow_the_options(folder):

@@ -8,12 +8,15 @@ from pathlib import Path
 from hiddenbias.config.loading import SECTIONS, config_from_mapping, load_config
 from hiddenbias.config.study import marked_in
 from hiddenbias.datasets import registry
+from hiddenbias.datasets.registry import is_absent
 from hiddenbias.errors import InputError
 from hiddenbias.home import HOME, PACKAGE, RESOURCES
 from hiddenbias.jobs import logs
 from hiddenbias.jobs.fingerprint import fingerprint
 from hiddenbias.jobs.lock import hold_lock
+from hiddenbias.jobs.outdated import remove_outdated
 from hiddenbias.papers.manifest import PAPERS, read_manifest
+from hiddenbias.phrases import listing
 from hiddenbias.studies.methods import module_name
 
 STARTED = time.time()
@@ -21,19 +24,6 @@ ENVIRONMENT = "../envs/hiddenbias.yaml"
 STAGES = "results/{study}/stages"
 SUMMARY = "results/summary.txt"
 checksum = cache(registry.checksum)
-
-
-wildcard_constraints:
-    study=r"(?!(?:papers|power|validity|simulations|logs)/)[\w-]+",
-    analysis=r"(?!(?:matched|balance|inclusion|design)(?![\w-]))[\w-]+",
-    paper="|".join(PAPERS),
-    table=r"table\d+|text",
-    figure=r"figure\d+",
-    calculation=r"[\w-]+",
-    simulation=r"[\w.-]+",
-    file=r"[^/]+",
-    job=r"\d+",
-    part="[12]",
 
 
 def stop(error):
@@ -46,6 +36,8 @@ def read_config():
     try:
         if not workflow.modifier.is_main_snakefile():
             return config_from_mapping(config)
+        if sections := set(workflow.config_settings.config or ()) & set(SECTIONS):
+            stop(f"`{min(sections)}` cannot be given with --config. Put it in a config file.")
         overrides = {key: value for key, value in config.items() if key not in SECTIONS}
         files = workflow.overwrite_configfiles or [HOME / "config.yaml"]
         return load_config([Path(file) for file in files], overrides)
@@ -53,7 +45,25 @@ def read_config():
         stop(error)
 
 
+def one_of(names):
+    # The config allows no character in a name that a pattern would read as special.
+    return "|".join(sorted(set(names))) or "(?!)"
+
+
 CONFIG = read_config()
+
+
+wildcard_constraints:
+    study=one_of(CONFIG.studies),
+    analysis=one_of(name for study in CONFIG.studies.values() for name in study.analyses),
+    calculation=one_of(CONFIG.power),
+    paper=one_of(PAPERS),
+    table=r"table\d+|text",
+    figure=r"figure\d+",
+    simulation=r"[\w.-]+",
+    file=r"[^/]+",
+    job=r"\d+",
+    part="[12]",
 
 
 # Data
@@ -65,18 +75,23 @@ def entry_of(source):
 
 def absent_files(study):
     entries = map(entry_of, study.sources)
-    return [one["file"] for one in entries if registry.is_absent(one) and not CONFIG.download]
+    return [one["file"] for one in entries if is_absent(one) and not CONFIG.download]
 
 
 NOT_RUN = {name: files for name, one in CONFIG.studies.items() if (files := absent_files(one))}
 RUN = [name for name in CONFIG.studies if name not in NOT_RUN]
 
 
+def is_input(path):
+    """A missing file is left for its job to report in words. Snakemake would take braces for
+    wildcards, so such a path is followed by its checksum alone."""
+    return Path(path).exists() and "{" not in str(path)
+
+
 def files_of(sources):
     entries = [entry for entry in map(entry_of, sources) if "module" not in entry]
     paths = [registry.locate(one) or registry.DOWNLOADS / one["file"] for one in entries]
-    # A file of the user's that does not exist is left for the job to report in words.
-    return [str(path) for path, one in zip(paths, entries) if "url" in one or path.exists()]
+    return [str(path) for path, one in zip(paths, entries) if is_input(path) or is_absent(one)]
 
 
 def own_checksums(paths):
@@ -119,12 +134,11 @@ def sample_settings(wildcards):
 
 
 def named_checksums(wildcards):
-    return own_checksums(named_files(wildcards))
+    return own_checksums(marked_in("analyses", analysis_of(wildcards), "x-file"))
 
 
 def named_files(wildcards):
-    paths = marked_in("analyses", analysis_of(wildcards), "x-file")
-    return [path for path in paths if Path(path).exists()]
+    return list(filter(is_input, marked_in("analyses", analysis_of(wildcards), "x-file")))
 
 
 def searches(wildcards):
@@ -233,13 +247,17 @@ def exhibit_findings(wildcards):
     ]
 
 
+def lacking_studies(exhibit):
+    names = [exhibit["study"]] if "study" in exhibit else exhibit.get("studies", [])
+    return [name for name in names if name not in RUN]
+
+
 def drawn_figures(paper):
     """The figures of `paper` that can be drawn from the data at hand."""
     return [
         name
         for name, figure in read_manifest(paper).figures.items()
-        if figure.get("study") in RUN
-        or ("module" in figure and set(figure.get("studies", [])) <= set(RUN))
+        if "not_redrawn" not in figure and not lacking_studies(figure)
     ]
 
 
@@ -260,12 +278,48 @@ def paper_files(paper):
     return [file for name in names for file in exhibit_files(paper, name)]
 
 
+def paper_target(paper, name=None):
+    """The input of a paper's target, or of one exhibit's. It says what cannot be made, and why."""
+    manifest = read_manifest(paper)
+    exhibits = [manifest.exhibits[name]] if name else manifest.exhibits.values()
+
+    @cache
+    def files():
+        lacking = why_not_run({study for one in exhibits for study in lacking_studies(one)})
+        if name in manifest.figures and name not in drawn_figures(paper):
+            stop(
+                f"{paper}_{name} is not drawn. {manifest.figures[name].get('not_redrawn',lacking)}"
+            )
+        if lacking:
+            logs.tell(lacking)
+        return exhibit_files(paper, name) if name else paper_files(paper)
+
+    return lambda wildcards: files()
+
+
 def judged_tables(wildcards):
     return [
         rules.reproduce_table.output.judged.format(paper=paper, table=table)
         for paper in CONFIG.papers
         for table in read_manifest(paper).tables
     ]
+
+
+# Reports
+
+
+def all_results(wildcards):
+    """Snakemake restores a deleted file only if a target names it, so the pages are not enough."""
+    if not (workflow.dag_settings.until or workflow.dag_settings.omit_from):
+        print(f"{logs.SUMMARY_AT}{Path(SUMMARY).resolve()}", file=sys.stderr)
+    files = [*rules.report_all.output, *(rules.ledger.output if CONFIG.papers else [])]
+    files += [file for paper in CONFIG.papers for file in paper_files(paper)]
+    files += expand(rules.power.output.table, calculation=CONFIG.power)
+    for name in RUN:
+        tables = ["inclusion", "matched", "balance", *CONFIG.studies[name].analyses]
+        files += [f"results/{name}/{table}.csv" for table in tables]
+        files += [f"results/{name}/figures", f"results/{name}/report.html"]
+    return files
 
 
 def contents():
@@ -292,6 +346,18 @@ def report_resources(wildcards):
 # Messages
 
 
+def why_not_run(studies):
+    lines = [
+        (
+            f"Study {name} was not run: it needs {listing(NOT_RUN[name])}."
+            if name in NOT_RUN
+            else f"Study {name} was not run: it is not in this config. Leave out the config file."
+        )
+        for name in sorted(studies)
+    ]
+    return "\n".join(lines + [registry.HOW_TO_GET] * bool(NOT_RUN.keys() & studies))
+
+
 def begin_run():
     try:
         hold_lock(Path(".snakemake") / "hiddenbias.lock")
@@ -303,6 +369,10 @@ def show_findings():
     summary = Path(SUMMARY)
     is_new = summary.exists() and summary.stat().st_mtime >= STARTED
     logs.tell(summary.read_text(encoding="utf-8") if is_new else "Done. See the folder results.")
+
+
+def withdraw_outdated():
+    remove_outdated([(job.input, job.output) for job in workflow.dag.needrun_jobs()], STARTED)
 
 
 def show_causes():

@@ -56,12 +56,12 @@ for paper in PAPERS:
         name:
             paper
         input:
-            paper_files(paper),
+            paper_target(paper),
 
-    for exhibit in [*read_manifest(paper).tables, *drawn_figures(paper)]:
+    for exhibit in read_manifest(paper).exhibits:
 
         rule:
             name:
                 f"{paper}_{exhibit}"
             input:
-                exhibit_files(paper, exhibit),
+                paper_target(paper, exhibit),

@@ -4,6 +4,7 @@ import re
 import signal
 import subprocess
 import sys
+import threading
 from collections.abc import Iterable
 from itertools import pairwise
 from pathlib import Path
@@ -12,10 +13,11 @@ from hiddenbias.config.loading import load_config
 from hiddenbias.datasets.registry import DOWNLOADS
 from hiddenbias.errors import InputError
 from hiddenbias.home import SNAKEFILE
-from hiddenbias.jobs.logs import PREFIX
+from hiddenbias.jobs.logs import PREFIX, SUMMARY_AT
 
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps \(\S+\) done")
 _NOTHING_TO_DO = "Nothing to be done"
+_FAULT = re.compile(r"\w*(?:Error|Exception)\b")
 _LAST_LINES = 25
 _OPTIONS_WITH_YAML = ("--configfile", "--profile", "--workflow-profile")
 
@@ -35,13 +37,23 @@ def run(arguments: list[str]) -> int:
     command = [sys.executable, "-m", "snakemake", *config, "--snakefile", SNAKEFILE, *arguments]
     if "--verbose" in arguments:
         return subprocess.call(command)
+    interrupted = threading.Event()
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, errors="replace") as child:
         # Ctrl-C reaches Snakemake by itself, and it needs time to tidy up.
-        signal.signal(signal.SIGINT, lambda *_: None)
+        signal.signal(signal.SIGINT, lambda *_: interrupted.set())
         signal.signal(signal.SIGTERM, lambda *_: child.send_signal(signal.SIGTERM))
         assert child.stderr is not None
-        told, hidden = _relay(child.stderr)
-    _conclude(child.returncode, told, hidden)
+        told, hidden, worked = _relay(child.stderr)
+    if child.returncode != 0 and interrupted.is_set():
+        print("Stopped. Give the same command to go on from here.", file=sys.stderr)
+    elif child.returncode != 0:
+        if not any(line.startswith("Error") for line in told):
+            _show_fault(hidden)
+    elif any(line.startswith(_NOTHING_TO_DO) for line in hidden):
+        print("Everything is up to date.")
+        _show_current_summary(hidden)
+    elif not worked:
+        print("".join(hidden), end="", file=sys.stderr)
     return child.returncode
 
 
@@ -59,8 +71,8 @@ def _config_and_rest(arguments: list[str]) -> tuple[Path | None, list[str]]:
     return None, arguments
 
 
-def _relay(lines: Iterable[str]) -> tuple[list[str], list[str]]:
-    """Show progress and the workflow's messages; return those messages and all other lines."""
+def _relay(lines: Iterable[str]) -> tuple[list[str], list[str], bool]:
+    """Show progress and the workflow's messages; return those, all other lines, and if jobs ran."""
     told, hidden, tenth = [], [], -1
     on_screen = sys.stderr.isatty()
     erase = "\r\x1b[K" if on_screen else ""
@@ -81,16 +93,17 @@ def _relay(lines: Iterable[str]) -> tuple[list[str], list[str]]:
         else:
             hidden.append(line)
     print(erase, end="", file=sys.stderr)
-    return told, hidden
+    return told, hidden, tenth >= 0
 
 
-def _conclude(status: int, told: list[str], hidden: list[str]) -> None:
-    if status == 0 and any(line.startswith(_NOTHING_TO_DO) for line in hidden):
-        print("Everything is up to date.")
-        summary = Path("results", "summary.txt")
-        if summary.exists():
+def _show_current_summary(hidden: list[str]) -> None:
+    for line in dict.fromkeys(hidden):
+        if line.startswith(SUMMARY_AT):
+            summary = Path(line.removeprefix(SUMMARY_AT).removesuffix("\n"))
             print(summary.read_text(encoding="utf-8"), end="")
-    elif status == 0 and not told:
-        print("".join(hidden), end="", file=sys.stderr)
-    elif status != 0 and not any(line.startswith("Error") for line in told):
-        print("".join(hidden[-_LAST_LINES:]), end="", file=sys.stderr)
+
+
+def _show_fault(hidden: list[str]) -> None:
+    last = hidden[-_LAST_LINES:]
+    start = next((place for place, line in enumerate(last) if _FAULT.match(line)), 0)
+    print("".join(last[start:]), end="", file=sys.stderr)

@@ -13,6 +13,8 @@ from hiddenbias.errors import InputError
 
 # Lines that start so are for the user; the command shows them and hides the rest.
 PREFIX = "hiddenbias: "
+# Starts the line that names the summary, in a run that brings all of the results up to date.
+SUMMARY_AT = "Summary of the findings: "
 _CAUSE = "The job failed. "
 
 

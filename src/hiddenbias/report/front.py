@@ -55,10 +55,18 @@ def _study_lines(results: Path, studies: dict[str, dict[str, Any]]) -> Iterator[
     for name, study in studies.items():
         marker = " (stand-in data)" if study["stand_in"] else ""
         yield f"Study {name}{marker}: {results / name / 'report.html'}"
+        if left := _left_over(results / name, study["analyses"]):
+            yield f"  Warning: from an earlier config, and not renewed: {phrases.listing(left)}."
         if len(studies) <= _MOST_STUDIES_IN_FULL:
             for stage, found in study["found"].items():
                 yield from (f"  {stage}: {line}" for line in found.summary[:_MOST_SENTENCES])
                 yield from (f"  {stage}: Warning: {line}" for line in found.warnings)
+
+
+def _left_over(folder: Path, analyses: list[str]) -> list[str]:
+    """The tables of analyses that the config no longer lists."""
+    earlier = {path.name for path in (folder / "stages" / "analyses").glob("*")} - set(analyses)
+    return [f"{name}.csv" for name in sorted(earlier) if (folder / f"{name}.csv").exists()]
 
 
 def _other_lines(
