@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from hiddenbias import InputError, reproduce
 from hiddenbias.papers import cells
 from hiddenbias.papers.cells import Cell
 from hiddenbias.papers.judging import judge
@@ -46,6 +47,28 @@ def test_an_erratum_is_checked_against_its_correction():
     found = verdict_on("4.2", Cell("r", "c", 3.595), errata=[erratum])
     assert (found.verdict, found.corrected, found.note) == ("erratum", "3.6", "Why.")
     assert verdict_on("4.2", Cell("r", "c", 3.9), errata=[erratum]).verdict == "differs"
+
+
+def test_a_misprint_does_not_agree_under_a_wide_tolerance():
+    erratum = {"table": "t", "row": "r", "column": "c", "corrected": "3.6", "explanation": "Why."}
+    rough = Cell("r", "c", 3.9, error=0.3, replicates=10)
+    assert verdict_on("4.2", rough, errata=[erratum]).verdict == "erratum"
+    assert verdict_on("4.2", Cell("r", "c", 4.2), errata=[erratum]).verdict == "differs"
+
+
+def test_an_infinite_tolerance_is_no_agreement():
+    assert verdict_on("4.2", Cell("r", "c", 9, error=np.inf, replicates=10)).verdict == "differs"
+    assert verdict_on("4.2", cells.within("r", "c", 1, 0, np.inf)).verdict == "differs"
+
+
+def test_a_cell_cannot_be_given_twice():
+    with pytest.raises(ValueError, match="Two cells"):
+        judge(published("zhao2018"), [Cell("r", "c", 1), Cell("r", "c", 2)], {})
+
+
+def test_a_misspelt_table_gets_the_nearest_name():
+    with pytest.raises(InputError, match="'table4'"):
+        reproduce("zhao2018", "tabel4")
 
 
 def test_a_fitted_setting_is_named_as_such():

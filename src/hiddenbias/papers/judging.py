@@ -1,6 +1,7 @@
 """Recomputing a printed table, and giving each of its cells a verdict."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Collection, Iterable, Mapping
 from fnmatch import fnmatchcase
 from importlib import import_module
 from pathlib import Path
@@ -8,9 +9,10 @@ from typing import Any
 
 import pandas as pd
 
+from hiddenbias.errors import InputError, suggest
 from hiddenbias.papers.cells import Cell
 from hiddenbias.papers.ledger import COLUMNS, published, unjudged
-from hiddenbias.papers.manifest import Entry, read_manifest
+from hiddenbias.papers.manifest import PAPERS, Entry, read_manifest
 from hiddenbias.papers.sources import Printed, Sources
 from hiddenbias.papers.tolerance import allowed_range
 from hiddenbias.simulation.draws import Draws, simulate
@@ -30,11 +32,19 @@ def reproduce(
     >>> set(reproduce("zhao2018", "table4")["verdict"])
     {'agrees'}
     """
+    _require("paper", paper, PAPERS)
+    _require("table", table, read_manifest(paper).tables)
+    _require("size", size, ("quick", "paper"))
     simulation = find_simulation(f"hiddenbias.papers.{paper}.{table}")
     draws = simulate(simulation, size, name=f"{paper}.{table}", seed=seed) if simulation else {}
     names = read_manifest(paper).tables[table].get("studies", [])
     folders = {name: Path(results, name, "stages") for name in names}
     return judge_table(paper, table, draws, {k: v for k, v in folders.items() if v.is_dir()})
+
+
+def _require(what: str, name: str, valid: Collection[str]) -> None:
+    if name not in valid:
+        raise InputError(f"There is no {what} {name!r}. {suggest(name, valid)}")
 
 
 def judge_table(paper: str, table: str, draws: Draws, studies: Mapping[str, Path]) -> pd.DataFrame:
@@ -56,7 +66,10 @@ def declared_inputs(paper: str, exhibit: str) -> dict[tuple[str, str, str], Prin
 
 def judge(printed: pd.DataFrame, cells: Iterable[Cell], about: Entry) -> pd.DataFrame:
     """The ledger rows for the `printed` numbers of one table, given its recomputed `cells`."""
-    by_key = {(cell.row, cell.column): cell for cell in cells}
+    by_key: dict[tuple[str, str], Cell] = {}
+    for given in cells:
+        if by_key.setdefault((given.row, given.column), given) is not given:
+            raise ValueError(f"Two cells have the keys {given.row}, {given.column}.")
     if strays := by_key.keys() - set(zip(printed["row"], printed["column"], strict=True)):
         raise ValueError(f"Nothing is printed under the keys {sorted(strays)[:3]}.")
     simulated = sum(cell.replicates is not None for cell in by_key.values())
@@ -73,37 +86,32 @@ def judge(printed: pd.DataFrame, cells: Iterable[Cell], about: Entry) -> pd.Data
 
 
 def _verdict(cell: Cell, one: Entry, about: Entry, simulated: int) -> Entry:
-    printed = _printed(one, about)
     replicates = int(one["replicates"]) if one["replicates"] else None
     erratum = next((entry for entry in about["errata"] if _covers(entry, one)), None)
-    settings = [("agrees", cell), *([("fitted", cell.fitted)] if cell.fitted else [])]
-    attempts = [(verdict, tried, printed) for verdict, tried in settings]
-    if erratum:
-        attempts += [
-            ("erratum", tried, Printed(str(erratum["corrected"]))) for _, tried in settings
-        ]
+    # A misprint is never the target: a small simulation's wide tolerance could let it agree.
+    target = Printed(str(erratum["corrected"])) if erratum else _printed(one, about)
 
-    def tolerance(tried: Cell, target: Printed) -> float:
+    def tolerance(tried: Cell) -> float:
         low, high = allowed_range(tried, target, replicates, simulated)
         return high - target.value if tried.value > target.value else target.value - low
 
-    verdict, judged, target = next(
+    verdict, judged = next(
         (
-            (verdict, tried, target)
-            for verdict, tried, target in attempts
-            if abs(tried.value - target.value) <= tolerance(tried, target) * _EDGE
+            ("erratum" if erratum else verdict, tried)
+            for verdict, tried in (("agrees", cell), ("fitted", cell.fitted))
+            if tried and abs(tried.value - target.value) <= tolerance(tried) * _EDGE < math.inf
         ),
-        ("differs", cell, printed),
+        ("differs", cell),
     )
     notes = [judged.note, *(entry["note"] for entry in about["notes"] if _covers(entry, one))]
     found: dict[str, Any] = {
         "verdict": verdict,
         "reproduced": judged.value,
-        "tolerance": tolerance(judged, target),
+        "tolerance": tolerance(judged),
         "monte_carlo_error": judged.error,
         "replicates": judged.replicates,
     }
-    if erratum and verdict in ("erratum", "differs"):
+    if erratum:
         found["corrected"] = str(erratum["corrected"])
         notes.append(erratum["explanation"])
     if cell.fitted:
