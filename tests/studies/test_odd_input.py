@@ -123,3 +123,11 @@ def test_tied_outcomes_and_a_single_pair_are_no_evidence(tmp_path):
     assert "tied" in tied.analyses["main"].warnings[0]
     single = run_study(project(tmp_path, pairs().head(2)))
     assert (single.analyses["main"].table.frame["p_upper"] >= 0.5).all()
+
+
+@pytest.mark.parametrize("value", [0, 1])
+def test_a_constant_outcome_is_given_no_odds_ratio(tmp_path, value):
+    found = run_study(project(tmp_path, pairs().assign(gain=value), outcomes=["gain"]))
+    (sentence,) = found.analyses["main"].summary
+    assert "too few sets" in sentence
+    assert "odds ratio" not in sentence

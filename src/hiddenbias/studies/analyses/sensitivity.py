@@ -201,6 +201,8 @@ def _estimate(rows: pd.DataFrame, alpha: float) -> str:
     row = rows.loc[rows["gamma"].idxmin()]
     if row["ci_low"] == row["ci_high"]:
         return "Ties shrink the confidence interval to a point, so no estimate is quoted."
+    if row["effect"] == "odds_ratio" and row["ci_low"] == 0 and np.isinf(row["ci_high"]):
+        return "The outcome differs within too few sets for an effect to be estimated."
     what = _ESTIMATES[row["effect"]]
     low, high = phrases.number(row["estimate_low"]), phrases.number(row["estimate_high"])
     estimate = low if low == high else f"between {low} and {high}"
