@@ -30,7 +30,7 @@ from hiddenbias.matching.pricing import TOLERANCE, Pairs, Pricer
 from hiddenbias.matching.skeletons import Skeleton
 
 _log = logging.getLogger("hiddenbias")
-_QUIET_SECONDS = 3
+_QUIET_SECONDS = 60
 # After an overflow, integer costs are made this many times smaller.
 _HEADROOM = 64
 
