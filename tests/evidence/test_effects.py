@@ -5,13 +5,12 @@ from statsmodels.sandbox.regression.gmm import IV2SLS
 
 from hiddenbias.combining import combine
 from hiddenbias.errors import InputError
-from hiddenbias.evidence import (
-    EffectTests,
-    control_groups_in_order,
-    reinforced_factors,
-    two_stage_least_squares,
-)
-from hiddenbias.sensitivity import robust_residuals, set_bound
+from hiddenbias.evidence import reinforced_factors
+from hiddenbias.evidence.control_groups import control_groups_in_order
+from hiddenbias.evidence.effects import EffectTests
+from hiddenbias.evidence.least_squares import two_stage_least_squares
+from hiddenbias.sensitivity import set_bound
+from hiddenbias.sensitivity.adjustment import robust_residuals
 
 BLOCKS = np.arange(600) // 30
 

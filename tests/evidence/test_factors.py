@@ -7,7 +7,6 @@ from scipy import stats
 from hiddenbias.errors import InputError
 from hiddenbias.evidence import (
     Factor,
-    amplify_overlapping,
     assignment_order,
     case_control_factors,
     factor_p_values,
@@ -15,6 +14,7 @@ from hiddenbias.evidence import (
     reinforced_factors,
     three_group_factors,
 )
+from hiddenbias.evidence.overlap import amplify_overlapping
 from hiddenbias.sensitivity import amplified_gamma
 
 DOSE, SETS = np.tile([2, 1, 0], 30), np.arange(90) // 3

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from hiddenbias.errors import InputError
-from hiddenbias.sensitivity import Comparison, pair_bound, robust_residuals, set_bound
+from hiddenbias.sensitivity import Comparison, pair_bound, set_bound
+from hiddenbias.sensitivity.adjustment import robust_residuals
 from hiddenbias.sensitivity.intervals import Search, invert
 
 

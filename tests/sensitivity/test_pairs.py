@@ -9,11 +9,11 @@ from hiddenbias.errors import InputError
 from hiddenbias.sensitivity import (
     amplified_gamma,
     amplify,
-    as_statistic,
     pair_bound,
     pair_bounds,
     pair_differences,
 )
+from hiddenbias.sensitivity.statistic import as_statistic
 
 STATISTICS = [
     {"name": "sign"},

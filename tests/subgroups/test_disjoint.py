@@ -6,7 +6,8 @@ from scipy import stats
 
 from hiddenbias.combining import combine
 from hiddenbias.errors import InputError
-from hiddenbias.subgroups import group_bounds, group_tests, magnitude_tree, shared_values
+from hiddenbias.subgroups import group_bounds, group_tests, magnitude_tree
+from hiddenbias.subgroups.membership import shared_values
 
 GROUPS = np.arange(150) % 5
 DIFFERENCES = np.random.default_rng(1).normal(np.array([1.2, 0.7, 0.5, 0, -0.2])[GROUPS])

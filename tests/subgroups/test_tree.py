@@ -6,7 +6,8 @@ import pytest
 import yaml
 
 from hiddenbias.errors import InputError
-from hiddenbias.subgroups import Tree, grow_tree, magnitude_tree
+from hiddenbias.subgroups import Tree, magnitude_tree
+from hiddenbias.subgroups.tree import grow_tree
 
 PAIRS = pd.read_csv(Path(__file__).parents[1] / "reference" / "tree.csv")
 COVARIATES = PAIRS[["age", "region", "female"]]

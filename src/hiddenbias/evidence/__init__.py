@@ -5,33 +5,25 @@ A `Factor` describes a comparison; four functions build the factors of the usual
 `retention_border`, or to `hiddenbias.combining.partial_conjunction`.
 """
 
-from hiddenbias.evidence.control_groups import control_groups_in_order
 from hiddenbias.evidence.designs import (
     case_control_factors,
     nested_factors,
     reinforced_factors,
     three_group_factors,
 )
-from hiddenbias.evidence.effects import EffectTests
 from hiddenbias.evidence.factor import Factor, factor_p_values
 from hiddenbias.evidence.joint import attribution, joint_evidence, retention_border
-from hiddenbias.evidence.least_squares import two_stage_least_squares
 from hiddenbias.evidence.nesting import assignment_order
-from hiddenbias.evidence.overlap import amplify_overlapping
 
 __all__ = [
-    "EffectTests",
     "Factor",
-    "amplify_overlapping",
     "assignment_order",
     "attribution",
     "case_control_factors",
-    "control_groups_in_order",
     "factor_p_values",
     "joint_evidence",
     "nested_factors",
     "reinforced_factors",
     "retention_border",
     "three_group_factors",
-    "two_stage_least_squares",
 ]

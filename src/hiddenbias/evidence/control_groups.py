@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 
 from hiddenbias.arrays import Bools, Floats
 from hiddenbias.errors import InputError
-from hiddenbias.sensitivity import StatisticLike, set_bound
+from hiddenbias.sensitivity import set_bound
 from hiddenbias.sensitivity.bound import checked_gamma, signs_of
 from hiddenbias.sensitivity.designs import count_values
+from hiddenbias.sensitivity.statistic import StatisticLike
 
 # The margin is sought to this share of the outcome's range.
 _PRECISION = 1e-5

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from hiddenbias.arrays import Bools, Ints
 from hiddenbias.errors import InputError
 from hiddenbias.evidence.factor import Factor, crossed
-from hiddenbias.sensitivity import StatisticLike
+from hiddenbias.sensitivity.statistic import StatisticLike
 
 # Each instrument doubles the strata, and their labels must stay whole numbers.
 _MOST_INSTRUMENTS = 20

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.errors import InputError
-from hiddenbias.sensitivity import Bound, StatisticLike, count_bound, set_bound
+from hiddenbias.sensitivity import Bound, count_bound, set_bound
 from hiddenbias.sensitivity.designs import DesignBound
+from hiddenbias.sensitivity.statistic import StatisticLike
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.errors import InputError
-from hiddenbias.sensitivity import Statistic, StatisticLike, as_statistic
+from hiddenbias.sensitivity import Statistic
 from hiddenbias.sensitivity.bound import signs_of
+from hiddenbias.sensitivity.statistic import StatisticLike, as_statistic
 
 TAILS = {1: "greater", -1: "less"}
 

@@ -4,9 +4,8 @@ Every test is scores plus a bound. `pair_bound`, `set_bound` and `count_bound` s
 return a `Bound`, which gives P-values at any Γ. `Comparison` inverts them for one outcome.
 """
 
-from hiddenbias.sensitivity.adjustment import robust_residuals
 from hiddenbias.sensitivity.amplification import amplified_gamma, amplify
-from hiddenbias.sensitivity.bound import Bound, Moments
+from hiddenbias.sensitivity.bound import Bound
 from hiddenbias.sensitivity.comparison import Comparison
 from hiddenbias.sensitivity.counts import count_bound
 from hiddenbias.sensitivity.designs import set_bound
@@ -19,18 +18,15 @@ from hiddenbias.sensitivity.population import (
     power,
 )
 from hiddenbias.sensitivity.sorted_pairs import pair_differences
-from hiddenbias.sensitivity.statistic import Statistic, StatisticLike, as_statistic
+from hiddenbias.sensitivity.statistic import Statistic
 
 __all__ = [
     "Bound",
     "Comparison",
     "Intervals",
-    "Moments",
     "Statistic",
-    "StatisticLike",
     "amplified_gamma",
     "amplify",
-    "as_statistic",
     "count_bound",
     "design_sensitivity",
     "pair_bound",
@@ -39,6 +35,5 @@ __all__ = [
     "pairs_needed",
     "population_scores",
     "power",
-    "robust_residuals",
     "set_bound",
 ]

@@ -11,8 +11,8 @@ import pandas as pd
 from hiddenbias import phrases
 from hiddenbias.arrays import Floats
 from hiddenbias.errors import InputError
-from hiddenbias.sensitivity import Comparison, StatisticLike
-from hiddenbias.sensitivity.statistic import FOR_EVENTS
+from hiddenbias.sensitivity import Comparison
+from hiddenbias.sensitivity.statistic import FOR_EVENTS, StatisticLike
 from hiddenbias.studies.findings import Settings
 from hiddenbias.studies.sample import Sample
 

@@ -2,11 +2,10 @@
 
 from hiddenbias.subgroups.disjoint import GroupTests, group_bounds, group_tests
 from hiddenbias.subgroups.maximum import MaximumTest
-from hiddenbias.subgroups.membership import shared_values
 from hiddenbias.subgroups.nested import nested_groups
 from hiddenbias.subgroups.population import submax_design_sensitivity, submax_power
 from hiddenbias.subgroups.submax import Submax, pair_submax, set_submax
-from hiddenbias.subgroups.tree import Tree, grow_tree, magnitude_tree
+from hiddenbias.subgroups.tree import Tree, magnitude_tree
 
 __all__ = [
     "GroupTests",
@@ -15,12 +14,10 @@ __all__ = [
     "Tree",
     "group_bounds",
     "group_tests",
-    "grow_tree",
     "magnitude_tree",
     "nested_groups",
     "pair_submax",
     "set_submax",
-    "shared_values",
     "submax_design_sensitivity",
     "submax_power",
 ]

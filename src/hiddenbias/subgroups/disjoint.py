@@ -13,8 +13,9 @@ from hiddenbias.arrays import Floats
 from hiddenbias.combining import Combiner, closed_intersection, closed_testing, combine
 from hiddenbias.combining.combiners import CombinerLike
 from hiddenbias.errors import InputError
-from hiddenbias.sensitivity import Bound, StatisticLike, pair_bound
+from hiddenbias.sensitivity import Bound, pair_bound
 from hiddenbias.sensitivity.bound import SMALLEST_P, largest_rejecting_gamma
+from hiddenbias.sensitivity.statistic import StatisticLike
 from hiddenbias.subgroups.membership import NO_GROUP, refuse_too_many
 
 USUAL_COMBINER = Combiner("truncated_product", 0.05)

@@ -6,7 +6,7 @@ import numpy as np
 
 from hiddenbias.arrays import Bools, Floats
 from hiddenbias.errors import InputError
-from hiddenbias.sensitivity import Statistic, StatisticLike, as_statistic
+from hiddenbias.sensitivity import Statistic
 from hiddenbias.sensitivity.bound import (
     SMALLEST_P,
     checked_alpha,
@@ -14,6 +14,7 @@ from hiddenbias.sensitivity.bound import (
     signs_of,
     standardised,
 )
+from hiddenbias.sensitivity.statistic import StatisticLike, as_statistic
 from hiddenbias.subgroups.normal_maximum import (
     maximum_is_significant,
     maximum_quantile,

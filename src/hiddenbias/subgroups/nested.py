@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from hiddenbias.arrays import Floats
 from hiddenbias.errors import InputError
-from hiddenbias.sensitivity import Bound, StatisticLike, pair_bound
+from hiddenbias.sensitivity import Bound, pair_bound
+from hiddenbias.sensitivity.statistic import StatisticLike
 from hiddenbias.subgroups.maximum import MaximumTest, normal_statistic
 from hiddenbias.subgroups.membership import NO_GROUP, refuse_too_many
 

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.errors import InputError, suggest
-from hiddenbias.sensitivity import Statistic, StatisticLike, pair_bound, set_bound
+from hiddenbias.sensitivity import Statistic, pair_bound, set_bound
+from hiddenbias.sensitivity.statistic import StatisticLike
 from hiddenbias.subgroups.maximum import MaximumTest, normal_statistic
 from hiddenbias.subgroups.membership import Covariates, refuse_too_many, shared_values
 

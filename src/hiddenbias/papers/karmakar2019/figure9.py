@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hiddenbias.evidence import amplify_overlapping
+from hiddenbias.evidence.overlap import amplify_overlapping
 from hiddenbias.figures.evidence import overlapping_confounders
 from hiddenbias.figures.style import Plot
 from hiddenbias.papers.sources import Sources

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hiddenbias.arrays import Bools
-from hiddenbias.evidence import two_stage_least_squares
+from hiddenbias.evidence.least_squares import two_stage_least_squares
 from hiddenbias.papers.cells import Cell, share
 from hiddenbias.papers.karmakar2019.instrument_model import CASES, Model
 from hiddenbias.papers.karmakar2019.joint_power import ALPHA

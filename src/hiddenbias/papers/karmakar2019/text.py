@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hiddenbias.combining import partial_conjunction
-from hiddenbias.evidence import amplify_overlapping
+from hiddenbias.evidence.overlap import amplify_overlapping
 from hiddenbias.matching import Distance, match, multigroup_match
 from hiddenbias.papers.cells import Cell
 from hiddenbias.papers.karmakar2019.lead import TESTS, lead_bound, lead_claim

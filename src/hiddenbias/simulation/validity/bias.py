@@ -10,8 +10,8 @@ import numpy as np
 from scipy import special
 
 from hiddenbias.arrays import Bools, Floats, Ints
-from hiddenbias.sensitivity import StatisticLike, as_statistic, set_bound
-from hiddenbias.sensitivity.statistic import FOR_EVENTS
+from hiddenbias.sensitivity import set_bound
+from hiddenbias.sensitivity.statistic import FOR_EVENTS, StatisticLike, as_statistic
 from hiddenbias.simulation.validity.case import ALPHA
 
 RESPONSES: dict[str, Callable[[np.random.Generator, tuple[int, ...]], Floats]] = {

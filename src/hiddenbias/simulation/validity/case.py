@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hiddenbias.arrays import Bools, Floats, Ints
-from hiddenbias.sensitivity import Comparison, StatisticLike, as_statistic
+from hiddenbias.sensitivity import Comparison
+from hiddenbias.sensitivity.statistic import StatisticLike, as_statistic
 from hiddenbias.studies.bounding import cautions
 
 ALPHA = 0.05

@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from hiddenbias.sensitivity import Comparison, robust_residuals
+from hiddenbias.sensitivity import Comparison
+from hiddenbias.sensitivity.adjustment import robust_residuals
 from hiddenbias.simulation.validity.bias import RESPONSES, biased_outcomes, layout, worst_order
 from hiddenbias.simulation.validity.case import ALPHA, Case, Check
 from hiddenbias.studies.bounding import cautions

@@ -13,12 +13,12 @@ from hiddenbias.evidence import (
     Factor,
     attribution,
     case_control_factors,
-    control_groups_in_order,
     factor_p_values,
     nested_factors,
     reinforced_factors,
     three_group_factors,
 )
+from hiddenbias.evidence.control_groups import control_groups_in_order
 from hiddenbias.sensitivity import Comparison
 from hiddenbias.simulation.validity.bias import RESPONSES, biased_outcomes, worst_order
 from hiddenbias.simulation.validity.case import ALPHA, Case, Check, set_warnings

@@ -8,7 +8,8 @@ import numpy as np
 
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.combining.combiners import CombinerLike
-from hiddenbias.sensitivity import Comparison, StatisticLike, set_bound
+from hiddenbias.sensitivity import Comparison, set_bound
+from hiddenbias.sensitivity.statistic import StatisticLike
 from hiddenbias.simulation.validity.bias import (
     RESPONSES,
     biased_differences,
@@ -22,12 +23,12 @@ from hiddenbias.subgroups import (
     MaximumTest,
     group_bounds,
     group_tests,
-    grow_tree,
     magnitude_tree,
     nested_groups,
     pair_submax,
     set_submax,
 )
+from hiddenbias.subgroups.tree import grow_tree
 
 _EFFECT = 3.0
 _GROUPS = 4

@@ -6,7 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from hiddenbias.sensitivity import StatisticLike, pair_bounds, set_bound
+from hiddenbias.sensitivity import pair_bounds, set_bound
+from hiddenbias.sensitivity.statistic import StatisticLike
 from hiddenbias.simulation.validity.bias import (
     RESPONSES,
     biased_differences,

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from hiddenbias.errors import InputError
-from hiddenbias.evidence import amplify_overlapping, case_control_factors
+from hiddenbias.evidence import case_control_factors
+from hiddenbias.evidence.overlap import amplify_overlapping
 from hiddenbias.phrases import listing, number
 from hiddenbias.studies.factors.declaring import Declared, side_by_side, three_marks
 from hiddenbias.studies.factors.reporting import factor_findings, outcome_tests

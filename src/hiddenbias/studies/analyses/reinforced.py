@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from hiddenbias.errors import InputError
-from hiddenbias.evidence import Factor, reinforced_factors, two_stage_least_squares
+from hiddenbias.evidence import Factor, reinforced_factors
+from hiddenbias.evidence.least_squares import two_stage_least_squares
 from hiddenbias.phrases import count, listing
 from hiddenbias.studies.factors import instruments
 from hiddenbias.studies.factors.blockings import (

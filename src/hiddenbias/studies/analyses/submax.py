@@ -5,8 +5,8 @@ import pandas as pd
 
 from hiddenbias import phrases
 from hiddenbias.errors import InputError
-from hiddenbias.sensitivity import as_statistic
 from hiddenbias.sensitivity.scores import ZeroScale
+from hiddenbias.sensitivity.statistic import as_statistic
 from hiddenbias.studies import bounding
 from hiddenbias.studies.findings import Findings, Settings, Table
 from hiddenbias.studies.modification import wording

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from hiddenbias.evidence import control_groups_in_order
+from hiddenbias.evidence.control_groups import control_groups_in_order
 from hiddenbias.phrases import listing
 from hiddenbias.sensitivity import Comparison
 from hiddenbias.studies.bounding import about, cautions, described

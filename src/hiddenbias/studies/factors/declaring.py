@@ -7,7 +7,8 @@ import pandas as pd
 
 from hiddenbias.arrays import Bools, Floats
 from hiddenbias.errors import InputError
-from hiddenbias.evidence import EffectTests, Factor
+from hiddenbias.evidence import Factor
+from hiddenbias.evidence.effects import EffectTests
 from hiddenbias.phrases import listing
 from hiddenbias.studies.findings import Settings
 from hiddenbias.studies.people.conditions import Condition, holds, unknown

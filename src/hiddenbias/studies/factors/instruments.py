@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from hiddenbias.evidence import EffectTests, two_stage_least_squares
+from hiddenbias.evidence.effects import EffectTests
+from hiddenbias.evidence.least_squares import two_stage_least_squares
 from hiddenbias.phrases import listing, number
 from hiddenbias.studies.factors.declaring import JOINT, covariates_of, observed_outcome
 from hiddenbias.studies.findings import Settings, Table

@@ -9,7 +9,7 @@ import pandas as pd
 
 from hiddenbias import phrases
 from hiddenbias.combining import Combiner
-from hiddenbias.evidence import EffectTests
+from hiddenbias.evidence.effects import EffectTests
 from hiddenbias.evidence.joint import GridTooLarge
 from hiddenbias.evidence.nesting import compared_units
 from hiddenbias.sensitivity import Comparison

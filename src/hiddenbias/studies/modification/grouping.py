@@ -10,8 +10,7 @@ from hiddenbias.arrays import Ints
 from hiddenbias.errors import InputError
 from hiddenbias.files.values import spell
 from hiddenbias.studies.sample import Sample
-from hiddenbias.subgroups import shared_values
-from hiddenbias.subgroups.membership import NO_GROUP, refuse_too_many
+from hiddenbias.subgroups.membership import NO_GROUP, refuse_too_many, shared_values
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,9 @@ from hiddenbias.sensitivity import pair_differences
 from hiddenbias.studies.findings import Settings, Table
 from hiddenbias.studies.modification.grouping import Grouping, level_label
 from hiddenbias.studies.sample import Sample
-from hiddenbias.subgroups import Tree, grow_tree, magnitude_tree, shared_values
-from hiddenbias.subgroups.membership import NO_GROUP, refuse_too_many
-from hiddenbias.subgroups.tree import Branch
+from hiddenbias.subgroups import Tree, magnitude_tree
+from hiddenbias.subgroups.membership import NO_GROUP, refuse_too_many, shared_values
+from hiddenbias.subgroups.tree import Branch, grow_tree
 
 # rpart's default suits a thousand sets or more. The best split of pure noise explains up to about
 # 10 / n of the variation, so on fewer sets that default grows dozens of leaves from nothing.

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from hiddenbias.arrays import Floats
 from hiddenbias.planning.plans import TAILS, by_label
-from hiddenbias.sensitivity import Bound, Comparison, StatisticLike
+from hiddenbias.sensitivity import Bound, Comparison
 from hiddenbias.sensitivity.bound import signs_of
+from hiddenbias.sensitivity.statistic import StatisticLike
 from hiddenbias.studies import bounding
 from hiddenbias.studies.findings import Settings
 from hiddenbias.studies.sample import Sample
