@@ -58,6 +58,7 @@ def test_absent_data_is_named_and_downloaded_only_on_request(tmp_path):
         target = "results/s/inclusion.csv"
         hiddenbias(tmp_path, "run", "study.yaml", target, "--config", "download=true")
     assert (tmp_path / "resources" / "downloads" / "mine.csv").read_bytes() == CONTENT
+    assert "up to date" in hiddenbias(tmp_path, "run", "study.yaml", target)
 
 
 def test_ctrl_c_is_no_error(tmp_path):

@@ -1,0 +1,36 @@
+# What the default target and the front page hold.
+
+
+def all_results(wildcards):
+    """Snakemake restores a deleted file only if a target names it, so the pages are not enough."""
+    if not (workflow.dag_settings.until or workflow.dag_settings.omit_from):
+        print(f"{logs.SUMMARY_AT}{Path(SUMMARY).resolve()}", file=sys.stderr)
+    files = [*rules.report_all.output, *(rules.ledger.output if CONFIG.papers else [])]
+    files += [file for paper in CONFIG.papers for file in paper_files(paper)]
+    files += expand(rules.power.output.table, calculation=CONFIG.power)
+    for name in RUN:
+        tables = ["inclusion", "matched", "balance", *CONFIG.studies[name].analyses]
+        files += [f"results/{name}/{table}.csv" for table in tables]
+        files += [f"results/{name}/figures", f"results/{name}/report.html"]
+    return files
+
+
+def contents():
+    return {
+        "studies": {
+            name: {
+                "title": study.settings["title"],
+                "analyses": list(study.analyses),
+                "absent": NOT_RUN.get(name, []),
+            }
+            for name, study in CONFIG.studies.items()
+        },
+        "power": list(CONFIG.power),
+        "papers": {paper: drawn_figures(paper) for paper in CONFIG.papers},
+        "size": CONFIG.size,
+    }
+
+
+def report_resources(wildcards):
+    files = [*(PACKAGE / "report" / "templates").iterdir(), *(RESOURCES / "citations").iterdir()]
+    return sorted(map(str, files))
