@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from hiddenbias.files.names import fold, match_pattern
+from hiddenbias.settings import listed
 
 _NAMING_COLUMNS = ("bins", "log", "log2", "log10", "sqrt", "scale", "difference", "cross")
 
@@ -15,8 +16,8 @@ def inputs(recipe: dict[str, Any]) -> list[str]:
     (['after', 'before'], ['a'])
     """
     conditions = [recipe.get("when", []), *recipe.get("cases", {}).values()]
-    names = [test["column"] for condition in conditions for test in _several(condition)]
-    names += [name for key in _NAMING_COLUMNS for name in _several(recipe.get(key, []))]
+    names = [test["column"] for condition in conditions for test in listed(condition)]
+    names += [name for key in _NAMING_COLUMNS for name in listed(recipe.get(key, []))]
     return list(dict.fromkeys(names))
 
 
@@ -65,7 +66,3 @@ def _ancestry(name: str, parents: dict[str, set[str]]) -> set[str]:
             line.add(column)
             waiting.extend(parents.get(column, ()))
     return line
-
-
-def _several(setting: Any) -> list[Any]:
-    return setting if isinstance(setting, list) else [setting]

@@ -7,11 +7,12 @@ from typing import Any
 
 from hiddenbias.config.problems import problems
 from hiddenbias.config.schemas import schema, with_defaults
-from hiddenbias.config.study import Settings, Study, complete_study
+from hiddenbias.config.study import Study, complete_study
 from hiddenbias.config.study_faults import name_problems, sound_part, study_problems
 from hiddenbias.config.yaml_files import read_yaml
 from hiddenbias.datasets.registry import Registry, known_datasets
 from hiddenbias.errors import InputError
+from hiddenbias.settings import Settings
 
 SECTIONS = ("studies", "power", "datasets", "include")
 # A study's name is a folder in `results`.

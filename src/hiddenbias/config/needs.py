@@ -5,7 +5,7 @@ from typing import Any
 
 from hiddenbias.config.problems import Problem
 from hiddenbias.config.schemas import methods, schema
-from hiddenbias.config.study import Settings
+from hiddenbias.settings import Settings
 
 _IN_WORDS = {2: "two", 3: "three"}
 

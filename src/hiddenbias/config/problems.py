@@ -8,6 +8,7 @@ from jsonschema import ValidationError
 
 from hiddenbias.config.schemas import Schema, errors
 from hiddenbias.errors import suggest
+from hiddenbias.settings import listed
 
 _KINDS = {
     "array": "a list, such as [a, b]",
@@ -117,7 +118,7 @@ def _wrong_value(error: ValidationError) -> str:
 def _no_option_fits(faults: list[ValidationError]) -> str | None:
     def options(keyword: str, among: list[ValidationError]) -> list[Any]:
         rules = [fault.validator_value for fault in among if fault.validator == keyword]
-        return [one for rule in rules for one in (rule if isinstance(rule, list) else [rule])]
+        return [one for rule in rules for one in listed(rule)]
 
     named = [fault for fault in faults if fault.validator in ("const", "enum")]
     named = [fault for fault in named if not isinstance(fault.instance, dict | list)]

@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from hiddenbias.config.schemas import Schema, marked, replace_marked, schema, with_defaults
-
-Settings = dict[str, Any]
+from hiddenbias.settings import Settings, listed
 
 _COHORT_KEYS = ("data", "derive", "include", "nominal", "treatment", "id")
 _INHERITED = {"designs": ("seed",), "analyses": ("gamma", "alpha", "seed")}
@@ -43,8 +42,9 @@ class Study:
     @property
     def balance_columns(self) -> list[str]:
         """The columns whose balance is reported."""
-        labels = marked_in("designs", self.design, "x-set-label")
-        covariates = [name for name in self.design_columns if name not in _flat(labels)]
+        marked_labels = marked_in("designs", self.design, "x-set-label")
+        labels = [name for setting in marked_labels for name in listed(setting)]
+        covariates = [name for name in self.design_columns if name not in labels]
         return list(dict.fromkeys([*covariates, *self.settings["balance"]]))
 
     @property
@@ -95,7 +95,3 @@ def _completed(shape: Schema, value: Settings, folder: Path) -> Settings:
     return replace_marked(
         shape, value, "x-file", lambda path: str((folder / Path(path).expanduser()).resolve())
     )
-
-
-def _flat(items: list[Any]) -> list[Any]:
-    return [one for item in items for one in (item if isinstance(item, list) else [item])]

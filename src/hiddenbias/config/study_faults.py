@@ -9,10 +9,11 @@ from hiddenbias.config.lineage import is_outcome, outcome_leaks
 from hiddenbias.config.needs import unmet_needs
 from hiddenbias.config.problems import Problem, problems
 from hiddenbias.config.schemas import methods, schema
-from hiddenbias.config.study import Settings, Study, complete_study, marked_in, method_schema
+from hiddenbias.config.study import Study, complete_study, marked_in, method_schema
 from hiddenbias.datasets.registry import Registry
 from hiddenbias.errors import suggest
 from hiddenbias.files.names import fold
+from hiddenbias.settings import Settings
 
 # An analysis's name is a file name in its study's folder.
 _TAKEN = ("matched", "balance", "inclusion", "design")

@@ -10,9 +10,9 @@ from hiddenbias.datasets.origin import Origin
 from hiddenbias.files.values import spell
 from hiddenbias.phrases import listing
 from hiddenbias.report.rendering import pictures, references, render
-from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.settings import Settings, listed
+from hiddenbias.studies.findings import Findings
 from hiddenbias.studies.people.cohort import Cohort
-from hiddenbias.studies.people.conditions import listed
 from hiddenbias.studies.units import CONTROL, TREATED
 
 _PACKAGES = "hiddenbias numpy scipy pandas networkx ortools scikit-learn statsmodels snakemake"

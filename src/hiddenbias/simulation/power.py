@@ -14,10 +14,11 @@ from hiddenbias.planning.plans import by_label
 from hiddenbias.planning.sample_size import crossing, power_error
 from hiddenbias.sensitivity import Statistic, design_sensitivity
 from hiddenbias.sensitivity.statistic import FOR_DIFFERENCES
+from hiddenbias.settings import Settings
 from hiddenbias.simulation.draws import Draws
 from hiddenbias.simulation.many_outcomes import Scenario, replicate
 from hiddenbias.simulation.plan import Simulation
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.findings import Findings, Table
 
 if TYPE_CHECKING:
     from hiddenbias.figures.style import Plot

@@ -7,7 +7,8 @@ from typing import Any
 
 import yaml
 
-from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.settings import Settings
+from hiddenbias.studies.findings import Findings
 from hiddenbias.studies.methods import method_module
 from hiddenbias.studies.sample import Sample
 

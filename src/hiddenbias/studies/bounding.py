@@ -13,7 +13,7 @@ from hiddenbias.arrays import Floats
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity import Comparison
 from hiddenbias.sensitivity.statistic import FOR_EVENTS, StatisticLike
-from hiddenbias.studies.findings import Settings
+from hiddenbias.settings import Settings
 from hiddenbias.studies.sample import Sample
 
 # With fewer pairs than this, Normal and exact tails can fall on opposite sides of a usual level.

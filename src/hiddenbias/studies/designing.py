@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.settings import Settings
+from hiddenbias.studies.findings import Findings
 from hiddenbias.studies.methods import method_module
 from hiddenbias.studies.units import Units
 

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 
 from hiddenbias.figures.style import Plot
+from hiddenbias.settings import Settings
 from hiddenbias.studies.balance import draw as draw_balance
-from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.studies.findings import Findings
 from hiddenbias.studies.methods import method_module
 
 

@@ -12,8 +12,6 @@ from hiddenbias.phrases import count
 from hiddenbias.storage import read_frame, write_csv, write_frame
 from hiddenbias.studies import display
 
-Settings = dict[str, Any]
-
 
 @dataclass(frozen=True, repr=False)
 class Table:

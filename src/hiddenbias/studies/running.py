@@ -15,11 +15,12 @@ from hiddenbias.datasets.origin import Origin
 from hiddenbias.datasets.registry import described
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.files.reading import READING_OPTIONS
+from hiddenbias.settings import Settings
 from hiddenbias.studies import display
 from hiddenbias.studies.analysing import analyse, make_plan
 from hiddenbias.studies.balance import assess
 from hiddenbias.studies.designing import build_design, search_design, with_tables
-from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.studies.findings import Findings
 from hiddenbias.studies.people.cohort import Cohort, build_cohort
 from hiddenbias.studies.sampling import draw_sample
 from hiddenbias.studies.splitting import assign_parts

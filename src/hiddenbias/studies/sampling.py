@@ -9,7 +9,8 @@ from hiddenbias import phrases
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.files.names import find_column, fold
 from hiddenbias.files.values import spell
-from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.settings import Settings
+from hiddenbias.studies.findings import Findings
 from hiddenbias.studies.people.cohort import Cohort
 from hiddenbias.studies.people.conditions import describe, holds
 from hiddenbias.studies.sample import Sample

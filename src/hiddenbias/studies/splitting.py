@@ -11,7 +11,7 @@ from hiddenbias.errors import InputError
 from hiddenbias.phrases import count, listing
 from hiddenbias.planning.splits import PLANNING_FRACTION, linked_clusters, random_split
 from hiddenbias.seeds import stream
-from hiddenbias.studies.findings import Settings
+from hiddenbias.settings import Settings
 from hiddenbias.studies.people import conditions
 from hiddenbias.studies.sample import Sample
 

@@ -10,9 +10,10 @@ from hiddenbias.errors import InputError
 from hiddenbias.evidence import case_control_factors
 from hiddenbias.evidence.overlap import amplify_overlapping
 from hiddenbias.phrases import listing, number
+from hiddenbias.settings import Settings
 from hiddenbias.studies.factors.declaring import Declared, side_by_side, three_marks
 from hiddenbias.studies.factors.reporting import factor_findings, outcome_tests
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.findings import Findings, Table
 from hiddenbias.studies.sample import Sample
 
 if TYPE_CHECKING:

@@ -12,8 +12,9 @@ from hiddenbias.arrays import Floats
 from hiddenbias.combining import Combiner, closed_testing, combine, partial_conjunction
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity.bound import largest_rejecting_gamma
+from hiddenbias.settings import Settings
 from hiddenbias.studies import bounding
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.findings import Findings, Table
 from hiddenbias.studies.multiplicity.candidates import Scored, score_outcomes
 from hiddenbias.studies.sample import Sample
 

@@ -9,7 +9,8 @@ import pandas as pd
 from hiddenbias import phrases
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.planning import CrossScreening
-from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.settings import Settings
+from hiddenbias.studies.findings import Findings
 from hiddenbias.studies.multiplicity.familywise import familywise_findings
 from hiddenbias.studies.multiplicity.screening import (
     PlannedPart,

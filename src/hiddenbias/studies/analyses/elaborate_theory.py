@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 
 from hiddenbias.evidence import assignment_order, nested_factors
 from hiddenbias.phrases import count
+from hiddenbias.settings import Settings
 from hiddenbias.studies.factors.declaring import Declared, check_names, indicator, side_by_side
 from hiddenbias.studies.factors.reporting import factor_findings, outcome_tests
-from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.studies.findings import Findings
 from hiddenbias.studies.people.conditions import describe
 from hiddenbias.studies.sample import Sample
 

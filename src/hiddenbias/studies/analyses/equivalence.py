@@ -8,8 +8,9 @@ import pandas as pd
 from hiddenbias import phrases
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.sensitivity import Comparison
+from hiddenbias.settings import Settings
 from hiddenbias.studies import bounding
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.findings import Findings, Table
 from hiddenbias.studies.sample import Sample
 
 if TYPE_CHECKING:

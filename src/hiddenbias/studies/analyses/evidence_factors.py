@@ -7,9 +7,10 @@ import numpy as np
 from hiddenbias.evidence import Factor, assignment_order
 from hiddenbias.matching.covariates import category_codes
 from hiddenbias.phrases import count, listing
+from hiddenbias.settings import Settings
 from hiddenbias.studies.factors.declaring import Declared, check_names, indicator, within_sets
 from hiddenbias.studies.factors.reporting import factor_findings, outcome_tests
-from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.studies.findings import Findings
 from hiddenbias.studies.people.conditions import describe
 from hiddenbias.studies.sample import Sample
 

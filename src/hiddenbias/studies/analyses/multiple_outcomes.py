@@ -9,8 +9,9 @@ from hiddenbias.arrays import Floats, Ints
 from hiddenbias.combining.adjusting import PROCEDURES
 from hiddenbias.planning import adjust_unsplit
 from hiddenbias.sensitivity.bound import signs_of
+from hiddenbias.settings import Settings
 from hiddenbias.studies import bounding
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.findings import Findings, Table
 from hiddenbias.studies.multiplicity.candidates import (
     in_the_running,
     one_sided_bounds,

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from hiddenbias import phrases
+from hiddenbias.settings import Settings
 from hiddenbias.studies import bounding
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.findings import Findings, Table
 from hiddenbias.studies.modification import trees, wording
 from hiddenbias.studies.modification.grouping import Grouping
 from hiddenbias.studies.modification.largest import Largest, deviate_tables, normal_cautions

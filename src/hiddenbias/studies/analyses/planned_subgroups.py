@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from hiddenbias.sensitivity import pair_differences
+from hiddenbias.settings import Settings
 from hiddenbias.studies import bounding
-from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.studies.findings import Findings
 from hiddenbias.studies.modification import trees
 from hiddenbias.studies.modification.combined import WithinGroups, combined_findings
 from hiddenbias.studies.modification.grouping import Grouping

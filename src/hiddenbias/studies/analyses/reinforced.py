@@ -11,6 +11,7 @@ from hiddenbias.errors import InputError
 from hiddenbias.evidence import Factor, reinforced_factors
 from hiddenbias.evidence.least_squares import two_stage_least_squares
 from hiddenbias.phrases import count, listing
+from hiddenbias.settings import Settings
 from hiddenbias.studies.factors import instruments
 from hiddenbias.studies.factors.blockings import (
     blocking_spread,
@@ -19,7 +20,7 @@ from hiddenbias.studies.factors.blockings import (
 )
 from hiddenbias.studies.factors.declaring import Declared, check_names, indicator, within_sets
 from hiddenbias.studies.factors.reporting import factor_findings, outcome_tests
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.findings import Findings, Table
 from hiddenbias.studies.people.conditions import Condition, comparisons, describe
 from hiddenbias.studies.sample import Sample
 

@@ -11,8 +11,9 @@ from hiddenbias.boxes import tukey_box
 from hiddenbias.sensitivity import Bound, Comparison
 from hiddenbias.sensitivity.counts import CountBound
 from hiddenbias.sensitivity.sets import SetBound
+from hiddenbias.settings import Settings
 from hiddenbias.studies import bounding
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.findings import Findings, Table
 from hiddenbias.studies.sample import Sample
 
 if TYPE_CHECKING:

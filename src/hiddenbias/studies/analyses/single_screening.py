@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from hiddenbias.arrays import Floats, Ints
-from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.settings import Settings
+from hiddenbias.studies.findings import Findings
 from hiddenbias.studies.multiplicity.familywise import familywise_findings
 from hiddenbias.studies.multiplicity.screening import (
     PlannedPart,

@@ -5,8 +5,9 @@ from typing import Any
 
 from hiddenbias import phrases
 from hiddenbias.errors import InputError
+from hiddenbias.settings import Settings
 from hiddenbias.studies import bounding
-from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.studies.findings import Findings
 from hiddenbias.studies.modification import trees, wording
 from hiddenbias.studies.modification.combined import WithinGroups, combined_findings
 from hiddenbias.studies.modification.plots import draw

@@ -8,8 +8,9 @@ from hiddenbias import phrases
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.files.names import fold
 from hiddenbias.files.values import spell
+from hiddenbias.settings import Settings
 from hiddenbias.studies import bounding
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.findings import Findings, Table
 from hiddenbias.studies.modification.combined import WithinGroups, combined_findings
 from hiddenbias.studies.modification.grouping import crossed
 from hiddenbias.studies.modification.plots import draw

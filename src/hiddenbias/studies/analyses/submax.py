@@ -7,8 +7,9 @@ from hiddenbias import phrases
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity.scores import ZeroScale
 from hiddenbias.sensitivity.statistic import as_statistic
+from hiddenbias.settings import Settings
 from hiddenbias.studies import bounding
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.findings import Findings, Table
 from hiddenbias.studies.modification import wording
 from hiddenbias.studies.modification.grouping import (
     crossed,

@@ -3,9 +3,10 @@
 from typing import TYPE_CHECKING
 
 from hiddenbias.evidence import three_group_factors
+from hiddenbias.settings import Settings
 from hiddenbias.studies.factors.declaring import Declared, side_by_side, three_marks
 from hiddenbias.studies.factors.reporting import factor_findings, outcome_tests
-from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.studies.findings import Findings
 from hiddenbias.studies.sample import Sample
 
 if TYPE_CHECKING:

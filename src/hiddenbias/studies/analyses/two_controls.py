@@ -10,9 +10,10 @@ import pandas as pd
 from hiddenbias.evidence.control_groups import control_groups_in_order
 from hiddenbias.phrases import listing
 from hiddenbias.sensitivity import Comparison
+from hiddenbias.settings import Settings
 from hiddenbias.studies.bounding import about, cautions, described
 from hiddenbias.studies.factors.declaring import observed_outcome, outcome_names, three_marks
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.findings import Findings, Table
 from hiddenbias.studies.sample import Sample
 
 if TYPE_CHECKING:

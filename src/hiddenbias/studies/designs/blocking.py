@@ -5,7 +5,8 @@ import pandas as pd
 from hiddenbias.matching import make_blocks, within_block_distance
 from hiddenbias.phrases import count, number
 from hiddenbias.seeds import stream
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.settings import Settings
+from hiddenbias.studies.findings import Findings, Table
 from hiddenbias.studies.sets.distance import build_distance
 from hiddenbias.studies.sets.layout import Layout
 from hiddenbias.studies.units import Units

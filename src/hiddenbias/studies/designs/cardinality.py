@@ -8,7 +8,8 @@ from hiddenbias.errors import InputError
 from hiddenbias.matching import CardinalityMatch, cardinality_match
 from hiddenbias.phrases import count, listing
 from hiddenbias.seeds import stream
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.settings import Settings
+from hiddenbias.studies.findings import Findings, Table
 from hiddenbias.studies.sets.layout import Layout
 from hiddenbias.studies.units import Units
 

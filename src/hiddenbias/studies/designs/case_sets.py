@@ -6,7 +6,8 @@ import pandas as pd
 from hiddenbias.errors import InputError
 from hiddenbias.matching import match
 from hiddenbias.phrases import count, listing, number
-from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.settings import Settings
+from hiddenbias.studies.findings import Findings
 from hiddenbias.studies.sets.distance import build_distance
 from hiddenbias.studies.sets.layout import Layout
 from hiddenbias.studies.sets.two_groups import match_arguments

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from hiddenbias.matching import full_match
 from hiddenbias.phrases import count
-from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.settings import Settings
+from hiddenbias.studies.findings import Findings
 from hiddenbias.studies.sets.distance import build_distance
 from hiddenbias.studies.sets.two_groups import match_arguments, match_findings
 from hiddenbias.studies.units import Units

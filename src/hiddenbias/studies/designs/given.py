@@ -6,7 +6,8 @@ import pandas as pd
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.matching.balance import ordered_codes
 from hiddenbias.phrases import count, listing
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.settings import Settings
+from hiddenbias.studies.findings import Findings, Table
 from hiddenbias.studies.sets.layout import Layout
 from hiddenbias.studies.units import Units
 

@@ -5,7 +5,8 @@ import pandas as pd
 from hiddenbias.matching import MultigroupMatch, multigroup_match
 from hiddenbias.phrases import count, listing, number
 from hiddenbias.seeds import stream
-from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.settings import Settings
+from hiddenbias.studies.findings import Findings
 from hiddenbias.studies.sets.distance import build_distance
 from hiddenbias.studies.sets.layout import Layout
 from hiddenbias.studies.units import Units

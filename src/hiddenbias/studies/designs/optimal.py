@@ -8,7 +8,8 @@ from hiddenbias.errors import InputError
 from hiddenbias.matching import Match, match
 from hiddenbias.matching.covariates import category_codes
 from hiddenbias.phrases import count, listing
-from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.settings import Settings
+from hiddenbias.studies.findings import Findings
 from hiddenbias.studies.sets.distance import build_distance
 from hiddenbias.studies.sets.two_groups import match_arguments, match_findings
 from hiddenbias.studies.units import Units

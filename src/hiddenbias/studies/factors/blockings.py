@@ -9,8 +9,9 @@ import pandas as pd
 from hiddenbias.arrays import Floats
 from hiddenbias.combining import combine
 from hiddenbias.phrases import p_value
+from hiddenbias.settings import Settings
 from hiddenbias.studies.factors.declaring import JOINT, Declared, effect_tests
-from hiddenbias.studies.findings import Settings, Table
+from hiddenbias.studies.findings import Table
 from hiddenbias.studies.sample import Sample
 
 _MOST_BLOCKINGS = 50

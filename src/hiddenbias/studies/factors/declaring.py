@@ -10,7 +10,7 @@ from hiddenbias.errors import InputError
 from hiddenbias.evidence import Factor
 from hiddenbias.evidence.effects import EffectTests
 from hiddenbias.phrases import listing
-from hiddenbias.studies.findings import Settings
+from hiddenbias.settings import Settings
 from hiddenbias.studies.people.conditions import Condition, holds, unknown
 from hiddenbias.studies.sample import Sample
 

@@ -8,8 +8,9 @@ import pandas as pd
 from hiddenbias.evidence.effects import EffectTests
 from hiddenbias.evidence.least_squares import two_stage_least_squares
 from hiddenbias.phrases import listing, number
+from hiddenbias.settings import Settings
 from hiddenbias.studies.factors.declaring import JOINT, covariates_of, observed_outcome
-from hiddenbias.studies.findings import Settings, Table
+from hiddenbias.studies.findings import Table
 from hiddenbias.studies.sample import Sample
 
 _MOST_ROWS_SHOWN = 40

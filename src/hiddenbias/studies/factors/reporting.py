@@ -14,11 +14,12 @@ from hiddenbias.evidence.joint import GridTooLarge
 from hiddenbias.evidence.nesting import compared_units
 from hiddenbias.sensitivity import Comparison
 from hiddenbias.sensitivity.counts import CountBound
+from hiddenbias.settings import Settings
 from hiddenbias.studies import bounding
 from hiddenbias.studies.factors.declaring import Declared, effect_tests, outcome_names
 from hiddenbias.studies.factors.tables import Evidence
 from hiddenbias.studies.factors.wording import conclusions
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.findings import Findings, Table
 from hiddenbias.studies.sample import Sample
 
 _MOST_GRID_ROWS = 10_000

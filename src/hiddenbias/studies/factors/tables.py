@@ -14,8 +14,8 @@ from hiddenbias.errors import InputError, suggest
 from hiddenbias.evidence import attribution, joint_evidence, retention_border
 from hiddenbias.sensitivity import Bound
 from hiddenbias.sensitivity.bound import normal_deviate
+from hiddenbias.settings import Settings
 from hiddenbias.studies.factors.declaring import JOINT
-from hiddenbias.studies.findings import Settings
 
 _MAP_POINTS = 13
 # Sensitivity values of combined tests are found to this much of log Γ, and sought up to this Γ.

@@ -15,8 +15,9 @@ from hiddenbias.matching.balance import covariate_balance
 from hiddenbias.matching.covariates import MOST_LEVELS
 from hiddenbias.sensitivity import Bound, Comparison
 from hiddenbias.sensitivity.bound import SMALLEST_P
+from hiddenbias.settings import Settings
 from hiddenbias.studies import bounding
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.findings import Findings, Table
 from hiddenbias.studies.modification import wording
 from hiddenbias.studies.modification.grouping import Grouping
 from hiddenbias.studies.modification.tables import differences_table, stacked, widened

@@ -9,8 +9,9 @@ import pandas as pd
 from hiddenbias import phrases
 from hiddenbias.arrays import Floats
 from hiddenbias.sensitivity import Comparison
+from hiddenbias.settings import Settings
 from hiddenbias.studies import bounding
-from hiddenbias.studies.findings import Settings, Table
+from hiddenbias.studies.findings import Table
 from hiddenbias.studies.modification import wording
 from hiddenbias.studies.modification.tables import stacked, widened
 from hiddenbias.subgroups import MaximumTest

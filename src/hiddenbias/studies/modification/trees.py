@@ -13,7 +13,8 @@ from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.files.values import spell
 from hiddenbias.sensitivity import pair_differences
-from hiddenbias.studies.findings import Settings, Table
+from hiddenbias.settings import Settings
+from hiddenbias.studies.findings import Table
 from hiddenbias.studies.modification.grouping import Grouping, level_label
 from hiddenbias.studies.sample import Sample
 from hiddenbias.subgroups import Tree, magnitude_tree

@@ -3,8 +3,8 @@
 import numpy as np
 
 from hiddenbias import phrases
+from hiddenbias.settings import Settings
 from hiddenbias.studies import bounding
-from hiddenbias.studies.findings import Settings
 
 MOST_OUTCOMES_DESCRIBED = 5
 NOT_A_CONTRAST = (

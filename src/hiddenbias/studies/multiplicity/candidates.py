@@ -12,8 +12,8 @@ from hiddenbias.planning.plans import TAILS, by_label
 from hiddenbias.sensitivity import Bound, Comparison
 from hiddenbias.sensitivity.bound import signs_of
 from hiddenbias.sensitivity.statistic import StatisticLike
+from hiddenbias.settings import Settings
 from hiddenbias.studies import bounding
-from hiddenbias.studies.findings import Settings
 from hiddenbias.studies.sample import Sample
 
 

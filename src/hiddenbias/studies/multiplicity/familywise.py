@@ -12,8 +12,9 @@ from hiddenbias import phrases
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.planning.plans import TAILS
 from hiddenbias.sensitivity.bound import largest_rejecting_gamma
+from hiddenbias.settings import Settings
 from hiddenbias.studies import bounding
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.findings import Findings, Table
 
 if TYPE_CHECKING:
     from hiddenbias.figures.style import Plot

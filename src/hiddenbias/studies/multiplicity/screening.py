@@ -11,8 +11,9 @@ from hiddenbias.combining.adjusting import PROCEDURES
 from hiddenbias.planning import OutcomeTests, Plan, follow_plan, make_plan
 from hiddenbias.planning.plans import TAILS
 from hiddenbias.sensitivity import Comparison
+from hiddenbias.settings import Settings
 from hiddenbias.studies import bounding
-from hiddenbias.studies.findings import Findings, Settings, Table
+from hiddenbias.studies.findings import Findings, Table
 from hiddenbias.studies.multiplicity.candidates import (
     Scored,
     in_the_running,

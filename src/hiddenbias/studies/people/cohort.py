@@ -13,8 +13,8 @@ from hiddenbias.files.matchit import matchit_id
 from hiddenbias.files.names import match_pattern
 from hiddenbias.files.tables import plain_table
 from hiddenbias.files.values import as_labels, spell
+from hiddenbias.settings import Settings
 from hiddenbias.storage import read_frame, write_frame
-from hiddenbias.studies.findings import Settings
 from hiddenbias.studies.people.columns import Columns
 from hiddenbias.studies.people.conditions import comparisons, describe, holds, unknown
 from hiddenbias.studies.people.derive import check_names, derive, transform

@@ -9,7 +9,7 @@ import pandas as pd
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.files.names import find_column
 from hiddenbias.files.values import Codes, among, as_labels, as_numbers, spell
-from hiddenbias.studies.findings import Settings
+from hiddenbias.settings import Settings, listed
 
 Condition = Settings | list[Settings]
 
@@ -60,12 +60,7 @@ def describe(condition: Condition) -> str:
 
 def comparisons(condition: Condition) -> list[Settings]:
     """The single-column tests that make up `condition`."""
-    return condition if isinstance(condition, list) else [condition]
-
-
-def listed(labels: object) -> list[object]:
-    """A setting that is one label or several, as a list."""
-    return list(labels) if isinstance(labels, list | tuple) else [labels]
+    return listed(condition)
 
 
 def has_label(column: pd.Series, labels: Sequence[object], codes: Codes | None) -> pd.Series:

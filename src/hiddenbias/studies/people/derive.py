@@ -11,7 +11,7 @@ from hiddenbias.errors import InputError
 from hiddenbias.files.names import fold
 from hiddenbias.files.values import refuse_cells, settle, spell
 from hiddenbias.phrases import listing
-from hiddenbias.studies.findings import Settings
+from hiddenbias.settings import Settings
 from hiddenbias.studies.people.columns import Columns
 from hiddenbias.studies.people.conditions import holds, unknown
 

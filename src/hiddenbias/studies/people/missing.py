@@ -8,8 +8,8 @@ from hiddenbias.errors import InputError
 from hiddenbias.files.names import fold, match_pattern
 from hiddenbias.files.values import is_text, settle, spelled_as
 from hiddenbias.phrases import listing
+from hiddenbias.settings import listed
 from hiddenbias.studies.people.columns import Columns
-from hiddenbias.studies.people.conditions import listed
 
 
 def blank_codes(

@@ -9,7 +9,7 @@ from hiddenbias.errors import InputError
 from hiddenbias.files.limits import check_size
 from hiddenbias.files.names import fold
 from hiddenbias.files.values import as_labels, is_text, refuse_cells, spell
-from hiddenbias.studies.findings import Settings
+from hiddenbias.settings import Settings
 from hiddenbias.studies.people.columns import Columns
 from hiddenbias.studies.people.conditions import holds
 from hiddenbias.studies.people.derive import transform

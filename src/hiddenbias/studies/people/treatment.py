@@ -5,9 +5,9 @@ import pandas as pd
 
 from hiddenbias.errors import InputError
 from hiddenbias.files.values import Codes, among, refuse_cells, spell
-from hiddenbias.studies.findings import Settings
+from hiddenbias.settings import Settings, listed
 from hiddenbias.studies.people.columns import Columns
-from hiddenbias.studies.people.conditions import has_label, listed
+from hiddenbias.studies.people.conditions import has_label
 from hiddenbias.studies.units import CONTROL, TREATED
 
 EVERYONE = "all"

@@ -13,7 +13,7 @@ from hiddenbias.arrays import Floats
 from hiddenbias.errors import InputError
 from hiddenbias.matching.covariates import covariate_matrix
 from hiddenbias.phrases import listing, number
-from hiddenbias.studies.findings import Settings
+from hiddenbias.settings import Settings
 from hiddenbias.studies.units import Units
 
 _KINDS = {

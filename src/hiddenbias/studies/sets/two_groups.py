@@ -10,7 +10,8 @@ from hiddenbias.errors import InfeasibleDesign, InputError
 from hiddenbias.matching import Match
 from hiddenbias.matching.covariates import category_codes
 from hiddenbias.phrases import count, listing, number
-from hiddenbias.studies.findings import Findings, Settings
+from hiddenbias.settings import Settings
+from hiddenbias.studies.findings import Findings
 from hiddenbias.studies.sets.distance import FittedDistance
 from hiddenbias.studies.sets.layout import Layout
 from hiddenbias.studies.units import Units
