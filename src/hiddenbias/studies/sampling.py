@@ -26,8 +26,8 @@ def draw_sample(
     """The sample of the analysis with `settings`, and sentences that count who is left out."""
     matched = design.table.frame.set_index("row")[["set", "group"]]
     measured = chosen_outcomes(cohort.outcomes(outcomes), settings)
-    rows = matched.index
-    sample = Sample(matched, measured.loc[rows], cohort.select(columns).loc[rows], design)
+    rows, selected = matched.index, cohort.select(columns)
+    sample = Sample(matched, measured.loc[rows], selected.loc[rows], design)
     notes = []
     if "compare" in settings:
         sample = _two_groups(sample, settings["compare"])
@@ -35,7 +35,7 @@ def draw_sample(
     if "where" in settings:
         before = sample.matched
         # Judged on the whole cohort, where a label that no matched unit has is still no typo.
-        meets = holds(settings["where"], cohort.select(columns))
+        meets = holds(settings["where"], selected)
         sample = sample.where(meets.loc[before.index])
         sample = sample.comparable() if len(sample.groups) > 1 else sample
         notes.append(_narrowed(before, sample, f"whose {describe(settings['where'])}"))
