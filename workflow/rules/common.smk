@@ -17,7 +17,6 @@ from hiddenbias.jobs.fingerprint import fingerprint
 from hiddenbias.jobs.lock import hold_lock
 from hiddenbias.jobs.outdated import remove_outdated
 from hiddenbias.papers.manifest import PAPERS, read_manifest
-from hiddenbias.phrases import listing
 from hiddenbias.studies.methods import module_name
 
 STARTED = time.time()

@@ -9,6 +9,7 @@ from typing import Any
 from hiddenbias.config.yaml_files import read_yaml
 from hiddenbias.errors import InputError
 from hiddenbias.home import PACKAGE, RESOURCES
+from hiddenbias.phrases import listing
 
 Entry = dict[str, Any]
 Registry = dict[str, Entry]
@@ -53,6 +54,11 @@ def locate(entry: Entry) -> Path | None:
 def is_absent(entry: Entry) -> bool:
     """Whether this is a public file that is neither in the download folder nor in the local one."""
     return "url" in entry and locate(entry) is None
+
+
+def not_run_notice(study: str, files: list[str]) -> str:
+    """The sentence that names a study whose public `files` are absent."""
+    return f"Study {study} was not run: it needs {listing(files)}."
 
 
 def checksum(path: Path) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from hiddenbias import phrases
 from hiddenbias.datasets.origin import Origin
-from hiddenbias.datasets.registry import HOW_TO_GET
+from hiddenbias.datasets.registry import HOW_TO_GET, not_run_notice
 from hiddenbias.papers.ledger import VERDICTS
 from hiddenbias.report.papers import PaperView, paper_view
 from hiddenbias.report.rendering import pictures, render
@@ -78,6 +78,6 @@ def _other_lines(
         counts = ", ".join(f"{n} {verdict}" for verdict, n in paper.counts.items() if n)
         yield f"Paper {paper.name}: {counts}"
     for name, files in absent.items():
-        yield f"Study {name} was not run: it needs {phrases.listing(files)}."
+        yield not_run_notice(name, files)
     if absent:
         yield HOW_TO_GET

@@ -4,7 +4,7 @@
 def why_not_run(studies):
     lines = [
         (
-            f"Study {name} was not run: it needs {listing(NOT_RUN[name])}."
+            registry.not_run_notice(name, NOT_RUN[name])
             if name in NOT_RUN
             else f"Study {name} was not run: it is not in this config. Leave out the config file."
         )
