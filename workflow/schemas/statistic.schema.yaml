@@ -1,4 +1,5 @@
 # The test statistics, and the settings that say how an outcome is compared.
+# The defaults of a statistic's parameters are in its row of sensitivity/definitions.py.
 $defs:
   statistic:
     description: A statistic's name, or a mapping with its name and parameters.
@@ -16,10 +17,10 @@ $defs:
         required: [name]
         properties:
           name: {const: u}
-          m: {type: integer, minimum: 1, maximum: 100, default: 8, description: Pairs in each subset.}
-          lo: {type: integer, minimum: 1, maximum: 100, default: 5, description: "First place counted, by absolute difference."}
-          hi: {type: integer, minimum: 1, maximum: 100, default: 8, description: Last place counted.}
-          scores: {enum: [exact, approximate], default: exact, description: "Binomial coefficients, or their large-sample limit."}
+          m: {type: integer, minimum: 1, maximum: 100, description: Pairs in each subset.}
+          lo: {type: integer, minimum: 1, maximum: 100, description: "First place counted, by absolute difference."}
+          hi: {type: integer, minimum: 1, maximum: 100, description: Last place counted.}
+          scores: {enum: [exact, approximate], description: "Binomial coefficients, or their large-sample limit."}
           distribution: {$ref: "statistic#/$defs/distribution"}
       - type: object
         additionalProperties: false
@@ -57,26 +58,21 @@ $defs:
     description: Differences below this many scales count as zero.
     type: number
     minimum: 0
-    default: 0
   trim:
     description: Differences above this many scales count no more than those at it.
     type: number
     exclusiveMinimum: 0
-    default: 3
   quantile:
     description: The quantile of the absolute differences that is the scale.
     type: number
     exclusiveMinimum: 0
     maximum: 1
-    default: 0.5
   distribution:
     description: Where P-values come from; auto is exact for binary outcomes and Normal otherwise.
     enum: [auto, normal, exact]
-    default: auto
   bound:
     description: How the worst case is found in sets and strata; auto suits the design.
     enum: [auto, separable, taylor]
-    default: auto
   ties:
     description: Whether values that differ only by rounding error are ties (tolerant) or not (raw).
     enum: [tolerant, raw]

@@ -17,13 +17,7 @@ from hiddenbias.sensitivity.pairs import PairBound
 from hiddenbias.sensitivity.scores import ZeroScale
 from hiddenbias.sensitivity.sets import SetBound
 from hiddenbias.sensitivity.sorted_pairs import Pairs
-from hiddenbias.sensitivity.statistic import (
-    FOR_DIFFERENCES,
-    FOR_EVENTS,
-    Statistic,
-    StatisticLike,
-    as_statistic,
-)
+from hiddenbias.sensitivity.statistic import Statistic, StatisticLike, as_statistic
 from hiddenbias.sensitivity.ties import TYPICAL_QUANTILE, is_tolerant
 
 _EFFECTS = ("additive", "tobit")
@@ -51,7 +45,8 @@ class Comparison:
     means that treatment lowers it.
 
     With `covariates`, each hypothesis is tested on the `robust_residuals` of the outcome less its
-    effect, with an indicator for each set.
+    effect, with an indicator for each set. `kind` says whether the outcome is a `measurement`, an
+    `event` or a `time`; without it, an outcome with two values is taken for an event.
 
     >>> outcome = [5, 3, 7, 4, 6, 5, 9, 4, 8, 4, 7, 1, 6, 7, 9, 2]
     >>> found = Comparison(outcome, [1, 0] * 8, np.arange(16) // 2).intervals([1, 2])
@@ -70,6 +65,7 @@ class Comparison:
         effect: str = "additive",
         covariates: ArrayLike | None = None,
         alpha: float = 0.05,
+        kind: str | None = None,
     ) -> None:
         self._outcome, self._strata = designs.arrange(outcome, treated, sets)
         if self._strata.shape:
@@ -78,9 +74,9 @@ class Comparison:
             raise InputError("No set has both a treated unit and a control with this outcome.")
         self.effect, self.alpha, self._tolerant = effect, alpha, is_tolerant(ties)
         self._check_effect()
-        self._adjustment = None
+        self._adjustment, self._kind = None, kind
         if covariates is not None:
-            if statistic is not None and as_statistic(statistic).name in FOR_EVENTS:
+            if statistic is not None and as_statistic(statistic).definition.counts:
                 raise InputError(
                     "Adjusted outcomes are no longer binary. Remove `adjust`, or use a statistic "
                     "for scores, such as `aligned_rank`."
@@ -92,7 +88,9 @@ class Comparison:
                     "remove any effect. Use only covariates measured before treatment."
                 )
         values, magnitude = self._without(0.0)
-        self.statistic = designs.fitting_statistic(statistic, values, self._strata)
+        # Residuals are measurements, whatever they came from.
+        scored = "measurement" if kind == "event" and self._adjustment else kind
+        self.statistic = designs.fitting_statistic(statistic, values, self._strata, scored)
         self._no_effect = designs.score(values, self._strata, self.statistic, magnitude, alpha)
         if statistic is None and not designs.has_scale(
             self._no_effect, values, self._strata, magnitude
@@ -103,7 +101,7 @@ class Comparison:
     @property
     def binary(self) -> bool:
         """Whether the outcome records an event."""
-        return designs.is_binary(self._outcome)
+        return self._kind == "event" if self._kind else designs.is_binary(self._outcome)
 
     @property
     def contrasts(self) -> int:
@@ -169,7 +167,7 @@ class Comparison:
         if isinstance(self._no_effect, CountBound):
             return self._no_effect.odds_ratio(gamma, alpha)
         plain = self.effect == "additive" and not self._adjustment
-        if not (plain and self._strata.paired and self.statistic.name in FOR_DIFFERENCES):
+        if not (plain and self._strata.paired and self.statistic.definition.pair_scores):
             return invert(self._test, gamma, alpha, self._search())
         # Differences that are equal stay so under any shift, so ties need settling only once.
         values, magnitude = self._without(0.0)

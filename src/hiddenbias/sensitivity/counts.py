@@ -10,9 +10,10 @@ from hiddenbias.arrays import Floats, Ints
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity import hypergeometric
 from hiddenbias.sensitivity.bound import Bound, Moments, checked_alpha, checked_gamma, standardised
+from hiddenbias.sensitivity.definitions import names_with
 from hiddenbias.sensitivity.exact_counts import TiltedTotal
 from hiddenbias.sensitivity.intervals import Intervals
-from hiddenbias.sensitivity.statistic import FOR_EVENTS, Statistic, StatisticLike, as_statistic
+from hiddenbias.sensitivity.statistic import Statistic, StatisticLike, as_statistic
 from hiddenbias.sensitivity.strata import label_codes
 
 # Log factorials lose about a digit for each digit of their argument; here six are left.
@@ -51,10 +52,12 @@ def count_bound(
     if (m + rest > _LARGEST_STRATUM).any():
         raise InputError(f"A stratum may have up to {_LARGEST_STRATUM:,} units.")
     chosen = as_statistic(statistic)
-    if chosen.name not in FOR_EVENTS:
-        raise InputError(f"For counts of events choose from: {', '.join(FOR_EVENTS)}.")
-    if chosen.name == "mcnemar" and ((m * rest > 1) & (times > 0)).any():
-        raise InputError("Statistic 'mcnemar' is for pairs. For larger sets use mantel_haenszel.")
+    if not chosen.definition.counts:
+        raise InputError(f"For counts of events choose from: {names_with(lambda row: row.counts)}.")
+    if "sets" not in chosen.definition.designs and ((m * rest > 1) & (times > 0)).any():
+        raise InputError(
+            f"Statistic {chosen.name!r} is for pairs. For larger sets use mantel_haenszel."
+        )
     return CountBound(a, (m + rest, m, a + b), times, chosen)
 
 

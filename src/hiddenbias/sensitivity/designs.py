@@ -11,14 +11,7 @@ from hiddenbias.sensitivity.pairs import PairBound
 from hiddenbias.sensitivity.scores import ZeroScale
 from hiddenbias.sensitivity.sets import SetBound
 from hiddenbias.sensitivity.sorted_pairs import Pairs, pair_differences
-from hiddenbias.sensitivity.statistic import (
-    FOR_DIFFERENCES,
-    FOR_EVENTS,
-    FOR_SETS,
-    Statistic,
-    StatisticLike,
-    as_statistic,
-)
+from hiddenbias.sensitivity.statistic import Statistic, StatisticLike, suitable
 from hiddenbias.sensitivity.strata import Strata
 from hiddenbias.sensitivity.ties import is_tolerant
 
@@ -89,49 +82,31 @@ def is_binary(outcome: Floats) -> bool:
 
 
 def fitting_statistic(
-    statistic: StatisticLike | None, outcome: Floats, strata: Strata
+    statistic: StatisticLike | None, outcome: Floats, strata: Strata, kind: str | None = None
 ) -> Statistic:
-    """`statistic` if it fits the outcome and the design, or the default if it is None."""
-    if statistic is None:
-        if is_binary(outcome):
-            return Statistic("mcnemar" if strata.paired else "mantel_haenszel")
-        if strata.paired:
-            return Statistic("wilcoxon")
-        matched = strata.matched.all() and strata.sets > 1
-        return Statistic("huber" if matched else "van_elteren")
-    chosen = as_statistic(statistic)
-    fitting = dict.fromkeys((*FOR_DIFFERENCES, *FOR_SETS) if strata.paired else FOR_SETS)
-    if chosen.name not in fitting:
-        binary = count_values(outcome) <= 2
-        if binary:
-            fitting |= dict.fromkeys(FOR_EVENTS if strata.paired else ["mantel_haenszel"])
-        if chosen.name not in fitting:
-            reason = "matched pairs, and some sets are larger"
-            if chosen.name in FOR_EVENTS and not binary:
-                reason = "a binary outcome, and this one has more than two values"
-            raise InputError(
-                f"Statistic {chosen.name!r} needs {reason}. Choose from: {', '.join(fitting)}."
-            )
-    if chosen.exact and chosen.name in FOR_SETS and not strata.paired:
-        raise InputError(
-            "Exact P-values are for pairs and for binary outcomes. With larger sets, "
-            f"use {chosen.name!r} with `distribution: normal`."
-        )
-    return chosen
+    """`statistic` if it fits, or the default if it is None. Without `kind`, the values tell it."""
+    if kind is None:
+        # A constant passes for an event if the statistic asks for one.
+        binary = is_binary(outcome) if statistic is None else count_values(outcome) <= 2
+        kind = "event" if binary else "measurement"
+    elif kind == "event" and count_values(outcome) > 2:
+        raise InputError("An event has two values, and this outcome has more.")
+    design = "sets" if strata.matched.all() and strata.sets > 1 else "strata"
+    return suitable(statistic, "pairs" if strata.paired else design, kind)
 
 
 def score(
     outcome: Floats, strata: Strata, statistic: Statistic, magnitude: Floats | None, alpha: float
 ) -> DesignBound:
     """The bound for a statistic that fits; ties are raw if no `magnitude` is given."""
-    if statistic.name in FOR_EVENTS:
+    if statistic.definition.counts:
         low, high = _extremes(outcome)
         events = outcome > low if high > low else outcome > 0
         among_treated = strata.count(events & strata.treated)
         among_controls = strata.count(events & ~strata.treated)
         treated, controls = strata.treated_counts, strata.sizes - strata.treated_counts
         return count_bound(among_treated, treated, among_controls, controls, statistic=statistic)
-    if statistic.name in FOR_DIFFERENCES and strata.paired:
+    if statistic.definition.pair_scores and strata.paired:
         return PairBound(Pairs(differences(outcome, strata, magnitude), "raw"), statistic)
     return SetBound(strata, outcome, statistic, magnitude, alpha)
 

@@ -10,15 +10,11 @@ from scipy import special
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity.bound import Bound, Moments, standardised
+from hiddenbias.sensitivity.definitions import names_with
 from hiddenbias.sensitivity.exact_pairs import exact_tail
 from hiddenbias.sensitivity.scores import ZeroScale
 from hiddenbias.sensitivity.sorted_pairs import Pairs
-from hiddenbias.sensitivity.statistic import (
-    FOR_DIFFERENCES,
-    Statistic,
-    StatisticLike,
-    as_statistic,
-)
+from hiddenbias.sensitivity.statistic import Statistic, StatisticLike, as_statistic
 
 
 def pair_bound(
@@ -74,10 +70,10 @@ class PairBound(Bound):
     """The bound for matched pairs that `pair_bound` returns."""
 
     def __init__(self, pairs: Pairs, statistic: Statistic) -> None:
-        if statistic.name not in FOR_DIFFERENCES:
+        if not statistic.definition.pair_scores:
             raise InputError(
                 f"Statistic {statistic.name!r} needs the outcomes themselves. "
-                f"For pair differences choose from: {', '.join(FOR_DIFFERENCES)}."
+                f"For pair differences choose from: {names_with(lambda row: row.pair_scores)}."
             )
         self.statistic, self.exact = statistic, statistic.exact
         self.shape, self._pairs = pairs.differences.shape[:-1], pairs

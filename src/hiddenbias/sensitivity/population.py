@@ -15,8 +15,9 @@ from scipy import special
 from hiddenbias.arrays import Floats
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity.bound import checked_alpha, checked_gamma, signs_of
-from hiddenbias.sensitivity.scores import huber_psi, u_scores
-from hiddenbias.sensitivity.statistic import FOR_DIFFERENCES, Statistic, StatisticLike, as_statistic
+from hiddenbias.sensitivity.definitions import names_with
+from hiddenbias.sensitivity.scores import EndlessPairs
+from hiddenbias.sensitivity.statistic import StatisticLike, as_statistic
 
 # A frozen continuous distribution of scipy.stats, or a list of them for a mixture.
 Distribution = Any
@@ -152,13 +153,13 @@ class Population:
         self.sizes, self.mass = self._nodes(self.scale)
 
     def _check(self, scale: float | None) -> None:
-        if self.statistic.name not in FOR_DIFFERENCES:
+        if not self.statistic.definition.limit:
             raise InputError(
-                f"For a population of pairs choose from: {', '.join(FOR_DIFFERENCES)}."
+                f"For a population of pairs choose from: {names_with(lambda row: row.limit)}."
             )
         if not all(hasattr(part, "pdf") and np.isfinite(part.median()) for part in self.parts):
             raise InputError("Differences need a continuous distribution with valid parameters.")
-        if self.statistic.name == "mean" and not all(np.isfinite(p.mean()) for p in self.parts):
+        if self.statistic.definition.linear and not all(np.isfinite(p.mean()) for p in self.parts):
             raise InputError("This distribution has no mean. Use a rank statistic or `huber`.")
         if scale is not None and not 0 < scale < math.inf:
             raise InputError(f"The scale must be positive, not {scale}.")
@@ -174,7 +175,7 @@ class Population:
 
     def require_variance(self) -> None:
         """Raise if the statistic has no variance, and so no large-sample power."""
-        if self.statistic.name == "mean" and not all(np.isfinite(p.var()) for p in self.parts):
+        if self.statistic.definition.linear and not all(np.isfinite(p.var()) for p in self.parts):
             raise InputError("This distribution has no variance. Use a rank statistic or `huber`.")
 
     def drift(self, gamma: ArrayLike, alpha: float, sign: int) -> tuple[Floats, Floats, Floats]:
@@ -217,20 +218,9 @@ class Population:
 
     def score(self, sizes: Floats, scale: float, rank_shift: float = 0.0) -> Floats:
         """The score of each of `sizes`, with ranks from 0 to 1 moved by `rank_shift`."""
-        statistic = self.statistic
-        if statistic.name in ("sign", "mean"):
-            return sizes if statistic.name == "mean" else np.ones_like(sizes)
-        if statistic.name == "huber":
-            return huber_psi(sizes, scale, statistic)
-        ranks = self._share_below(sizes) + rank_shift
-        if statistic.name == "ranked_huber":
-            psi = huber_psi(sizes, scale, statistic)
-            shared = (1 + self._share_below(np.array(statistic.trim * scale))) / 2 + rank_shift
-            return psi * np.where(psi < 1, ranks, shared)
-        if statistic.name == "wilcoxon":
-            return ranks
-        limit = Statistic("u", statistic.m, statistic.lo, statistic.hi, "approximate")
-        return u_scores(ranks, 1.0, limit)
+        limit = self.statistic.definition.limit
+        assert limit
+        return limit(EndlessPairs(sizes, scale, self._share_below, rank_shift), self.statistic)
 
     def _share_below(self, sizes: Floats) -> Floats:
         each = [part.cdf(sizes) - part.cdf(-sizes) for part in self.parts]

@@ -1,13 +1,18 @@
 """The score functions that several designs share."""
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hiddenbias.arrays import Floats
 from hiddenbias.errors import InputError
-from hiddenbias.sensitivity.statistic import Statistic
+
+if TYPE_CHECKING:
+    from hiddenbias.sensitivity.statistic import Statistic
 
 
 class ZeroScale(InputError):
@@ -23,7 +28,7 @@ class ZeroScale(InputError):
         )
 
 
-def huber_psi(sizes: Floats, scale: ArrayLike, statistic: Statistic) -> Floats:
+def huber_psi(sizes: Floats, scale: ArrayLike, statistic: "Statistic") -> Floats:
     """min(1, max(0, size / scale - inner) / (trim - inner)); at scale 0, its limit."""
     with np.errstate(over="ignore"):
         psi = sizes / np.maximum(scale, np.finfo(float).smallest_subnormal)
@@ -32,13 +37,14 @@ def huber_psi(sizes: Floats, scale: ArrayLike, statistic: Statistic) -> Floats:
     return np.clip(psi, 0.0, 1.0, out=psi)
 
 
-def u_scores(ranks: Floats, pairs: ArrayLike, statistic: Statistic) -> Floats:
+def u_scores(ranks: Floats, pairs: ArrayLike, statistic: "Statistic") -> Floats:
     """Scores of the U-statistic (m, lo, hi) at rank a among n pairs (Rosenbaum 2011).
 
     Exact scores are n Σ C(a-1, l-1) C(n-a, m-l) / C(n, m) over l from lo to hi, and zero if
     n < m. Approximate scores are their limit, Σ l C(m, l) p^(l-1) (1-p)^(m-l) with p = a / n.
     Every factor is divided by n, so nothing overflows.
 
+    >>> from hiddenbias.sensitivity import Statistic
     >>> u_scores(np.array([1.0, 2.0, 3.0]), 3, Statistic("u", m=2, lo=2, hi=2))
     array([0., 1., 2.])
     """
@@ -62,3 +68,32 @@ def u_scores(ranks: Floats, pairs: ArrayLike, statistic: Statistic) -> Floats:
         if exact and place < m:
             ways *= factor(n, place)
     return total / np.where(ways > 0, ways, np.inf)
+
+
+@dataclass(frozen=True)
+class EndlessPairs:
+    """Some `sizes` of difference in a population, whose ranks run from 0 to 1, plus `shift`."""
+
+    sizes: Floats
+    scale: float
+    share_below: Callable[[Floats], Floats]
+    shift: float
+
+    @property
+    def ranks(self) -> Floats:
+        """The rank of each size."""
+        return self.share_below(self.sizes) + self.shift
+
+    def u_scores(self, statistic: "Statistic") -> Floats:
+        """The limit of the U-statistic's scores."""
+        return u_scores(self.ranks, 1.0, replace(statistic, scores="approximate"))
+
+    def huber_scores(self, statistic: "Statistic") -> Floats:
+        """ψ of each size."""
+        return huber_psi(self.sizes, self.scale, statistic)
+
+    def ranked_huber_scores(self, statistic: "Statistic") -> Floats:
+        """ψ times its rank, which all trimmed sizes share."""
+        psi = self.huber_scores(statistic)
+        shared = (1 + self.share_below(np.array(statistic.trim * self.scale))) / 2 + self.shift
+        return psi * np.where(psi < 1, self.ranks, shared)

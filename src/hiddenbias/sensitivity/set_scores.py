@@ -3,14 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity.scores import huber_psi
-from hiddenbias.sensitivity.statistic import Statistic
 from hiddenbias.sensitivity.strata import Strata
 from hiddenbias.sensitivity.ties import (
     COMPUTED_NOISE,
@@ -20,6 +19,9 @@ from hiddenbias.sensitivity.ties import (
     merge_sorted,
     sorted_quantile,
 )
+
+if TYPE_CHECKING:
+    from hiddenbias.sensitivity.statistic import Statistic
 
 _MOST_DIFFERENCES = 30_000_000
 _LARGEST_SUMMED = 1e100
@@ -38,32 +40,22 @@ class SetScores:
 
 
 def score_sets(
-    strata: Strata, outcome: Floats, statistic: Statistic, magnitude: Floats | None
+    strata: Strata, outcome: Floats, statistic: "Statistic", magnitude: Floats | None
 ) -> SetScores:
     """Score `outcome`. Ties allow for the rounding of numbers of `magnitude`, if it is given.
 
     Every score rises with the outcome within a set, so one sort of each set serves throughout.
     """
-    sets = _SortedSets(strata, outcome, magnitude)
-    scale = np.zeros(strata.rows)
-    match statistic.name:
-        case "van_elteren":
-            scores = [np.broadcast_to(average_ranks(y) / (y.shape[1] + 1), y.shape) for y in sets.y]
-        case "aligned_rank":
-            scores = sets.aligned_ranks()
-        case "huber":
-            scores, scale = sets.huber_scores(statistic)
-        case _:
-            if any(np.abs(y).max() > _LARGEST_SUMMED for y in sets.y):
-                raise InputError("An outcome is too large to square. Give it in larger units.")
-            scores = sets.y
+    assert statistic.definition.set_scores
+    sets = SortedSets(strata, outcome, magnitude)
+    scores = statistic.definition.set_scores(sets, statistic)
     centred = [_centred(values) for values in scores]
     treated = strata.treated.ravel()
     observed = [
         np.einsum("ij,ij->i", values, treated[units])
         for values, units in zip(centred, sets.units, strict=True)
     ]
-    return SetScores(centred, observed, scale.reshape(strata.shape))
+    return SetScores(centred, observed, sets.scale.reshape(strata.shape))
 
 
 def _centred(values: Floats) -> Floats:
@@ -75,12 +67,15 @@ def _centred(values: Floats) -> Floats:
     return shifted
 
 
-class _SortedSets:
-    """For each rectangle, the sorted outcomes `y` and the `units` they belong to."""
+class SortedSets:
+    """For each rectangle, the sorted outcomes `y` and the `units` they belong to.
+
+    Scores that need a scale leave it in `scale`.
+    """
 
     def __init__(self, strata: Strata, outcome: Floats, magnitude: Floats | None) -> None:
         self.strata, flat = strata, outcome.ravel()
-        self.units = []
+        self.units, self.scale = [], np.zeros(strata.rows)
         for rectangle in strata.rectangles:
             order = flat[rectangle.units].argsort(axis=-1)
             order += np.arange(0, order.size, rectangle.size)[:, None]
@@ -106,7 +101,17 @@ class _SortedSets:
             for units, rectangle in zip(self.units, self.strata.rectangles, strict=True)
         ]
 
-    def aligned_ranks(self) -> list[Floats]:
+    def outcomes(self, _: "Statistic") -> list[Floats]:
+        """The outcomes themselves."""
+        if any(np.abs(y).max() > _LARGEST_SUMMED for y in self.y):
+            raise InputError("An outcome is too large to square. Give it in larger units.")
+        return self.y
+
+    def scaled_ranks(self, _: "Statistic") -> list[Floats]:
+        """Ranks within the set, over its size plus one (van Elteren)."""
+        return [np.broadcast_to(average_ranks(y) / (y.shape[1] + 1), y.shape) for y in self.y]
+
+    def aligned_ranks(self, _: "Statistic") -> list[Floats]:
         """Ranks among all units, after each set's mean is subtracted (Hodges and Lehmann)."""
         places, counts = self.strata.side_by_side(np.asarray)
         aligned = _lines([_centred(y) for y in self.y], places, counts)
@@ -117,7 +122,7 @@ class _SortedSets:
         np.put_along_axis(ranks, order, np.broadcast_to(average_ranks(merged), order.shape), -1)
         return [ranks.ravel()[place] for place in places]
 
-    def huber_scores(self, statistic: Statistic) -> tuple[list[Floats], Floats]:
+    def huber_scores(self, statistic: "Statistic") -> list[Floats]:
         """Each unit's sum of ψ(difference / scale) over its set, divided by the set's size."""
         sizes = np.where(self.strata.compared, self.strata.sizes, 0)
         if (total := (sizes * (sizes - 1) // 2).sum(axis=-1).max(initial=0)) > _MOST_DIFFERENCES:
@@ -127,16 +132,16 @@ class _SortedSets:
             )
         # The differences between units 1, 2, ... places apart, side by side.
         gaps = [np.hstack([y[:, d:] - y[:, :-d] for d in range(1, y.shape[1])]) for y in self.y]
-        scale = self._quantile(gaps, lambda size: size * (size - 1) // 2, statistic.quantile)
+        self.scale = self._quantile(gaps, lambda size: size * (size - 1) // 2, statistic.quantile)
         scores = [np.zeros_like(y) for y in self.y]
         for gap, totals, rectangle in zip(gaps, scores, self.strata.rectangles, strict=True):
-            psi = huber_psi(gap, scale[rectangle.rows, None], statistic)
+            psi = huber_psi(gap, self.scale[rectangle.rows, None], statistic)
             for apart in range(1, rectangle.size):
                 these, psi = psi[:, : rectangle.size - apart], psi[:, rectangle.size - apart :]
                 totals[:, apart:] += these
                 totals[:, :-apart] -= these
             totals /= rectangle.size
-        return scores, scale
+        return scores
 
     def _quantile(self, pieces: list[Floats], width: Callable[[Ints], Ints], q: float) -> Floats:
         """Each row's quantile of values of which a set has `width(size)`."""

@@ -1,6 +1,7 @@
 """Pair differences in order of size, which is all that any score needs."""
 
 from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +10,6 @@ from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity.bound import refuse_infinite
 from hiddenbias.sensitivity.scores import huber_psi, u_scores
-from hiddenbias.sensitivity.statistic import Statistic
 from hiddenbias.sensitivity.ties import (
     COMPUTED_NOISE,
     STORED_NOISE,
@@ -20,7 +20,9 @@ from hiddenbias.sensitivity.ties import (
     sorted_quantile,
 )
 
-_RANK_STATISTICS = ("sign", "wilcoxon", "u")
+if TYPE_CHECKING:
+    from hiddenbias.sensitivity.statistic import Statistic
+
 # Single precision pays for many rows, each short enough that its values rarely collide.
 _FEWEST_QUICK_ROWS, _LONGEST_QUICK_ROW = 8, 2500
 _AT_THE_CAP = 1e-7
@@ -65,14 +67,14 @@ class Pairs:
         """The sizes in order, with their signs."""
         return SortedPairs(self.differences, self._tolerant)
 
-    def sums(self, statistic: Statistic) -> tuple[Floats, Floats, Floats]:
+    def sums(self, statistic: "Statistic") -> tuple[Floats, Floats, Floats]:
         """The total score of positive differences, that of negative ones, and all the squares."""
-        if statistic.name in _RANK_STATISTICS and self._untied_negatives is not None:
+        if statistic.definition.ranked and self._untied_negatives is not None:
             scores = _untied_scores(statistic, self.differences.shape[-1])
             negative = np.einsum("...i,i->...", self._untied_negatives, scores)
             return np.maximum(scores.sum() - negative, 0), negative, (scores * scores).sum()
         scores = self.sorted.scores(statistic)
-        if statistic.name == "mean":
+        if statistic.definition.linear:
             # The deviate has no units, and squares of the outcome's own could overflow.
             largest = scores.max(axis=-1, keepdims=True)
             scores = scores / np.where(largest > 0, largest, 1.0)
@@ -145,34 +147,33 @@ class SortedPairs:
         """Average ranks of the sizes; those of pairs that are left out mean nothing."""
         return average_ranks(self._sizes_or_nan)
 
-    def scale(self, statistic: Statistic) -> Floats:
+    def scale(self, statistic: "Statistic") -> Floats:
         """The quantile of the sizes by which an M-statistic divides."""
         return sorted_quantile(self.sizes, self.count, statistic.quantile)
 
-    def scores(self, statistic: Statistic) -> Floats:
+    def scores(self, statistic: "Statistic") -> Floats:
         """The score of each size, as one row if all rows share it; zeros are not yet masked."""
-        match statistic.name:
-            case "sign":
-                return np.ones(self.sizes.shape[-1])
-            case "wilcoxon":
-                return self.ranks
-            case "mean":
-                return self.sizes
-            case "u":
-                return self._u_scores(statistic)
-        psi = huber_psi(self.sizes, self.scale(statistic)[..., None], statistic)
-        if statistic.name == "huber":
-            return psi
+        assert statistic.definition.pair_scores
+        return statistic.definition.pair_scores(self, statistic)
+
+    def huber_scores(self, statistic: "Statistic") -> Floats:
+        """ψ of each size."""
+        return huber_psi(self.sizes, self.scale(statistic)[..., None], statistic)
+
+    def ranked_huber_scores(self, statistic: "Statistic") -> Floats:
+        """ψ times its rank."""
+        psi = self.huber_scores(statistic)
         # A size that is at a trimming point but for rounding must tie with those beyond it.
         psi[psi > 1 - _AT_THE_CAP] = 1.0
         return psi * average_ranks(np.where(np.isnan(self._sizes_or_nan), np.nan, psi))
 
-    def signed_scores(self, statistic: Statistic) -> Floats:
+    def signed_scores(self, statistic: "Statistic") -> Floats:
         """Scores with the signs of their differences, in order of size."""
         scores = self.scores(statistic)
         return scores * self.positive - scores * self.negative
 
-    def _u_scores(self, statistic: Statistic) -> Floats:
+    def u_scores(self, statistic: "Statistic") -> Floats:
+        """The U-statistic's score at each rank."""
         if self.ranks.ndim > 1:
             return u_scores(self.ranks, self.count[..., None], statistic)
         counts, rows = np.unique(self.count, return_inverse=True)
@@ -181,7 +182,7 @@ class SortedPairs:
 
 
 @lru_cache(maxsize=64)
-def _untied_scores(statistic: Statistic, pairs: int) -> Floats:
+def _untied_scores(statistic: "Statistic", pairs: int) -> Floats:
     return SortedPairs(np.arange(1.0, pairs + 1), tolerant=False).scores(statistic)
 
 

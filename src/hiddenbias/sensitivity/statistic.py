@@ -1,4 +1,4 @@
-"""The test statistics by name, their parameters, and the designs that each fits."""
+"""A statistic with its parameters, and the designs and outcomes that it suits."""
 
 import math
 from collections.abc import Mapping
@@ -6,42 +6,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from hiddenbias.errors import InputError, suggest
+from hiddenbias.sensitivity.definitions import DEFINITIONS, OUTCOMES, UNUSED, Definition, names_with
 
-_HUBER = ("inner", "trim", "quantile")
-_PARAMETERS = {
-    "sign": ("distribution",),
-    "wilcoxon": ("distribution",),
-    "u": ("m", "lo", "hi", "scores", "distribution"),
-    "ranked_huber": (*_HUBER, "distribution"),
-    "mcnemar": ("distribution",),
-    "huber": (*_HUBER, "distribution", "bound"),
-    "mean": ("distribution", "bound"),
-    "van_elteren": ("bound",),
-    "aligned_rank": ("bound",),
-    "mantel_haenszel": ("distribution",),
-}
 _CHOICES = {
     "scores": ("exact", "approximate"),
     "distribution": ("auto", "normal", "exact"),
     "bound": ("auto", "separable", "taylor"),
 }
-_TITLES = {
-    "sign": "the sign test",
-    "wilcoxon": "Wilcoxon's signed rank statistic",
-    "u": "the U-statistic",
-    "ranked_huber": "the rank-weighted M-statistic",
-    "mcnemar": "McNemar's test",
-    "huber": "Huber's M-statistic",
-    "mean": "the mean difference",
-    "van_elteren": "van Elteren's stratified rank sum statistic",
-    "aligned_rank": "the aligned rank statistic",
-    "mantel_haenszel": "the Mantel-Haenszel statistic",
-}
 _LARGEST_M = 100
+_FROM_ROW: Any = None
 
-FOR_DIFFERENCES = ("sign", "wilcoxon", "u", "ranked_huber", "huber", "mean")
-FOR_SETS = ("huber", "mean", "van_elteren", "aligned_rank")
-FOR_EVENTS = ("mantel_haenszel", "mcnemar")
+FOR_DIFFERENCES = tuple(name for name, row in DEFINITIONS.items() if row.pair_scores)
+FOR_EVENTS = tuple(name for name, row in DEFINITIONS.items() if row.counts)
 
 
 @dataclass(frozen=True)
@@ -55,18 +31,20 @@ class Statistic:
     """
 
     name: str
-    m: int = 8
-    lo: int = 5
-    hi: int = 8
-    scores: str = "exact"
-    inner: float = 0.0
-    trim: float = 3.0
-    quantile: float = 0.5
-    distribution: str = "auto"
-    bound: str = "auto"
+    m: int = _FROM_ROW
+    lo: int = _FROM_ROW
+    hi: int = _FROM_ROW
+    scores: str = _FROM_ROW
+    inner: float = _FROM_ROW
+    trim: float = _FROM_ROW
+    quantile: float = _FROM_ROW
+    distribution: str = _FROM_ROW
+    bound: str = _FROM_ROW
 
     def __post_init__(self) -> None:
-        _check_name(self.name)
+        for key, default in (UNUSED | dict(_definition(self.name).parameters)).items():
+            if getattr(self, key) is _FROM_ROW:
+                object.__setattr__(self, key, default)
         for key, choices in _CHOICES.items():
             if (value := getattr(self, key)) not in choices:
                 raise InputError(f"A statistic has no `{key}: {value}`. {suggest(value, choices)}")
@@ -90,35 +68,34 @@ class Statistic:
             raise InputError(f"`quantile` must be above 0 and at most 1, not {self.quantile}.")
 
     @property
+    def definition(self) -> Definition:
+        """The statistic's row in the table of statistics."""
+        return DEFINITIONS[self.name]
+
+    @property
     def exact(self) -> bool:
         """Whether P-values come from the exact distribution rather than the Normal."""
         if self.distribution == "auto":
-            return self.name in FOR_EVENTS
+            return self.definition.counts
         return self.distribution == "exact"
 
     @property
     def scaled(self) -> bool:
         """Whether differences are divided by a scale before they are scored."""
-        return "trim" in _PARAMETERS[self.name]
+        return "trim" in self.definition.parameters
 
     @property
     def label(self) -> str:
         """A short name for tables, such as `u(8,5,8)` or `huber(0,3)`."""
-        if self.name == "u":
-            return f"u({self.m},{self.lo},{self.hi})"
-        return f"{self.name}({self.inner:g},{self.trim:g})" if self.scaled else self.name
+        return self.definition.label.format(**vars(self))
 
     @property
     def title(self) -> str:
         """The name as it reads inside a sentence."""
-        title = _TITLES[self.name]
-        if self.name == "u":
-            return f"{title} ({self.m}, {self.lo}, {self.hi}) with {self.scores} scores"
-        if not self.scaled:
-            return title
         scale = "median" if self.quantile == 0.5 else f"{self.quantile:g} quantile of the"
         inner = f"below {self.inner:g} and " if self.inner else ""
-        return f"{title} (trimmed {inner}at {self.trim:g} times the {scale} absolute difference)"
+        trimming = f"trimmed {inner}at {self.trim:g} times the {scale} absolute difference"
+        return self.definition.title.format(**vars(self), trimming=trimming)
 
 
 StatisticLike = Statistic | str | Mapping[str, Any]
@@ -134,15 +111,43 @@ def as_statistic(statistic: StatisticLike) -> Statistic:
         return statistic
     given = {"name": statistic} if isinstance(statistic, str) else dict(statistic)
     name = given.pop("name", "")
-    _check_name(name)
+    known = _definition(name).parameters
     for key in given:
-        if key not in _PARAMETERS[name]:
-            raise InputError(
-                f"Statistic {name!r} has no parameter {key!r}. {suggest(key, _PARAMETERS[name])}"
-            )
+        if key not in known:
+            raise InputError(f"Statistic {name!r} has no parameter {key!r}. {suggest(key, known)}")
     return Statistic(name, **given)
 
 
-def _check_name(name: object) -> None:
-    if name not in _PARAMETERS:
-        raise InputError(f"There is no statistic {name!r}. {suggest(name, _PARAMETERS)}")
+def suitable(statistic: StatisticLike | None, design: str, kind: str) -> Statistic:
+    """`statistic`, or the default if it is None, unless it does not suit the design or outcome.
+
+    `design` is `pairs`, `sets` or `strata`, and `kind` is `measurement`, `event` or `time`.
+
+    >>> suitable(None, "sets", "event").name, suitable("u", "pairs", "measurement").label
+    ('mantel_haenszel', 'u(8,5,8)')
+    """
+    if kind not in OUTCOMES:
+        raise InputError(f"There is no kind of outcome {kind!r}. {suggest(kind, OUTCOMES)}")
+    if statistic is None:
+        statistic = names_with(lambda row: (design, kind) in row.default_for)
+    chosen = as_statistic(statistic)
+    row = chosen.definition
+    if kind not in row.outcomes:
+        reason = f"{OUTCOMES[row.outcomes[0]]}, and this one is {OUTCOMES[kind]}"
+    elif design not in row.designs:
+        reason = f"matched {row.designs[-1]}, and some sets are larger"
+    elif chosen.exact and not row.counts and design != "pairs":
+        raise InputError(
+            "Exact P-values are for pairs and for binary outcomes. With larger sets, "
+            f"use {chosen.name!r} with `distribution: normal`."
+        )
+    else:
+        return chosen
+    others = names_with(lambda other: design in other.designs and kind in other.outcomes)
+    raise InputError(f"Statistic {chosen.name!r} needs {reason}. Choose from: {others}.")
+
+
+def _definition(name: str) -> Definition:
+    if name not in DEFINITIONS:
+        raise InputError(f"There is no statistic {name!r}. {suggest(name, DEFINITIONS)}")
+    return DEFINITIONS[name]

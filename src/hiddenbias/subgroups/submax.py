@@ -96,7 +96,7 @@ def set_submax(
 def submax_statistic(statistic: StatisticLike, scale: str) -> Statistic:
     """`statistic`, if the submax method can use it with this `scale`."""
     chosen = normal_statistic(statistic)
-    if chosen.name not in ("huber", "mean"):
+    if not chosen.definition.summable:
         raise InputError(
             f"The submax method adds scores across groups, and takes `huber` or `mean`, not "
             f"{chosen.name!r}. For a binary outcome use `mean`; for ranks, the method `subgroups`."

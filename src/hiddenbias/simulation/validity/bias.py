@@ -11,7 +11,9 @@ from scipy import special
 
 from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.sensitivity import set_bound
-from hiddenbias.sensitivity.statistic import FOR_EVENTS, StatisticLike, as_statistic
+from hiddenbias.sensitivity.designs import arrange
+from hiddenbias.sensitivity.set_scores import SortedSets
+from hiddenbias.sensitivity.statistic import StatisticLike, as_statistic
 from hiddenbias.simulation.validity.case import ALPHA
 
 RESPONSES: dict[str, Callable[[np.random.Generator, tuple[int, ...]], Floats]] = {
@@ -95,17 +97,17 @@ def worst_order(
 
 def _scores(responses: Floats, sets: Ints, members: list[Ints], statistic: StatisticLike) -> Floats:
     """A unit's score is what its set adds to the statistic when that unit alone is treated."""
-    if as_statistic(statistic).name in (*FOR_EVENTS, "mean") or max(map(len, members)) == 2:
+    chosen = as_statistic(statistic)
+    row, scores = chosen.definition, np.empty(responses.shape)
+    if not row.set_scores or row.linear or max(map(len, members)) == 2:
         return responses
-    if as_statistic(statistic).name == "van_elteren":
+    if row.ranked:
         # Spares a large stratum one pass for each of its units.
-        from scipy.stats import rankdata
-
-        scores = np.empty(responses.shape)
-        for units in members:
-            scores[:, units] = rankdata(responses[:, units], axis=-1) / (len(units) + 1)
+        first = np.isin(np.arange(len(sets)), [units[0] for units in members])
+        ordered = SortedSets(*arrange(responses, first, sets)[::-1], None)
+        for units, values in zip(ordered.units, row.set_scores(ordered, chosen), strict=True):
+            scores.ravel()[units] = values
         return scores
-    scores = np.empty(responses.shape)
     for place in range(max(map(len, members))):
         alone = [units[min(place, len(units) - 1)] for units in members]
         marked = np.isin(np.arange(len(sets)), alone)

@@ -1,0 +1,166 @@
+"""The table of statistics: one row holds all that depends on a statistic's name."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hiddenbias.arrays import Floats
+from hiddenbias.sensitivity.scores import EndlessPairs
+from hiddenbias.sensitivity.set_scores import SortedSets
+from hiddenbias.sensitivity.sorted_pairs import SortedPairs
+
+if TYPE_CHECKING:
+    from hiddenbias.sensitivity.statistic import Statistic
+
+DESIGNS = ("pairs", "sets", "strata")
+OUTCOMES = {"measurement": "a measurement", "event": "a binary outcome", "time": "an event time"}
+
+_TAIL, _BOUND = {"distribution": "auto"}, {"bound": "auto"}
+_PLACES = {"m": 8, "lo": 5, "hi": 8, "scores": "exact"}
+_HUBER = {"inner": 0.0, "trim": 3.0, "quantile": 0.5}
+# What a statistic holds for the parameters that it does not have.
+UNUSED: dict[str, Any] = _PLACES | _HUBER | _TAIL | _BOUND
+
+
+@dataclass(frozen=True, kw_only=True)
+class Definition:
+    """A statistic. `title` and `label` are templates of its `parameters`, given with defaults.
+
+    It has `pair_scores` with their large-sample `limit`, `set_scores`, or both; or it `counts`
+    events. It is the default for each (design, kind of outcome) in `default_for`.
+    """
+
+    title: str
+    label: str = "{name}"
+    citations: tuple[str, ...]
+    parameters: Mapping[str, Any]
+    designs: tuple[str, ...]
+    outcomes: tuple[str, ...] = ("measurement", "event")
+    default_for: tuple[tuple[str, str], ...] = ()
+    pair_scores: Callable[[SortedPairs, "Statistic"], Floats] | None = None
+    limit: Callable[[EndlessPairs, "Statistic"], Floats] | None = None
+    set_scores: Callable[[SortedSets, "Statistic"], list[Floats]] | None = None
+    counts: bool = False
+    ranked: bool = False  # Scores depend on ranks alone.
+    linear: bool = False  # Scores are the outcomes themselves.
+    summable: bool = False  # Scores can be put in the outcome's units, and added across groups.
+    coarse: bool = False  # Every pair has the same score, so the statistic moves in large steps.
+
+    def __post_init__(self) -> None:
+        scored = self.set_scores or (self.pair_scores and self.designs == ("pairs",))
+        needs = {
+            "scores for each of its designs, or `counts`": bool(scored) != self.counts,
+            "`pair_scores` and `limit` together": bool(self.pair_scores) == bool(self.limit),
+            "known `designs`": self.designs and set(self.designs) <= set(DESIGNS),
+            "known `outcomes`": self.outcomes and set(self.outcomes) <= set(OUTCOMES),
+            "known `parameters`": set(self.parameters) <= set(UNUSED),
+        }
+        if lacking := [need for need, met in needs.items() if not met]:
+            raise TypeError(f"The row of {self.title} needs {' and '.join(lacking)}.")
+
+
+DEFINITIONS = {
+    "sign": Definition(
+        title="the sign test",
+        citations=(),
+        parameters=_TAIL,
+        designs=("pairs",),
+        pair_scores=lambda pairs, _: np.ones(pairs.sizes.shape[-1]),
+        limit=lambda pairs, _: np.ones_like(pairs.sizes),
+        ranked=True,
+        coarse=True,
+    ),
+    "wilcoxon": Definition(
+        title="Wilcoxon's signed rank statistic",
+        citations=(),
+        parameters=_TAIL,
+        designs=("pairs",),
+        default_for=(("pairs", "measurement"),),
+        pair_scores=lambda pairs, _: pairs.ranks,
+        limit=lambda pairs, _: pairs.ranks,
+        ranked=True,
+    ),
+    "u": Definition(
+        title="the U-statistic ({m}, {lo}, {hi}) with {scores} scores",
+        label="u({m},{lo},{hi})",
+        citations=("rosenbaum2011u",),
+        parameters=_PLACES | _TAIL,
+        designs=("pairs",),
+        pair_scores=SortedPairs.u_scores,
+        limit=EndlessPairs.u_scores,
+        ranked=True,
+    ),
+    "ranked_huber": Definition(
+        title="the rank-weighted M-statistic ({trimming})",
+        label="ranked_huber({inner:g},{trim:g})",
+        citations=("rosenbaum2007",),
+        parameters=_HUBER | _TAIL,
+        designs=("pairs",),
+        pair_scores=SortedPairs.ranked_huber_scores,
+        limit=EndlessPairs.ranked_huber_scores,
+    ),
+    "huber": Definition(
+        title="Huber's M-statistic ({trimming})",
+        label="huber({inner:g},{trim:g})",
+        citations=("rosenbaum2007",),
+        parameters=_HUBER | _TAIL | _BOUND,
+        designs=DESIGNS,
+        default_for=(("sets", "measurement"),),
+        pair_scores=SortedPairs.huber_scores,
+        limit=EndlessPairs.huber_scores,
+        set_scores=SortedSets.huber_scores,
+        summable=True,
+    ),
+    "mean": Definition(
+        title="the mean difference",
+        citations=("rosenbaum2007",),
+        parameters=_TAIL | _BOUND,
+        designs=DESIGNS,
+        pair_scores=lambda pairs, _: pairs.sizes,
+        limit=lambda pairs, _: pairs.sizes,
+        set_scores=SortedSets.outcomes,
+        linear=True,
+        summable=True,
+    ),
+    "van_elteren": Definition(
+        title="van Elteren's stratified rank sum statistic",
+        citations=("vanelteren1960",),
+        parameters=_BOUND,
+        designs=DESIGNS,
+        default_for=(("strata", "measurement"),),
+        set_scores=SortedSets.scaled_ranks,
+        ranked=True,
+    ),
+    "aligned_rank": Definition(
+        title="the aligned rank statistic",
+        citations=(),
+        parameters=_BOUND,
+        designs=DESIGNS,
+        set_scores=SortedSets.aligned_ranks,
+    ),
+    "mantel_haenszel": Definition(
+        title="the Mantel-Haenszel statistic",
+        citations=(),
+        parameters=_TAIL,
+        designs=DESIGNS,
+        outcomes=("event",),
+        default_for=(("sets", "event"), ("strata", "event")),
+        counts=True,
+    ),
+    "mcnemar": Definition(
+        title="McNemar's test",
+        citations=(),
+        parameters=_TAIL,
+        designs=("pairs",),
+        outcomes=("event",),
+        default_for=(("pairs", "event"),),
+        counts=True,
+    ),
+}
+
+
+def names_with(trait: Callable[[Definition], object]) -> str:
+    """The statistics whose rows have `trait`, as a message lists them."""
+    return ", ".join(name for name, row in DEFINITIONS.items() if trait(row))
