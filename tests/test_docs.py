@@ -9,7 +9,7 @@ from hiddenbias import phrases, run_study
 from hiddenbias.cli import main
 from hiddenbias.config.loading import load_config
 from hiddenbias.config.yaml_files import read_yaml
-from hiddenbias.studies.display import cell
+from hiddenbias.findings.display import cell
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -6,5 +6,4 @@ PACKAGE = Path(__file__).resolve().parent
 _BUNDLED = PACKAGE / "bundled"
 HOME = _BUNDLED if _BUNDLED.is_dir() else PACKAGE.parents[1]
 RESOURCES = HOME / "resources"
-SCHEMAS = HOME / "workflow" / "schemas"
 SNAKEFILE = str(HOME / "Snakefile")

@@ -1,12 +1,20 @@
-"""Writing tables: Parquet between stages, CSV for people."""
+"""Writing results: exactly, for later stages, and as CSV for people."""
 
+import json
 import re
+from dataclasses import fields, is_dataclass
 from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
 
+import numpy as np
 import pandas as pd
+
+from hiddenbias.errors import InputError
 
 # What a spreadsheet would take for the start of a formula; a plain signed number is harmless.
 _FORMULA = re.compile(r"(?![-+]?[\d.]+(?:[eE][-+]?\d+)?\Z)[=+\-@\t\r]")
+_OUTLINE = "outline.json"
 
 
 def write_frame(frame: pd.DataFrame, path: Path) -> None:
@@ -18,6 +26,26 @@ def write_frame(frame: pd.DataFrame, path: Path) -> None:
 def read_frame(path: Path) -> pd.DataFrame:
     """The frame that `write_frame` stored."""
     return pd.read_parquet(path)
+
+
+def store(value: Any, folder: Path) -> None:
+    """Store frames, arrays, plain values and the library's dataclasses of them, in any nesting.
+
+    Results folders are passed around, so this is JSON and Parquet: opening a pickle runs code.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    outline = json.dumps(_Writer(folder).outline(value))
+    (folder / _OUTLINE).write_text(outline, encoding="utf-8")
+
+
+def restore(folder: Path) -> Any:
+    """The value that `store` put in `folder`."""
+
+    def build(node: dict[str, Any]) -> Any:
+        ((kind, parts),) = node.items()
+        return _BUILDERS[kind](folder, *parts)
+
+    return json.loads((folder / _OUTLINE).read_text(encoding="utf-8"), object_hook=build)
 
 
 def write_csv(frame: pd.DataFrame, path: Path, *, stand_in: str | None = None) -> None:
@@ -36,3 +64,61 @@ def write_csv(frame: pd.DataFrame, path: Path, *, stand_in: str | None = None) -
 
 def _inert(value: object) -> object:
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+class _Writer:
+    """Turns a value into JSON in which each object is `{builder: arguments}`."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        # Holding each frame keeps its `id` from being reused.
+        self.frames: dict[int, tuple[int, pd.DataFrame]] = {}
+
+    def outline(self, value: Any) -> Any:
+        if isinstance(value, pd.DataFrame):
+            if value.columns.empty:
+                # Parquet would lose the rows.
+                return {"rows": [self._number(value.assign(value=False))]}
+            return {"frame": [self._number(value)]}
+        if isinstance(value, pd.Series):
+            return {"series": [self._number(value.to_frame("value")), value.name]}
+        if isinstance(value, np.ndarray):
+            return {"array": [value.ravel().tolist(), value.dtype.str, value.shape]}
+        if is_dataclass(value):
+            name = f"{type(value).__module__}:{type(value).__qualname__}"
+            parts = {one.name: getattr(value, one.name) for one in fields(value) if one.init}
+            return {"dataclass": [name, self.outline(parts)]}
+        if isinstance(value, dict):
+            return {"dict": [[self.outline(key), self.outline(value[key])] for key in value]}
+        if isinstance(value, list | tuple):
+            items = [self.outline(item) for item in value]
+            return items if isinstance(value, list) else {"tuple": items}
+        return value.item() if isinstance(value, np.generic) else value
+
+    def _number(self, frame: pd.DataFrame) -> int:
+        if id(frame) not in self.frames:
+            write_frame(frame, self.folder / f"{len(self.frames)}.parquet")
+            self.frames[id(frame)] = len(self.frames), frame
+        return self.frames[id(frame)][0]
+
+
+def _frame(folder: Path, number: int) -> pd.DataFrame:
+    return read_frame(folder / f"{number:d}.parquet")
+
+
+def _dataclass(folder: Path, name: str, parts: dict[str, Any]) -> Any:
+    kind = resolve_name(name) if name.startswith("hiddenbias.") else None
+    if not (isinstance(kind, type) and is_dataclass(kind)):
+        raise InputError(f"{folder} holds no result of hiddenbias. Delete it, and run again.")
+    return kind(**parts)
+
+
+_BUILDERS: dict[str, Any] = {
+    "frame": _frame,
+    "rows": lambda folder, number: _frame(folder, number)[[]],
+    "series": lambda folder, number, name: _frame(folder, number)["value"].rename(name),
+    "array": lambda _, items, dtype, shape: np.array(items, dtype).reshape(shape),
+    "dataclass": _dataclass,
+    "dict": lambda _, *items: dict(items),
+    "tuple": lambda _, *items: items,
+}

@@ -10,13 +10,13 @@ from scipy import stats
 
 from hiddenbias import reproduce, run_study
 from hiddenbias.figures.style import house_style
+from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.home import RESOURCES
 from hiddenbias.papers.karmakar2019 import figure4, figure5, table10, triples
 from hiddenbias.papers.karmakar2019.instrument_model import CASES
 from hiddenbias.papers.karmakar2019.printed_bounds import SCHOOL_FACTORS
 from hiddenbias.papers.ledger import published
 from hiddenbias.papers.sources import Sources
-from hiddenbias.studies.findings import Findings, Table
 
 STUDIES = RESOURCES / "studies"
 

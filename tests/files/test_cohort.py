@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from hiddenbias.cohort.cohort import Cohort, build_cohort
 from hiddenbias.errors import InputError
 from hiddenbias.files import read_table
-from hiddenbias.studies.people.cohort import Cohort, build_cohort
 
 nan = np.nan
 PEOPLE = pd.DataFrame(

@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from hiddenbias.cohort.conditions import holds, unknown
 from hiddenbias.config.lineage import outcome_leaks
 from hiddenbias.errors import InputError
-from hiddenbias.studies.people.conditions import holds, unknown
 
 PEOPLE = pd.DataFrame(
     {

@@ -8,9 +8,9 @@ import pyreadstat
 import pytest
 import rdata
 
+from hiddenbias.cohort.cohort import build_cohort
 from hiddenbias.errors import InputError
 from hiddenbias.files import read_source, read_table
-from hiddenbias.studies.people.cohort import build_cohort
 
 PEOPLE = pd.DataFrame(
     {

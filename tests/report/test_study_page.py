@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from hiddenbias.figures.style import house_style, new_figure, save_figure
+from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.report.rendering import render
-from hiddenbias.studies.findings import Findings, Table
 
 
 def page(rows):

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hiddenbias.studies.analyses import equivalence, sensitivity
 
 from hiddenbias.errors import InputError
 from hiddenbias.figures.style import house_style
 from hiddenbias.sensitivity import Comparison
-from hiddenbias.studies.analyses import equivalence, sensitivity
 from hiddenbias.studies.running import run_study
 
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pandas as pd
 
+from hiddenbias.cohort.units import Units
+from hiddenbias.designs import balance
 from hiddenbias.figures.style import house_style, save_figure
-from hiddenbias.studies import balance
-from hiddenbias.studies.findings import Findings
-from hiddenbias.studies.units import Units
+from hiddenbias.findings.findings import Findings
 
 ROWS = pd.RangeIndex(1, 7, name="row")
 GROUP = pd.Series(pd.Categorical(list("ttcccc"), list("tc")), ROWS)

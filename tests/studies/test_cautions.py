@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 from hiddenbias import run_study
+from hiddenbias.analyses.cautions import cautions
 from hiddenbias.sensitivity import Comparison
-from hiddenbias.studies.bounding import cautions
 
 TWO = {"column": "z", "treated": 1}
 THREE = {"column": "arm", "groups": ["a", "b", "c"]}

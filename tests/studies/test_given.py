@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from hiddenbias.cohort.units import Units
+from hiddenbias.designs import given
 from hiddenbias.errors import InputError
-from hiddenbias.studies.designs import given
-from hiddenbias.studies.units import Units
 
 
 def units_of(groups, **columns):

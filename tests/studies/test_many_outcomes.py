@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hiddenbias.studies.analyses import combine, cross_screening, multiple_outcomes
 from scipy import stats
 
 from hiddenbias import run_study
@@ -10,7 +11,6 @@ from hiddenbias.errors import InputError
 from hiddenbias.figures.style import house_style
 from hiddenbias.planning import cross_screen, follow_plan, make_plan
 from hiddenbias.sensitivity import pair_bounds
-from hiddenbias.studies.analyses import combine, cross_screening, multiple_outcomes
 
 SETS = 80
 FIRST_HALF = {"method": "given", "sets": list(range(1, SETS // 2 + 1))}

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from hiddenbias.analyses.sample import Sample
+from hiddenbias.analyses.splitting import assign_parts, split_sample
 from hiddenbias.errors import InputError
-from hiddenbias.studies.sample import Sample
-from hiddenbias.studies.splitting import assign_parts, split_sample
 
 
 def sample_of(shapes, **columns):

@@ -3,12 +3,12 @@ import pandas as pd
 import pytest
 
 from hiddenbias import run_study
+from hiddenbias.analyses.subgroups.plots import draw
 from hiddenbias.errors import InputError
 from hiddenbias.figures.style import house_style
+from hiddenbias.findings.findings import Findings
 from hiddenbias.home import RESOURCES
 from hiddenbias.sensitivity import pair_bound, set_bound
-from hiddenbias.studies.findings import Findings
-from hiddenbias.studies.modification.plots import draw
 from hiddenbias.subgroups import nested_groups, pair_submax
 
 PAIRS, INEXACT = 300, 12

@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
+from hiddenbias.studies.analysing import analyse, read_plan
+
+from hiddenbias.analyses.selection import draw_sample
+from hiddenbias.cohort.cohort import Cohort
 from hiddenbias.datasets.origin import Origin
+from hiddenbias.findings.findings import Findings
 from hiddenbias.jobs.logs import logged
 from hiddenbias.storage import read_frame
-from hiddenbias.studies.analysing import analyse, read_plan
-from hiddenbias.studies.findings import Findings
-from hiddenbias.studies.people.cohort import Cohort
-from hiddenbias.studies.sampling import draw_sample
 
 with logged(snakemake):
     cohort = Cohort.load(Path(snakemake.input.cohort))

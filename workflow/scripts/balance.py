@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
+from hiddenbias.cohort.cohort import Cohort
+from hiddenbias.cohort.units import Units
 from hiddenbias.datasets.origin import Origin
+from hiddenbias.designs.balance import assess
+from hiddenbias.findings.findings import Findings
 from hiddenbias.jobs.logs import logged
-from hiddenbias.studies.balance import assess
-from hiddenbias.studies.findings import Findings
-from hiddenbias.studies.people.cohort import Cohort
-from hiddenbias.studies.units import Units
 
 with logged(snakemake):
     cohort = Cohort.load(Path(snakemake.input.cohort))

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from hiddenbias.cohort.cohort import Cohort
+from hiddenbias.cohort.units import Units
 from hiddenbias.jobs.logs import logged
-from hiddenbias.studies.people.cohort import Cohort
-from hiddenbias.studies.units import Units
 
 with logged(snakemake):
     cohort = Cohort.load(Path(snakemake.input.cohort))

@@ -5,9 +5,9 @@ from pathlib import Path
 from hiddenbias.datasets.origin import Origin
 from hiddenbias.figures.gallery import save_gallery
 from hiddenbias.figures.style import house_style
+from hiddenbias.findings.findings import Findings
 from hiddenbias.jobs.logs import logged
 from hiddenbias.studies.drawing import draw_study
-from hiddenbias.studies.findings import Findings
 
 with logged(snakemake):
     methods = snakemake.params.methods

@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
+from hiddenbias.studies.designing import build_design, with_tables
+
+from hiddenbias.cohort.units import Units
 from hiddenbias.datasets.loading import load_source
 from hiddenbias.datasets.origin import Origin
 from hiddenbias.jobs.logs import logged
 from hiddenbias.storage import read_frame
-from hiddenbias.studies.designing import build_design, with_tables
-from hiddenbias.studies.units import Units
 
 with logged(snakemake):
     sources = snakemake.params.sources["tables"]

@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from hiddenbias.jobs.logs import logged
 from hiddenbias.studies.analysing import make_plan, write_plan
-from hiddenbias.studies.sample import Sample
+
+from hiddenbias.analyses.sample import Sample
+from hiddenbias.jobs.logs import logged
 
 with logged(snakemake):
     plan = make_plan(Sample.load(Path(snakemake.input[0])), snakemake.params.settings)

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from hiddenbias.cohort.cohort import build_cohort
 from hiddenbias.datasets.loading import load_source
 from hiddenbias.jobs.logs import logged
 from hiddenbias.storage import write_csv
-from hiddenbias.studies.people.cohort import build_cohort
 
 with logged(snakemake):
     table, origin = load_source(*snakemake.params.source)

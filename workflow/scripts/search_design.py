@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
+from hiddenbias.studies.designing import search_design
+
+from hiddenbias.cohort.units import Units
 from hiddenbias.jobs.logs import logged
 from hiddenbias.storage import write_frame
-from hiddenbias.studies.designing import search_design
-from hiddenbias.studies.units import Units
 
 with logged(snakemake):
     units = Units.load(Path(snakemake.input.units))

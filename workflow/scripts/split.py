@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
+from hiddenbias.analyses.selection import draw_sample
+from hiddenbias.analyses.splitting import assign_parts
+from hiddenbias.cohort.cohort import Cohort
+from hiddenbias.findings.findings import Findings
 from hiddenbias.jobs.logs import logged
 from hiddenbias.storage import write_frame
-from hiddenbias.studies.findings import Findings
-from hiddenbias.studies.people.cohort import Cohort
-from hiddenbias.studies.sampling import draw_sample
-from hiddenbias.studies.splitting import assign_parts
 
 with logged(snakemake):
     cohort = Cohort.load(Path(snakemake.input.cohort))

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from hiddenbias.cohort.columns import Columns
 from hiddenbias.errors import InputError
 from hiddenbias.files.matchit import matchit_id, matchit_sets
 from hiddenbias.files.values import among, is_text, yes_no
-from hiddenbias.studies.people.columns import Columns
 
 _ID = r"id|seqn|(?:person|patient|subject|participant|record|case|study) ?(?:id|no|number)?|.* id"
 _SETS = r"(?:matched |match )?(?:pair|set|subclass|match)(?: ?(?:id|no|number))?"

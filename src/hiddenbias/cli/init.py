@@ -10,13 +10,13 @@ import pandas as pd
 import yaml
 
 from hiddenbias.cli.guessing import Roles, guess_roles
+from hiddenbias.cohort.columns import Columns
 from hiddenbias.errors import InputError
 from hiddenbias.files import read_table
 from hiddenbias.files.ambiguity import AmbiguousFile
 from hiddenbias.files.matchit import matchit_sets
 from hiddenbias.files.values import as_labels, is_text, spell, yes_no
 from hiddenbias.phrases import count, listing, number
-from hiddenbias.studies.people.columns import Columns
 
 _MOST_DESCRIBED = 60
 _MOST_COVARIATES = 20

@@ -30,6 +30,16 @@ class Study:
         return self.settings["analyses"]
 
     @property
+    def methods(self) -> dict[str, str]:
+        """The method of each analysis."""
+        return {name: settings["method"] for name, settings in self.analyses.items()}
+
+    @property
+    def outcomes(self) -> list[str | Settings]:
+        """The entries of `outcomes:`."""
+        return self.settings["outcomes"]
+
+    @property
     def cohort_settings(self) -> Settings:
         """The settings that turn the data file into a cohort, and no others."""
         return {key: self.settings[key] for key in _COHORT_KEYS if key in self.settings}

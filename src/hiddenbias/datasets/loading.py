@@ -1,5 +1,6 @@
 """The table behind a config's `data:`, and a record of where it came from."""
 
+from collections.abc import Callable
 from importlib import import_module
 
 import pandas as pd
@@ -8,6 +9,8 @@ from hiddenbias.datasets.origin import Origin
 from hiddenbias.datasets.registry import HOW_TO_GET, Entry, locate, verified_checksum
 from hiddenbias.errors import InputError
 from hiddenbias.files import read_source
+
+Loader = Callable[[Entry, Entry], tuple[pd.DataFrame, Origin]]
 
 
 def load_source(source: Entry, entry: Entry) -> tuple[pd.DataFrame, Origin]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from hiddenbias.latex import tabular
+from hiddenbias.papers.latex import tabular
 from hiddenbias.papers.manifest import Entry, read_manifest
 from hiddenbias.papers.sources import Printed
 from hiddenbias.storage import write_csv

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 
+from hiddenbias.findings.findings import Findings
 from hiddenbias.simulation.draws import Draws
-from hiddenbias.studies.findings import Findings
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from typing import Any
 from hiddenbias import phrases
 from hiddenbias.datasets.origin import Origin
 from hiddenbias.datasets.registry import HOW_TO_GET, not_run_notice
+from hiddenbias.findings.findings import Findings
 from hiddenbias.papers.ledger import VERDICTS
 from hiddenbias.report.papers import PaperView, paper_view
 from hiddenbias.report.rendering import pictures, render
-from hiddenbias.studies.findings import Findings
 
 # With more studies than this, the terminal gets one line for each.
 _MOST_STUDIES_IN_FULL = 3

@@ -13,8 +13,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from hiddenbias.config.yaml_files import read_yaml
+from hiddenbias.findings import display
 from hiddenbias.home import PACKAGE, RESOURCES
-from hiddenbias.studies import display
 
 MOST_ROWS = 200
 _HEADINGS = {

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import yaml
 
+from hiddenbias.cohort.cohort import Cohort
+from hiddenbias.cohort.units import CONTROL, TREATED
 from hiddenbias.datasets.origin import Origin
 from hiddenbias.files.values import spell
+from hiddenbias.findings.findings import Findings
 from hiddenbias.phrases import listing
 from hiddenbias.report.rendering import pictures, references, render
 from hiddenbias.settings import Settings, listed
-from hiddenbias.studies.findings import Findings
-from hiddenbias.studies.people.cohort import Cohort
-from hiddenbias.studies.units import CONTROL, TREATED
 
 _PACKAGES = "hiddenbias numpy scipy pandas networkx ortools scikit-learn statsmodels snakemake"
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from hiddenbias.findings.findings import Findings
 from hiddenbias.report.rendering import pictures, render
-from hiddenbias.studies.findings import Findings
 
 
 def validity_page(findings: Path, gallery: Path) -> str:

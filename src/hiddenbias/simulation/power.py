@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import stats
 
 from hiddenbias.errors import InputError
+from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.phrases import count, listing, number
 from hiddenbias.planning.plans import by_label
 from hiddenbias.planning.sample_size import crossing, power_error
@@ -18,7 +19,6 @@ from hiddenbias.settings import Settings
 from hiddenbias.simulation.draws import Draws
 from hiddenbias.simulation.many_outcomes import Scenario, replicate
 from hiddenbias.simulation.plan import Simulation
-from hiddenbias.studies.findings import Findings, Table
 
 if TYPE_CHECKING:
     from hiddenbias.figures.style import Plot

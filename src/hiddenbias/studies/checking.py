@@ -8,15 +8,15 @@ from pathlib import Path
 import pandas as pd
 
 from hiddenbias import phrases
+from hiddenbias.analyses.selection import chosen_outcomes, named_groups
+from hiddenbias.cohort.cohort import Cohort, build_cohort
+from hiddenbias.cohort.conditions import holds
+from hiddenbias.cohort.units import Units
 from hiddenbias.config.study import Study, marked_in
 from hiddenbias.datasets.loading import load_source
 from hiddenbias.datasets.registry import Registry, described
 from hiddenbias.errors import InputError
 from hiddenbias.studies.designing import build_design, with_tables
-from hiddenbias.studies.people.cohort import Cohort, build_cohort
-from hiddenbias.studies.people.conditions import holds
-from hiddenbias.studies.sampling import chosen_outcomes, named_groups
-from hiddenbias.studies.units import Units
 
 
 @dataclass

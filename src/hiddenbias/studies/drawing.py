@@ -2,19 +2,17 @@
 
 from collections.abc import Mapping
 
+from hiddenbias.config.methods import code_of
+from hiddenbias.designs.balance_plots import balance_plots
 from hiddenbias.figures.style import Plot
-from hiddenbias.settings import Settings
-from hiddenbias.studies.balance import draw as draw_balance
-from hiddenbias.studies.findings import Findings
-from hiddenbias.studies.methods import method_module
+from hiddenbias.findings.findings import Findings
 
 
 def draw_study(
-    balance: Findings, analyses: Mapping[str, Findings], settings: Mapping[str, Settings]
+    balance: Findings, analyses: Mapping[str, Findings], methods: Mapping[str, str]
 ) -> dict[str, Plot]:
-    """Every figure as `<section>/<key>`; `settings` has each analysis's `method`."""
-    sections = {"balance": draw_balance(balance)}
+    """Every figure as `<section>/<key>`; `methods` has each analysis's method."""
+    sections = {"balance": balance_plots(balance.result)}
     for name, found in analyses.items():
-        method = method_module("analyses", settings[name])
-        sections[name] = method.draw(found) if hasattr(method, "draw") else {}
+        sections[name] = code_of("analyses", methods[name], "plots")(found.result)
     return {f"{name}/{key}": plot for name in sections for key, plot in sections[name].items()}

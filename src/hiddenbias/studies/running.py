@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,19 +13,13 @@ from hiddenbias.config.loading import Config, config_from_mapping, load_config
 from hiddenbias.config.study import Study
 from hiddenbias.datasets.loading import load_source
 from hiddenbias.datasets.origin import Origin
-from hiddenbias.datasets.registry import described
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.files.reading import READING_OPTIONS
+from hiddenbias.findings import display
+from hiddenbias.findings.findings import Findings
 from hiddenbias.settings import Settings
-from hiddenbias.studies import display
-from hiddenbias.studies.analysing import analyse, make_plan
-from hiddenbias.studies.balance import assess
-from hiddenbias.studies.designing import build_design, search_design, with_tables
-from hiddenbias.studies.findings import Findings
-from hiddenbias.studies.people.cohort import Cohort, build_cohort
-from hiddenbias.studies.sampling import draw_sample
-from hiddenbias.studies.splitting import assign_parts
-from hiddenbias.studies.units import Units
+from hiddenbias.studies.paths import BALANCE, DESIGN, StudyPaths
+from hiddenbias.studies.stages import study_jobs
 
 if TYPE_CHECKING:
     from hiddenbias.figures.style import Plot
@@ -51,8 +46,9 @@ class StudyResult:
         from hiddenbias.figures.style import house_style, mark_stand_in
         from hiddenbias.studies.drawing import draw_study
 
+        methods = {name: one["method"] for name, one in self.settings["analyses"].items()}
         with house_style():
-            plots = draw_study(self.balance, self.analyses, self.settings["analyses"])
+            plots = draw_study(self.balance, self.analyses, methods)
             for plot in plots.values():
                 mark_stand_in(plot.figure, self.stand_in)
         return plots
@@ -103,15 +99,13 @@ def run_study(config: str | Path | Mapping[str, Any], name: str | None = None) -
     else:
         loaded = load_config([Path(config)])
     study = _named(loaded, name)
-    (table, origin), *others = (_load(source, loaded, frames) for source in study.sources)
-    cohort = build_cohort(table, study.cohort_settings)
-    units = Units(cohort.group, cohort.select(study.design_columns))
-    tables = [(source, frame) for source, (frame, _) in zip(study.sources[1:], others, strict=True)]
-    settings = with_tables(study.design, tables)
-    searched = [search_design(units, settings, job) for job in range(settings.get("jobs", 0))]
-    design = build_design(units, settings, searched)
-    balance = assess(Units(cohort.group, cohort.select(study.balance_columns)), design.table.frame)
-    analyses = {key: _analysis(study, key, cohort, design) for key in study.analyses}
+    paths, made = StudyPaths(Path()), dict[Path, Any]()
+    for job in study_jobs(study, loaded.datasets, paths):
+        reads = job.settings.keys() & {"source", "sources"}
+        made |= job.run(made.__getitem__, **({"load": partial(_load, frames)} if reads else {}))
+    cohort, origin = made[paths.stage("cohort")], made[paths.stage("origin")]
+    design, balance = made[paths.stage(DESIGN)], made[paths.stage(BALANCE)]
+    analyses = {key: made[paths.analysis(key)] for key in study.analyses}
     return StudyResult(
         design, balance, analyses, origin.stand_in, cohort.inclusion, cohort.notes, study.settings
     )
@@ -133,11 +127,11 @@ def _as_yaml(value: Any, frames: dict[str, pd.DataFrame]) -> Any:
 
 
 def _load(
-    source: Settings, config: Config, frames: dict[str, pd.DataFrame]
+    frames: dict[str, pd.DataFrame], source: Settings, entry: Settings
 ) -> tuple[pd.DataFrame, Origin]:
     name = Path(source.get("file", "")).name
     if name not in frames:
-        return load_source(source, described(source, config.datasets))
+        return load_source(source, entry)
     if unusable := [key for key in READING_OPTIONS if key in source]:
         raise InputError(f"`{unusable[0]}:` applies to a file, not to a data frame. Remove it.")
     return frames[name], Origin(name, stand_in=source.get("stand_in"))
@@ -149,12 +143,3 @@ def _named(config: Config, name: str | None) -> Study:
     if name not in config.studies:
         raise InputError(f"The config has no study {name!r}. {suggest(name, config.studies)}")
     return config.studies[name]
-
-
-def _analysis(study: Study, name: str, cohort: Cohort, design: Findings) -> Findings:
-    settings, outcomes = study.analyses[name], study.settings["outcomes"]
-    sample, notes = draw_sample(cohort, design, outcomes, study.analysis_columns(name), settings)
-    if parts := study.planning_parts(name):
-        sample = sample.in_parts(assign_parts(sample, settings))
-    plans = {number: make_plan(sample.part(number), settings) for number in parts}
-    return analyse(sample, settings, plans, notes)

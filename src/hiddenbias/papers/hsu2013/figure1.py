@@ -2,8 +2,8 @@
 
 from hiddenbias.figures.style import Plot, new_figure
 from hiddenbias.figures.subgroups import draw_boxes, draw_densities, tukey_box
+from hiddenbias.findings.findings import Findings
 from hiddenbias.papers.sources import Sources
-from hiddenbias.studies.findings import Findings
 
 _BOX = {"whislo": "p05", "q1": "p25", "med": "p50", "q3": "p75", "whishi": "p95"}
 

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import special
 
+from hiddenbias.analyses.evidence.plots import decide
 from hiddenbias.figures.evidence import hypothesis_diagram
 from hiddenbias.figures.style import Plot
 from hiddenbias.papers.sources import Sources
-from hiddenbias.studies.factors.plots import decide
 
 
 def draw(sources: Sources) -> Plot:

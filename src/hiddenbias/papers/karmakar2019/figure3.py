@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from hiddenbias.analyses.evidence.plots import decide
 from hiddenbias.figures.evidence import decision_map
 from hiddenbias.figures.style import Plot
 from hiddenbias.papers.karmakar2019.joint_power import ALPHA
 from hiddenbias.papers.karmakar2019.printed_bounds import RADIATION_GAMMAS, radiation_bound
 from hiddenbias.papers.sources import Sources
-from hiddenbias.studies.factors.plots import decide
 
 _AXES = {"a high dose": 1.5, "being in the city": 1.3}
 

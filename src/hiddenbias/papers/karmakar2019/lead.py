@@ -1,6 +1,6 @@
 """Reading the findings of the study `lead` under the thesis's names."""
 
-from hiddenbias.studies.findings import Findings
+from hiddenbias.findings.findings import Findings
 
 TESTS = range(1, 6)
 

@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
+from hiddenbias.findings.findings import Findings
 from hiddenbias.simulation.draws import Draws
 from hiddenbias.simulation.plan import Simulation
 from hiddenbias.simulation.validity import effects, factors, groups, outcomes, single
 from hiddenbias.simulation.validity.case import replicate
 from hiddenbias.simulation.validity.findings import VERDICTS, error_rates
-from hiddenbias.studies.findings import Findings
 
 if TYPE_CHECKING:
     from hiddenbias.figures.style import Plot

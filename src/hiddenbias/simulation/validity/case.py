@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hiddenbias.analyses.cautions import cautions
 from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.sensitivity import Comparison
 from hiddenbias.sensitivity.statistic import StatisticLike, as_statistic
-from hiddenbias.studies.bounding import cautions
 
 ALPHA = 0.05
 # Marks a replicate that was not simulated, or whose warnings were not read.

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
+from hiddenbias.analyses.cautions import cautions
 from hiddenbias.sensitivity import Comparison
 from hiddenbias.sensitivity.adjustment import robust_residuals
 from hiddenbias.simulation.validity.bias import RESPONSES, biased_outcomes, layout, worst_order
 from hiddenbias.simulation.validity.case import ALPHA, Case, Check
-from hiddenbias.studies.bounding import cautions
 
 _FAMILY = "effects and intervals"
 # Also the margin of equivalence, and the odds ratio of a binary outcome that is not affected.

@@ -7,6 +7,7 @@ from itertools import product
 
 import numpy as np
 
+from hiddenbias.analyses.cautions import cautions
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.combining import partial_conjunction
 from hiddenbias.evidence import (
@@ -22,7 +23,6 @@ from hiddenbias.evidence.control_groups import control_groups_in_order
 from hiddenbias.sensitivity import Comparison
 from hiddenbias.simulation.validity.bias import RESPONSES, biased_outcomes, worst_order
 from hiddenbias.simulation.validity.case import ALPHA, Case, Check, set_warnings
-from hiddenbias.studies.bounding import cautions
 
 _EFFECT = 3.0
 _IN_ORDER = "control groups in order"

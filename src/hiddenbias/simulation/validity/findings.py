@@ -7,10 +7,10 @@ import pandas as pd
 from scipy import special
 
 from hiddenbias import phrases
+from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.simulation.draws import Draws
 from hiddenbias.simulation.validity.case import ALPHA, SKIPPED, Case
 from hiddenbias.simulation.validity.single import CONTROL
-from hiddenbias.studies.findings import Findings, Table
 
 HOLDS, WARNED, EXCEEDS = VERDICTS = ("holds", "exceeds, warned", "exceeds")
 # The chance that any row is said to exceed α, if none does.

@@ -6,6 +6,8 @@ from itertools import product
 
 import numpy as np
 
+from hiddenbias.analyses.cautions import cautions
+from hiddenbias.analyses.subgroups.largest import Largest, normal_cautions
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.combining.combiners import CombinerLike
 from hiddenbias.sensitivity import Comparison, set_bound
@@ -17,8 +19,6 @@ from hiddenbias.simulation.validity.bias import (
     layout,
 )
 from hiddenbias.simulation.validity.case import ALPHA, Case, Check, Warnings, paired
-from hiddenbias.studies.bounding import cautions
-from hiddenbias.studies.modification.largest import Largest, normal_cautions
 from hiddenbias.subgroups import (
     MaximumTest,
     group_bounds,

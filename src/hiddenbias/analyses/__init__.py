@@ -1,0 +1,1 @@
+"""The analyses, by family, and what they share: the sample, comparisons, cautions and wording."""

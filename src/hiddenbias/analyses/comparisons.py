@@ -1,0 +1,72 @@
+"""From a sample's outcome to its comparison, and the record of what its bounds rest on."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from hiddenbias.analyses.method import Analysis, Scoring
+from hiddenbias.analyses.sample import Sample
+from hiddenbias.arrays import Floats
+from hiddenbias.errors import InputError
+from hiddenbias.sensitivity import Comparison, Statistic
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What cautions and a methods section need to know of a `Comparison`, without its data."""
+
+    statistic: Statistic
+    design: str
+    alpha: float
+    binary: bool
+    contrasts: int
+    skewness: float
+    tied_share: float
+
+    @classmethod
+    def of(cls, comparison: Comparison) -> "Basis":
+        """The basis of one comparison."""
+        return cls(*(getattr(comparison, one.name) for one in fields(cls)))
+
+
+def bases(comparisons: Mapping[str, Comparison]) -> dict[str, Basis]:
+    """The basis of each comparison."""
+    return {name: Basis.of(one) for name, one in comparisons.items()}
+
+
+def comparison(sample: Sample, outcome: str, settings: Scoring, **options: Any) -> Comparison:
+    """The comparison of the sample's two groups on `outcome`, among the units that have it.
+
+    `options` are arguments of `Comparison`, and take the place of the settings.
+    """
+    covariates = None
+    if settings.adjust:
+        from hiddenbias.matching.covariates import covariate_matrix
+
+        sample = sample.observed(outcome)
+        covariates = covariate_matrix(sample.columns[settings.adjust])
+    usual = {"statistic": settings.statistic, "ties": settings.ties, "alpha": settings.alpha}
+    values = sample.values[outcome].to_numpy()
+    with about(outcome):
+        return Comparison(
+            values, sample.treated, sample.sets, covariates=covariates, **usual | options
+        )
+
+
+@contextmanager
+def about(outcome: str) -> Iterator[None]:
+    """Name `outcome` in any `InputError` raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"Outcome {outcome!r}: {error}") from None
+
+
+def gamma_grid(settings: Analysis, values: Iterable[float], points: int) -> Floats:
+    """Values of Γ for a figure, to beyond those of the settings and the sensitivity `values`."""
+    beyond = [1.3 * value for value in values if math.isfinite(value)]
+    return np.geomspace(1, max(*settings.gamma, *beyond, 1.5), points)

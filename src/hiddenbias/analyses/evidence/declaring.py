@@ -1,0 +1,113 @@
+"""From a sample and an analysis's settings to evidence factors and their tests."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from hiddenbias.analyses.sample import Sample
+from hiddenbias.arrays import Bools, Floats
+from hiddenbias.cohort.conditions import Condition, holds, unknown
+from hiddenbias.errors import InputError
+from hiddenbias.evidence import Factor
+from hiddenbias.evidence.effects import EffectTests
+from hiddenbias.phrases import listing
+from hiddenbias.settings import Settings
+
+# The name of the combination in tables, beside those of the factors.
+JOINT = "joint"
+
+
+@dataclass(frozen=True)
+class Declared:
+    """Factors over all the units of a sample, with the words that describe them.
+
+    `comparisons` says what each factor compares, and `methods` why they are evidence factors.
+    `dose` is the treatment whose effect `null_effects` refers to, NaN where it is unknown.
+    """
+
+    factors: list[Factor]
+    comparisons: list[str]
+    methods: str
+    dose: Floats | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def names(self) -> list[str]:
+        """The factors' names, in order."""
+        return [factor.name for factor in self.factors]
+
+
+def indicator(condition: Condition, columns: pd.DataFrame) -> Floats:
+    """1 for the units that meet `condition`, 0 for those that fail it, and NaN if unknown."""
+    return np.where(unknown(condition, columns), np.nan, holds(condition, columns))
+
+
+def check_names(names: list[str], *own: str) -> None:
+    """Refuse a user's name for a factor that an analysis keeps for its `own` or for the joint."""
+    for name in {JOINT, *own} & set(names):
+        raise InputError(f"The name {name!r} is taken in this analysis's tables. Choose another.")
+
+
+def three_marks(sample: Sample, order: str) -> list[Bools]:
+    """Who is in each of the study's three groups; `order` says how they must be listed."""
+    if len(sample.groups) != 3:
+        raise InputError(
+            f"This method needs three groups, and has {len(sample.groups)}: "
+            f"{listing(sample.groups)}. Under `treatment:`, list `groups:` as {order}."
+        )
+    return [(sample.matched["group"] == group).to_numpy() for group in sample.groups]
+
+
+def side_by_side(sample: Sample, factor: Factor) -> str:
+    """What a factor made of whole groups compares, in words."""
+    group = sample.matched["group"]
+    high, low = (
+        listing(name for name in sample.groups if side[(group == name).to_numpy()].any())
+        for side in (factor.treated, factor.control)
+    )
+    return f"{high} against {low}{within_sets(sample)}"
+
+
+def within_sets(sample: Sample) -> str:
+    """The end of a description of a comparison that holds the design's sets fixed."""
+    return ", within sets" if sample.matched["set"].nunique() > 1 else ", unstratified"
+
+
+def outcome_names(sample: Sample) -> list[str]:
+    """The outcomes of an analysis that needs at least one."""
+    if sample.outcomes.columns.empty:
+        raise InputError("The study has no outcome to analyse. List some under `outcomes:`.")
+    return list(sample.outcomes)
+
+
+def observed_outcome(sample: Sample, outcome: str) -> Floats:
+    """The outcome of every unit; NaN if it is missing or its set has nothing left to compare."""
+    return sample.observed(outcome).outcomes[outcome].reindex(sample.matched.index).to_numpy()
+
+
+def covariates_of(sample: Sample, settings: Settings) -> Floats | None:
+    """The columns under `adjust`, filled in and flagged where missing."""
+    if not settings.get("adjust"):
+        return None
+    from hiddenbias.matching.covariates import covariate_matrix
+
+    return covariate_matrix(sample.columns[settings["adjust"]]).to_numpy()
+
+
+def effect_tests(
+    sample: Sample, settings: Settings, declared: Declared, outcome: str
+) -> EffectTests:
+    """The factors' tests on one outcome, among the units that have it and a known dose."""
+    values = observed_outcome(sample, outcome)
+    if declared.dose is not None:
+        values = np.where(np.isnan(declared.dose), np.nan, values)
+    return EffectTests(
+        declared.factors,
+        values,
+        dose=declared.dose,
+        covariates=covariates_of(sample, settings),
+        blocks=sample.sets,
+        ties=settings.get("ties", "tolerant"),
+        alpha=settings["alpha"],
+    )

@@ -1,0 +1,1 @@
+"""Each outcome on its own: bounds, estimates and equivalence."""

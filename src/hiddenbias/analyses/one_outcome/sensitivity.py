@@ -1,0 +1,134 @@
+"""Sensitivity analysis of each outcome: bounds on P-values, estimates and intervals at each Γ."""
+
+from dataclasses import asdict, dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from hiddenbias.analyses.comparisons import Basis, about, bases, comparison, gamma_grid
+from hiddenbias.analyses.method import Testing
+from hiddenbias.analyses.sample import Sample
+from hiddenbias.boxes import tukey_box
+from hiddenbias.sensitivity import Bound, Comparison
+from hiddenbias.sensitivity.counts import CountBound
+from hiddenbias.sensitivity.sets import SetBound
+
+_CURVE_POINTS = 25
+_FEWEST_FOR_A_BOX = 5
+_BOX_PARTS = {
+    "whislo": "whisker_low",
+    "q1": "quartile_low",
+    "med": "median",
+    "q3": "quartile_high",
+    "whishi": "whisker_high",
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """One outcome's test without hidden bias, and the Γ that it withstands."""
+
+    outcome: str
+    p: float
+    p_two_sided: float
+    higher: bool
+    sensitivity_value: float
+    informative_sets: int
+
+
+@dataclass(frozen=True)
+class SensitivityResult:
+    """`table` has a row for each outcome and Γ, and `curves` the bounds on a finer grid."""
+
+    settings: "Sensitivity"
+    table: pd.DataFrame
+    verdicts: list[Verdict]
+    curves: pd.DataFrame
+    boxes: pd.DataFrame
+    bases: dict[str, Basis]
+    paired: bool
+
+    @property
+    def ranked(self) -> list[Verdict]:
+        """The verdicts, from the one that withstands the most bias."""
+        return sorted(self.verdicts, key=lambda one: -one.sensitivity_value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sensitivity(Testing):
+    """Bounds on each outcome's P-value, estimate and confidence interval at each Γ."""
+
+    null_effect: float
+    effect: Literal["additive", "tobit"]
+
+    def run(self, sample: Sample) -> SensitivityResult:
+        """Test each outcome on its own."""
+        compared = {
+            name: comparison(sample, name, self, effect=self.effect) for name in sample.outcomes
+        }
+        bounds: dict[str, Bound] = {}
+        tables = []
+        for name, one in compared.items():
+            with about(name):
+                bounds[name] = one.bound(self.null_effect)
+                tables.append(_rows(name, one, bounds[name], self))
+        verdicts = [_verdict(name, bound, self) for name, bound in bounds.items()]
+        gamma = gamma_grid(self, [one.sensitivity_value for one in verdicts], _CURVE_POINTS)
+        curves = [
+            pd.DataFrame(
+                {"outcome": name, "gamma": gamma, "p_upper": bound.p_upper(gamma, self.alternative)}
+            )
+            for name, bound in bounds.items()
+        ]
+        measured = {n: one for n, one in compared.items() if not sample.outcomes[n].is_event}
+        return SensitivityResult(
+            self,
+            pd.concat(tables, ignore_index=True),
+            verdicts,
+            pd.concat(curves, ignore_index=True),
+            _boxes(measured),
+            bases(compared),
+            sample.is_paired,
+        )
+
+
+def _rows(name: str, comparison: Comparison, bound: Bound, settings: Sensitivity) -> pd.DataFrame:
+    gamma, alternative = np.asarray(settings.gamma, dtype=float), settings.alternative
+    columns = {
+        "outcome": name,
+        "gamma": gamma,
+        "p_upper": bound.p_upper(gamma, alternative),
+        "p_lower": bound.p_lower(gamma, alternative),
+        **asdict(comparison.intervals(gamma)),
+        "effect": "odds_ratio" if isinstance(bound, CountBound) else comparison.effect,
+        "statistic": comparison.statistic.label,
+    }
+    if isinstance(bound, SetBound) and comparison.design == "strata":
+        for way in ("separable", "taylor"):
+            columns[f"p_{way}"] = bound.using(way).p_upper(gamma, alternative)
+    return pd.DataFrame(columns)
+
+
+def _verdict(name: str, bound: Bound, settings: Sensitivity) -> Verdict:
+    return Verdict(
+        name,
+        p=float(bound.p_upper(1, settings.alternative)),
+        p_two_sided=float(bound.p_upper(1, "two-sided")),
+        higher=bool(bound.deviate(1, "greater") > 0),
+        sensitivity_value=float(bound.sensitivity_value(settings.alpha, settings.alternative)),
+        informative_sets=int(bound.informative),
+    )
+
+
+def _boxes(comparisons: dict[str, Comparison]) -> pd.DataFrame:
+    """Tukey's box for each outcome, one number to a row."""
+    rows = []
+    for name, one in comparisons.items():
+        differences = one.differences()
+        if differences.size < _FEWEST_FOR_A_BOX:
+            continue
+        box = tukey_box(differences)
+        rows += [(name, part, box[key]) for key, part in _BOX_PARTS.items()]
+        rows += [(name, "outlier", value) for value in box["fliers"]]
+    return pd.DataFrame(rows, columns=["outcome", "part", "value"])

@@ -1,0 +1,104 @@
+"""What an analysis sees: the matched units with their outcomes."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hiddenbias.arrays import Bools, Floats, Ints
+from hiddenbias.cohort.outcomes import Outcome
+from hiddenbias.designs.method import Sets
+from hiddenbias.errors import InputError
+
+_FRAMES = ("matched", "values", "columns")
+
+# What one part of a sample decided, as its YAML file holds it.
+WrittenPlan = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Matched units. The three frames share one index, `row`, sorted by set and then group.
+
+    `matched` has `set` (integers), `group` (categorical, as in `Units`) and, once the sample has
+    been split, `part` (1 or 2). `values` has a column of floats for each of the `outcomes`, NaN
+    where missing. `columns` holds every other column that the design or the analysis names.
+    `design` is the design's result, and `plans` has the plan that each planning part made.
+    """
+
+    matched: pd.DataFrame
+    outcomes: dict[str, Outcome]
+    values: pd.DataFrame
+    columns: pd.DataFrame
+    design: Sets | None = None
+    plans: dict[int, WrittenPlan] = field(default_factory=dict)
+
+    @property
+    def groups(self) -> list[str]:
+        """The group labels, in the study's order."""
+        return list(self.matched["group"].cat.categories)
+
+    @property
+    def sets(self) -> Ints:
+        """Each unit's matched set."""
+        return self.matched["set"].to_numpy(dtype=np.int64)
+
+    @property
+    def treated(self) -> Bools:
+        """Whether each unit is treated. Only a two-group study has an answer."""
+        if len(self.groups) != 2:
+            raise InputError(
+                f"This method compares two groups, and the study has {len(self.groups)}. "
+                "Name two of them with `compare:`, or use a method for several groups."
+            )
+        return (self.matched["group"] == self.groups[0]).to_numpy()
+
+    @property
+    def is_paired(self) -> bool:
+        """Whether every set is one treated unit and one control."""
+        treated, sets = self.treated, self.sets
+        return (
+            len(sets) % 2 == 0
+            and bool(treated[0::2].all() and not treated[1::2].any())
+            and np.array_equal(sets[0::2], sets[1::2])
+            and bool((np.diff(sets[0::2]) > 0).all())
+        )
+
+    def differences(self, outcome: str) -> Floats:
+        """Treated minus control in each pair, in the order of the sets."""
+        if not self.is_paired:
+            raise InputError(
+                "This method needs matched pairs, and some sets are larger. "
+                "Match with `controls: 1`, or choose a method for matched sets."
+            )
+        values = self.values[outcome].to_numpy()
+        return values[0::2] - values[1::2]
+
+    def where(self, keep: Bools | pd.Series | pd.Index) -> "Sample":
+        """The units for which `keep` is true, or the rows that it lists."""
+        return replace(self, **{name: getattr(self, name).loc[keep] for name in _FRAMES})
+
+    def comparable(self) -> "Sample":
+        """The sets that hold at least two groups."""
+        return self.where(self.matched.groupby("set")["group"].transform("nunique") > 1)
+
+    def observed(self, outcome: str) -> "Sample":
+        """The units that have `outcome`, less the sets left with nothing to compare."""
+        kept = self.where(self.values[outcome].notna())
+        if len(self.groups) > 1:
+            kept = kept.comparable()
+        if kept.matched.empty:
+            raise InputError(
+                f"No matched set has outcome {outcome!r} for two groups. "
+                "Check the column and its missing codes, or remove it from `outcomes:`."
+            )
+        return kept
+
+    def in_parts(self, parts: pd.Series) -> "Sample":
+        """The sample with each row's `part`."""
+        return replace(self, matched=self.matched.assign(part=parts))
+
+    def part(self, number: int) -> "Sample":
+        """One part of a split sample, and no trace of the other."""
+        return replace(self.where(self.matched["part"] == number), design=None, plans={})

@@ -1,0 +1,187 @@
+"""From a table to the people of a study, with every dropped row counted."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from hiddenbias.cohort.columns import Columns
+from hiddenbias.cohort.conditions import comparisons, describe, holds, unknown
+from hiddenbias.cohort.derive import check_names, derive
+from hiddenbias.cohort.missing import blank_codes
+from hiddenbias.cohort.outcomes import Outcomes, measure
+from hiddenbias.cohort.reshaping import expand_counts, one_row_a_person, split_pairs
+from hiddenbias.cohort.treatment import assign_groups
+from hiddenbias.errors import InputError
+from hiddenbias.files.matchit import matchit_id
+from hiddenbias.files.tables import plain_table
+from hiddenbias.files.values import as_labels, spell
+from hiddenbias.settings import Settings
+
+_Step = tuple[str, int, int]
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """The people of a study, indexed by `row`.
+
+    `group` is as in `Units`. `inclusion` has the columns `step`, `removed` and `left`. `notes`
+    says what was detected or assumed on the way. `nominal` and `id` are in the file's spelling.
+    `source` is the name by which errors refer to the data.
+    """
+
+    group: pd.Series
+    columns: Columns
+    inclusion: pd.DataFrame
+    notes: list[str]
+    nominal: list[str]
+    id: str | None
+    source: str
+
+    def select(self, names: Iterable[str]) -> pd.DataFrame:
+        """The named columns under the given spelling, each floats or text.
+
+        Stray text among numbers and infinite values are errors, so only columns in use raise them.
+        """
+        with _in_file(self.source):
+            selected = pd.DataFrame({name: self._column(name) for name in names}, self.group.index)
+        if codes := self.columns.codes_of(selected):
+            selected.attrs["codes"] = codes
+        return selected
+
+    def outcomes(self, entries: Iterable[str | Settings]) -> Outcomes:
+        """The outcomes that a study's `outcomes:` list describes."""
+        with _in_file(self.source):
+            return measure(self.columns, entries)
+
+    def _column(self, name: str) -> pd.Series:
+        found = self.columns.find(name)
+        if found == self.id:
+            return as_labels(self.columns.raw(name))
+        return self.columns.labels(name) if found in self.nominal else self.columns.values(name)
+
+
+def build_cohort(table: pd.DataFrame, study: Settings) -> Cohort:
+    """The cohort that the study's `data`, `derive`, `include`, `treatment` and `id` describe.
+
+    Missing codes are blanked, the table is reshaped, columns are derived, and then rows are
+    dropped: by each condition of `include` in turn, and last for want of a group.
+
+    >>> table = pd.DataFrame({"Quit": ["yes", "no", "No", None], "age": [50, 61, 12, 44]})
+    >>> study = {"treatment": {"column": "quit", "treated": 1}}
+    >>> cohort = build_cohort(table, study | {"include": {"column": "age", "at_least": 18}})
+    >>> cohort.group.to_dict(), cohort.inclusion["left"].tolist()
+    ({1: 'treated', 2: 'control'}, [4, 3, 2])
+    """
+    data = study["data"] if isinstance(study.get("data"), dict) else {}
+    source = Path(data.get("file") or data.get("dataset", "")).name
+    with _in_file(source):
+        return _cohort(table, study, source)
+
+
+@contextmanager
+def _in_file(source: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{source}: {error}",) if source else error.args
+        raise
+
+
+def _cohort(table: pd.DataFrame, study: Settings, source: str) -> Cohort:
+    columns, notes, steps = _people(table, study)
+    recipes, treatment = study.get("derive") or {}, study.get("treatment")
+    tests = comparisons(study.get("include") or [])
+    check_names(columns, recipes)
+    columns = derive(columns, recipes, [test["column"] for test in tests])
+
+    kept = pd.Series(True, columns.frame.index)
+
+    def drop(reason: str, rows: pd.Series, *, always: bool = False) -> None:
+        removed = int((kept & rows).sum())
+        kept[rows] = False
+        if removed or always:
+            steps.append((reason, removed, int(kept.sum())))
+        if not kept.any():
+            raise InputError(f"No row is left after the step {reason!r}.")
+
+    for test in tests:
+        tested = columns.tested_by(test)
+        drop(f"{test['column']} is missing", unknown(test, tested))
+        drop(f"Included only if {describe(test)}", ~holds(test, tested), always=True)
+    if treatment:
+        columns = derive(columns, recipes, [treatment["column"]], kept)
+    group = assign_groups(columns, treatment, kept)
+    if treatment:
+        drop(f"{treatment['column']} is missing", columns.raw(treatment["column"]).isna())
+        drop(f"{treatment['column']} is not one of the groups compared", group.isna())
+    columns = derive(columns, recipes, recipes, kept)
+    columns = columns.where(kept)
+
+    identifier = columns.find(study["id"]) if study.get("id") else None
+    _refuse_repeated_people(columns, identifier)
+    inclusion = pd.DataFrame(steps, columns=["step", "removed", "left"])
+    nominal = [columns.find(name) for name in study.get("nominal") or []]
+    group = group[kept].rename("group")
+    return Cohort(group, columns, inclusion, notes, nominal, identifier, source)
+
+
+def _people(table: pd.DataFrame, study: Settings) -> tuple[Columns, list[str], list[_Step]]:
+    """The table with one row a person, the notes on it, and the steps that led there."""
+    source = study["data"] if isinstance(study.get("data"), dict) else {}
+    numbered = table.index.name == "row" and table.index.dtype.kind == "i" and table.index.is_unique
+    frame = table.copy(deep=False) if numbered else plain_table(table)
+    found, frame.attrs = frame.attrs, {}
+    if not all(dtype in ("float64", "str") for dtype in frame.dtypes):
+        frame = plain_table(frame).set_axis(frame.index)
+        frame.attrs = {}
+    columns, notes = Columns(frame, found.get("codes", {})), list(found.get("notes", []))
+    steps = [("Rows in the data", 0, len(frame))]
+
+    if "missing" in source:
+        identifiers = [study.get("id"), source.get("repeated", {}).get("person")]
+        identifiers += [source.get("counts"), source.get("pairs", {}).get("set")]
+        columns, blanked = blank_codes(columns, source["missing"], filter(None, identifiers))
+        notes += blanked
+    if "repeated" in source:
+        if source.keys() & {"counts", "pairs"}:
+            raise InputError("data: `repeated` cannot be combined with `counts` or `pairs`.")
+        person = source["repeated"]["person"]
+        named = int(columns.raw(person).count())
+        if named < len(frame):
+            steps.append((f"{person} is missing", len(frame) - named, named))
+        columns = one_row_a_person(columns, source["repeated"])
+        people = len(columns.frame)
+        steps.append((f"Rows with the same {person} combined", named - people, people))
+    if "counts" in source:
+        columns = expand_counts(columns, source["counts"])
+        steps.append((f"Each row repeated as {source['counts']} says", 0, len(columns.frame)))
+    if "pairs" in source:
+        columns = split_pairs(columns, source["pairs"])
+        steps.append(("Each pair split into two rows", 0, len(columns.frame)))
+    if columns.frame.index.empty:
+        raise InputError("The data have no rows.")
+    return columns, notes, steps
+
+
+def _refuse_repeated_people(columns: Columns, identifier: str | None) -> None:
+    exported = matchit_id(columns.frame)
+    for name in filter(None, dict.fromkeys([exported, identifier])):
+        ids = columns.frame[name].dropna()
+        repeats = ids[ids.duplicated()]
+        if repeats.empty:
+            continue
+        first, second = ids.index[ids == repeats.iloc[0]][:2]
+        remedy = (
+            "This looks like MatchIt's get_matches() after matching with replacement. The bounds "
+            "need sets that share nobody: match again with replace = FALSE."
+            if name == exported
+            else "A person may appear once. Remove the repeats, or combine them with `repeated:`."
+        )
+        raise InputError(
+            f"Column {name!r} has {spell(repeats.iloc[0])!r} in rows {first} and {second}"
+            + (f", and {len(repeats) - 1:,} more repeats. " if len(repeats) > 1 else ". ")
+            + remedy
+        )

@@ -1,0 +1,163 @@
+"""New columns from old ones, by named operations. Nothing here is evaluated as code."""
+
+from collections.abc import Callable, Iterable
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from hiddenbias.cohort.columns import Columns
+from hiddenbias.cohort.conditions import holds, unknown
+from hiddenbias.config.lineage import inputs
+from hiddenbias.errors import InputError
+from hiddenbias.files.names import fold
+from hiddenbias.files.values import refuse_cells, settle, spell
+from hiddenbias.phrases import listing
+from hiddenbias.settings import Settings
+
+_TRANSFORMS = {"log": np.log, "log2": np.log2, "log10": np.log10, "sqrt": np.sqrt}
+_DECIMALS = 8
+
+
+def transform(values: pd.Series, name: str | None, offset: float | str | None = None) -> pd.Series:
+    """`name`(values + offset). The offset "if_zero" is 1 if any value is 0, and otherwise 0.
+
+    >>> transform(pd.Series([0.0, 3.0]), "log2", "if_zero").tolist()
+    [0.0, 2.0]
+    """
+    shifted = values + (float((values == 0).any()) if offset == "if_zero" else float(offset or 0))
+    if name is None:
+        return shifted
+    refuse_cells(
+        values,
+        shifted < 0 if name == "sqrt" else shifted <= 0,
+        f"has no {name}. Give a large enough `offset:`, or list it under `missing:` in `data:`",
+    )
+    return _TRANSFORMS[name](shifted)
+
+
+def derive(
+    columns: Columns, recipes: Settings, wanted: Iterable[str], rows: pd.Series | None = None
+) -> Columns:
+    """`columns` with the `wanted` entries of `recipes`, and the entries that they need.
+
+    Arithmetic is done on `rows` only, so that a row left out of the study cannot stop it.
+    """
+    by_folded = {fold(name): name for name in recipes}
+
+    def add(columns: Columns, name: str, waiting: tuple[str, ...]) -> Columns:
+        if name in waiting:
+            raise InputError(f"derive: {listing(waiting)} would be derived from one another.")
+        if name in columns.frame:
+            return columns
+        for source in map(fold, inputs(recipes[name])):
+            if source in by_folded:
+                columns = add(columns, by_folded[source], (*waiting, name))
+        try:
+            made = _operation(recipes[name])(columns, recipes[name], rows)
+        except InputError as error:
+            raise InputError(f"derive: {name}: {error}") from None
+        return columns.with_frame(pd.concat([columns.frame, made.rename(name)], axis=1))
+
+    for name in map(fold, wanted):
+        if name in by_folded:
+            columns = add(columns, by_folded[name], ())
+    return columns
+
+
+def check_names(columns: Columns, recipes: Settings) -> None:
+    """Refuse a new column that could be mistaken for another."""
+    taken = {fold(name) for name in [*columns.frame, *columns.withheld]}
+    for name in recipes:
+        if fold(name) in taken:
+            raise InputError(f"derive: there is already a column {name!r}. Choose another name.")
+        taken.add(fold(name))
+
+
+def _when(columns: Columns, recipe: Settings, rows: pd.Series | None) -> pd.Series:
+    tested = columns.tested_by(recipe["when"])
+    return holds(recipe["when"], tested).astype(float).mask(unknown(recipe["when"], tested))
+
+
+def _cases(columns: Columns, recipe: Settings, rows: pd.Series | None) -> pd.Series:
+    labels = pd.Series(np.nan, columns.frame.index, dtype="str")
+    undecided = pd.Series(False, columns.frame.index)
+    for label, condition in recipe["cases"].items():
+        met = _when(columns, {"when": condition}, rows)
+        clash = labels[(met == 1) & labels.notna() & (True if rows is None else rows)]
+        if len(clash):
+            raise InputError(
+                f"row {clash.index[0]} meets both {clash.iloc[0]!r} and {spell(label)!r}. "
+                "Make the cases exclude one another."
+            )
+        labels = labels.mask(met == 1, spell(label))
+        undecided |= met.isna()
+    if "otherwise" in recipe:
+        labels = labels.mask(labels.isna() & ~undecided, spell(recipe["otherwise"]))
+    return settle(labels)
+
+
+def _bins(columns: Columns, recipe: Settings, rows: pd.Series | None) -> pd.Series:
+    cuts = recipe.get("cuts", [])
+    if not cuts or any(low >= high for low, high in pairwise(cuts)):
+        raise InputError("`bins` needs `cuts` in increasing order, such as [30, 50].")
+    labels = recipe.get("labels") or [
+        f"under {spell(cuts[0])}",
+        *(f"{spell(low)} to under {spell(high)}" for low, high in pairwise(cuts)),
+        f"{spell(cuts[-1])} or more",
+    ]
+    if len(labels) != len(cuts) + 1:
+        raise InputError(f"{len(cuts) + 1} bins need as many labels, not {len(labels)}.")
+    values = columns.numbers(recipe["bins"], rows)
+    spelled = pd.array([spell(label) for label in labels], dtype="str")
+    binned = pd.Series(spelled.take(np.searchsorted(cuts, values, side="right")), values.index)
+    return settle(binned.where(values.notna()))
+
+
+def _transformed(columns: Columns, recipe: Settings, rows: pd.Series | None) -> pd.Series:
+    (name,) = recipe.keys() & _TRANSFORMS
+    return transform(columns.numbers(recipe[name], rows), name, recipe.get("offset"))
+
+
+def _scale(columns: Columns, recipe: Settings, rows: pd.Series | None) -> pd.Series:
+    if "by" not in recipe:
+        raise InputError("`scale` needs `by`, the number to multiply by.")
+    return columns.numbers(recipe["scale"], rows) * recipe["by"]
+
+
+def _difference(columns: Columns, recipe: Settings, rows: pd.Series | None) -> pd.Series:
+    first, second = (columns.numbers(name, rows) for name in recipe["difference"])
+    # In binary 5.3 - 5.1 exceeds 0.2 and 2.3 - 2.1 falls short of it; recorded decimals should tie.
+    recorded = all(values.round(_DECIMALS).equals(values) for values in (first, second))
+    return (first - second).round(_DECIMALS) if recorded else first - second
+
+
+def _cross(columns: Columns, recipe: Settings, rows: pd.Series | None) -> pd.Series:
+    first, *others = (
+        columns.labels(name).str.replace("×", "××", regex=False) for name in recipe["cross"]
+    )
+    for labels in others:
+        first = first + " × " + labels
+    return first
+
+
+_Operation = Callable[[Columns, Settings, pd.Series | None], pd.Series]
+_OPERATIONS: dict[str, tuple[_Operation, set[str]]] = {
+    "when": (_when, set()),
+    "cases": (_cases, {"otherwise"}),
+    "bins": (_bins, {"cuts", "labels"}),
+    "scale": (_scale, {"by"}),
+    "difference": (_difference, set()),
+    "cross": (_cross, set()),
+    **dict.fromkeys(_TRANSFORMS, (_transformed, {"offset"})),
+}
+
+
+def _operation(recipe: Settings) -> _Operation:
+    named = [key for key in recipe if key in _OPERATIONS]
+    if len(named) != 1:
+        raise InputError(f"give exactly one of {', '.join(_OPERATIONS)}.")
+    operation, options = _OPERATIONS[named[0]]
+    if strays := sorted(recipe.keys() - options - set(named)):
+        raise InputError(f"`{named[0]}` takes no `{strays[0]}`.")
+    return operation

@@ -1,0 +1,53 @@
+"""What every design is: typed settings that turn units without outcomes into sets."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hiddenbias.cohort.units import Units
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sets:
+    """A design's result; each design adds its own fields. All three series are indexed by `row`.
+
+    `sets` gives each unit's set, and is missing if it has none; `reasons` then has a key for why.
+    """
+
+    group: pd.Series
+    sets: pd.Series
+    reasons: pd.Series
+
+    def matched(self) -> pd.DataFrame:
+        """The table of `row`, `set` and `group`, sorted by set and then group."""
+        frame = self.group.to_frame("group").assign(set=self.sets).rename_axis("row").reset_index()
+        frame = frame.dropna(subset="set").astype({"set": np.int64})
+        return frame.sort_values(["set", "group", "row"], ignore_index=True)[
+            ["row", "set", "group"]
+        ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design(ABC):
+    """The settings of a design: a field for each key of its schema, which holds the defaults."""
+
+    method: str
+    seed: int
+
+    @abstractmethod
+    def build(self, units: Units, searched: Sequence[pd.DataFrame]) -> Sets:
+        """The sets. `searched` has the result of each job of a `SearchedDesign`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchedDesign(Design):
+    """A design whose random starts are shared among `jobs` jobs."""
+
+    jobs: int
+
+    @abstractmethod
+    def search(self, units: Units, job: int) -> pd.DataFrame:
+        """One job's share of the starts."""

@@ -1,0 +1,95 @@
+"""What a stage of a study hands on: tables, and the sentences that explain them."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hiddenbias.findings import display
+from hiddenbias.phrases import count
+from hiddenbias.storage import read_frame, restore, store, write_csv
+
+
+@dataclass(frozen=True, repr=False)
+class Table:
+    """A result table. A table with `shown=False` is written to disk but left out of the report."""
+
+    frame: pd.DataFrame
+    caption: str
+    shown: bool = True
+
+    def __repr__(self) -> str:
+        return f"<Table of {count(len(self.frame), 'row')}: {self.caption}>"
+
+    def _repr_html_(self) -> str:
+        return display.block(display.table(self.frame), display.paragraph(self.caption))
+
+
+@dataclass(frozen=True, repr=False)
+class Findings:
+    """The result of a design or an analysis. All text is plain; writers do the escaping.
+
+    `table` becomes `<name>.csv`, and each of `extras` `details/<name>/<key>.csv`. `summary` holds
+    the conclusions, most important first; `methods` a few sentences fit for a paper; `citations`
+    keys from `resources/citations/`; `facts` a few figures for programs. `result` is the typed
+    result that all this was made from, and that figures are drawn from; its fields may change.
+    """
+
+    table: Table
+    extras: dict[str, Table] = field(default_factory=dict)
+    summary: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    methods: str = ""
+    citations: list[str] = field(default_factory=list)
+    facts: dict[str, Any] = field(default_factory=dict)
+    # Who was left out of an analysis; filled in by the stage, not by the method.
+    exclusions: list[str] = field(default_factory=list)
+    result: Any = None
+
+    def __repr__(self) -> str:
+        return "\n".join([*self.sentences(), self._contents()])
+
+    def _repr_html_(self) -> str:
+        tables = [table._repr_html_() for _, table in self.shown_tables()[:1]]
+        return display.block(
+            *map(display.paragraph, self.sentences()), *tables, display.paragraph(self._contents())
+        )
+
+    def _contents(self) -> str:
+        extras = f"; .extras: {', '.join(self.extras)}" if self.extras else ""
+        return f"(.table.frame has {count(len(self.table.frame), 'row')}{extras})"
+
+    def sentences(self) -> list[str]:
+        """The conclusions, the warnings, and who was left out."""
+        return [*self.summary, *(f"Warning: {line}" for line in self.warnings), *self.exclusions]
+
+    def shown_tables(self) -> list[tuple[str | None, Table]]:
+        """The tables for a reader, most important first, each with its key in `extras` if any."""
+        tables = [(None, self.table), *self.extras.items()]
+        return [(key, table) for key, table in tables if table.shown and len(table.frame)]
+
+    def save(self, folder: Path) -> None:
+        """Store the findings exactly, with column types, for later stages."""
+        store(self, folder)
+
+    def export(self, table: Path, details: Path, stand_in: str | None) -> None:
+        """Write the main table to the file `table`, and the others into the folder `details`."""
+        write_csv(self.table.frame, table, stand_in=stand_in)
+        details.mkdir(parents=True, exist_ok=True)
+        for name, extra in self.extras.items():
+            write_csv(extra.frame, details / f"{name}.csv", stand_in=stand_in)
+
+    @classmethod
+    def load(cls, folder: Path) -> "Findings":
+        """The findings that `save` stored in `folder`."""
+        if not (folder / "findings.json").exists():
+            return restore(folder)
+        # Format 1, from which `reproduce` may still read a study's results.
+        text = json.loads((folder / "findings.json").read_text(encoding="utf-8"))
+        main, *others = (
+            Table(read_frame(folder / f"{position}.parquet"), **described)
+            for position, described in enumerate(text.pop("table"))
+        )
+        return cls(main, dict(zip(text.pop("extras"), others, strict=True)), **text)

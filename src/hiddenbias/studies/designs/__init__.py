@@ -1,1 +1,0 @@
-"""Design methods, one module each, named as in the config (see docs/architecture.md)."""
