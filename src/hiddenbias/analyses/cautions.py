@@ -8,7 +8,6 @@ import pandas as pd
 from hiddenbias import phrases
 from hiddenbias.analyses.comparisons import Basis
 from hiddenbias.sensitivity import Comparison
-from hiddenbias.sensitivity.statistic import FOR_EVENTS
 
 # With fewer pairs than this, Normal and exact tails can fall on opposite sides of a usual level.
 _FEW = 30
@@ -31,7 +30,7 @@ def cautions(comparisons: Mapping[str, Basis | Comparison], *, combined: int = 1
     few = {name: c for name, c in normal.items() if c.contrasts < _FEW and name not in binary}
     others = {name: c for name, c in normal.items() if name not in few and name not in binary}
     signs = [
-        n for n, c in others.items() if c.statistic.name == "sign" and c.contrasts < _FEW_SIGNS
+        n for n, c in others.items() if c.statistic.definition.coarse and c.contrasts < _FEW_SIGNS
     ]
     warnings = []
     if tied:
@@ -68,7 +67,7 @@ def tie_cautions(comparisons: Mapping[str, Basis], table: pd.DataFrame) -> list[
         name
         for name, c in comparisons.items()
         if c.contrasts
-        and c.statistic.name not in ("mean", *FOR_EVENTS)
+        and not (c.statistic.definition.linear or c.statistic.definition.counts)
         and (name in collapsed or c.tied_share >= _MANY_TIES)
     ]
     text = (

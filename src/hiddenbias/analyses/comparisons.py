@@ -49,7 +49,13 @@ def comparison(sample: Sample, outcome: str, settings: Scoring, **options: Any) 
 
         sample = sample.observed(outcome)
         covariates = covariate_matrix(sample.columns[settings.adjust])
-    usual = {"statistic": settings.statistic, "ties": settings.ties, "alpha": settings.alpha}
+    usual: dict[str, Any] = {
+        "statistic": settings.statistic,
+        "ties": settings.ties,
+        "alpha": settings.alpha,
+    }
+    # Residuals are measurements, whatever they are residuals of.
+    usual["kind"] = "measurement" if settings.adjust else sample.outcomes[outcome].kind
     values = sample.values[outcome].to_numpy()
     with about(outcome):
         return Comparison(

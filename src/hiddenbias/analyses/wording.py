@@ -14,13 +14,6 @@ SIDES = {
     "less": "one-sided, against lower outcomes under treatment",
     "two-sided": "two-sided (twice the smaller one-sided bound)",
 }
-_SOURCES = {
-    "u": ["rosenbaum2011u"],
-    "huber": ["rosenbaum2007"],
-    "ranked_huber": ["rosenbaum2007"],
-    "mean": ["rosenbaum2007"],
-    "van_elteren": ["vanelteren1960"],
-}
 _WORST_CASES = {
     "separable": "the separable approximation to the worst case",
     "taylor": "the Taylor correction to the separable approximation",
@@ -78,8 +71,8 @@ def described(
     citations = ["rosenbaum2002"]
     for name, found in comparisons.items():
         statistic, how = found.statistic, ""
-        citations += _SOURCES.get(statistic.name, [])
-        if found.design != "pairs" and statistic.name != "mantel_haenszel":
+        citations += statistic.definition.citations
+        if found.design != "pairs" and not statistic.definition.counts:
             usual = "separable" if found.design == "sets" else found.design
             case = usual if statistic.bound == "auto" else statistic.bound
             how = f" and {_WORST_CASES[case]}"
