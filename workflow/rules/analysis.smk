@@ -4,16 +4,13 @@
 rule analyse:
     """Run one analysis of a study."""
     input:
-        cohort=rules.read_data.output.cohort,
-        origin=rules.read_data.output.origin,
-        design=rules.match.output.findings,
-        parts=split_if_planned,
-        plans=plans,
+        needs("analyse"),
+        origin=STUDY.origin,
         named=named_files,
     output:
-        table="results/{study}/{analysis}.csv",
-        details=directory("results/{study}/details/{analysis}"),
-        findings=directory(f"{STAGES}/analyses/{{analysis}}"),
+        findings=directory(STUDY.analyses / "{analysis}"),
+        table=STUDY.table("{analysis}"),
+        details=directory(STUDY.details("{analysis}")),
     log:
         "results/logs/{study}/analyse-{analysis}.log",
     conda:
@@ -22,9 +19,7 @@ rule analyse:
         mem_mb=memory(1000, 60),
         runtime=60,
     params:
-        sample=sample_settings,
-        parts=lambda w: study_of(w).planning_parts(w.analysis),
+        order=order("analyse"),
         content=named_checksums,
-        code=analysis_code("analyse"),
     script:
         "../scripts/analyse.py"

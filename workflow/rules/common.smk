@@ -7,7 +7,8 @@ from functools import cache
 from pathlib import Path
 
 from hiddenbias.config.loading import SECTIONS, config_from_mapping, load_config
-from hiddenbias.config.study import marked_in
+from hiddenbias.config.methods import module_of
+from hiddenbias.config.study import BALANCE, DESIGN, INCLUSION, MATCHED, marked_in
 from hiddenbias.datasets import registry
 from hiddenbias.datasets.registry import is_absent
 from hiddenbias.errors import InputError
@@ -17,11 +18,12 @@ from hiddenbias.jobs.fingerprint import fingerprint
 from hiddenbias.jobs.lock import hold_lock
 from hiddenbias.jobs.outdated import remove_outdated
 from hiddenbias.papers.manifest import PAPERS, read_manifest
-from hiddenbias.studies.methods import module_name
+from hiddenbias.studies.paths import study_paths
+from hiddenbias.studies.stages import study_jobs
 
 STARTED = time.time()
 ENVIRONMENT = "../envs/hiddenbias.yaml"
-STAGES = "results/{study}/stages"
+STUDY = study_paths("{study}")
 SUMMARY = "results/summary.txt"
 checksum = cache(registry.checksum)
 

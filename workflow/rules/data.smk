@@ -27,9 +27,9 @@ rule read_data:
     input:
         lambda w: files_of(study_of(w).sources[:1]),
     output:
-        cohort=directory(f"{STAGES}/cohort"),
-        origin=f"{STAGES}/origin.json",
-        inclusion="results/{study}/inclusion.csv",
+        cohort=directory(STUDY.cohort),
+        origin=directory(STUDY.origin),
+        table=STUDY.table(INCLUSION),
     log:
         "results/logs/{study}/read_data.log",
     conda:
@@ -38,9 +38,7 @@ rule read_data:
         mem_mb=memory(1000, 30),
         runtime=15,
     params:
-        source=lambda w: located(study_of(w).sources)[0],
-        settings=lambda w: study_of(w).cohort_settings,
+        order=order("read_data"),
         content=lambda w: source_checksums(study_of(w).sources[:1]),
-        code=reading_code,
     script:
         "../scripts/read_data.py"

@@ -4,9 +4,9 @@
 rule blind:
     """Keep the group and the design's own columns, and nothing else."""
     input:
-        cohort=rules.read_data.output.cohort,
+        needs("blind"),
     output:
-        directory(f"{STAGES}/units"),
+        units=directory(STUDY.units),
     log:
         "results/logs/{study}/blind.log",
     conda:
@@ -15,8 +15,7 @@ rule blind:
         mem_mb=memory(500, 30),
         runtime=5,
     params:
-        columns=lambda w: study_of(w).design_columns,
-        code=fingerprint("blind"),
+        order=order("blind"),
     script:
         "../scripts/blind.py"
 
@@ -24,9 +23,9 @@ rule blind:
 rule search_design:
     """One job's share of a design's random starts."""
     input:
-        units=rules.blind.output[0],
+        needs("search_design"),
     output:
-        f"{STAGES}/searches/{{job}}.parquet",
+        tried=directory(STUDY.search("{job}")),
     log:
         "results/logs/{study}/search_design-{job}.log",
     conda:
@@ -35,8 +34,7 @@ rule search_design:
         mem_mb=memory(1500, 60),
         runtime=60,
     params:
-        settings=lambda w: study_of(w).design,
-        code=design_code("search_design"),
+        order=order("search_design"),
     script:
         "../scripts/search_design.py"
 
@@ -44,14 +42,12 @@ rule search_design:
 rule match:
     """Form the matched sets."""
     input:
-        units=rules.blind.output[0],
-        origin=rules.read_data.output.origin,
-        searches=searches,
+        needs("match"),
+        origin=STUDY.origin,
         tables=lambda w: files_of(study_of(w).sources[1:]),
     output:
-        table="results/{study}/matched.csv",
-        details=directory("results/{study}/details/design"),
-        findings=directory(f"{STAGES}/design"),
+        sets=directory(STUDY.sets),
+        table=STUDY.table(MATCHED),
     log:
         "results/logs/{study}/match.log",
     conda:
@@ -60,24 +56,23 @@ rule match:
         mem_mb=memory(1500, 60),
         runtime=120,
     params:
-        settings=lambda w: study_of(w).design,
-        sources=lambda w: {"tables": located(study_of(w).sources[1:])},
+        order=order("match"),
         content=lambda w: source_checksums(study_of(w).sources[1:]),
-        code=design_code("match"),
     script:
         "../scripts/match.py"
 
 
 rule balance:
-    """Compare the groups before and after matching."""
+    """Describe the design, and compare the groups before and after matching."""
     input:
-        cohort=rules.read_data.output.cohort,
-        origin=rules.read_data.output.origin,
-        design=rules.match.output.findings,
+        needs("balance"),
+        origin=STUDY.origin,
     output:
-        table="results/{study}/balance.csv",
-        details=directory("results/{study}/details/balance"),
-        findings=directory(f"{STAGES}/balance"),
+        design=directory(STUDY.design),
+        design_details=directory(STUDY.details(DESIGN)),
+        balance=directory(STUDY.balance),
+        table=STUDY.table(BALANCE),
+        details=directory(STUDY.details(BALANCE)),
     log:
         "results/logs/{study}/balance.log",
     conda:
@@ -86,7 +81,6 @@ rule balance:
         mem_mb=memory(500, 30),
         runtime=10,
     params:
-        columns=lambda w: study_of(w).balance_columns,
-        code=fingerprint("balance"),
+        order=order("balance"),
     script:
         "../scripts/balance.py"

@@ -8,11 +8,11 @@ localrules:
 rule draw_study:
     """All of a study's figures in one job, since starting matplotlib costs more than drawing."""
     input:
-        origin=rules.read_data.output.origin,
-        balance=rules.balance.output.findings,
+        origin=STUDY.origin,
+        balance=STUDY.balance,
         analyses=analyses,
     output:
-        directory("results/{study}/figures"),
+        directory(STUDY.figures),
     log:
         "results/logs/{study}/draw_study.log",
     conda:
@@ -21,7 +21,7 @@ rule draw_study:
         mem_mb=1000,
         runtime=10,
     params:
-        methods=analysis_methods,
+        methods=lambda w: study_of(w).methods,
         code=drawing_code,
     script:
         "../scripts/draw_study.py"

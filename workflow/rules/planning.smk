@@ -4,13 +4,11 @@
 rule split:
     """Divide the matched sets into two parts."""
     input:
-        cohort=rules.read_data.output.cohort,
-        design=rules.match.output.findings,
+        needs("split"),
         named=named_files,
     output:
-        parts=f"{STAGES}/splits/{{analysis}}/parts.parquet",
-        first=directory(f"{STAGES}/splits/{{analysis}}/part1"),
-        second=directory(f"{STAGES}/splits/{{analysis}}/part2"),
+        first=directory(STUDY.part("{analysis}", 1)),
+        second=directory(STUDY.part("{analysis}", 2)),
     log:
         "results/logs/{study}/split-{analysis}.log",
     conda:
@@ -19,9 +17,8 @@ rule split:
         mem_mb=memory(500, 30),
         runtime=10,
     params:
-        sample=sample_settings,
+        order=order("split"),
         content=named_checksums,
-        code=fingerprint("split"),
     script:
         "../scripts/split.py"
 
@@ -29,9 +26,9 @@ rule split:
 rule plan:
     """Plan, from one part, the analysis of the other."""
     input:
-        f"{STAGES}/splits/{{analysis}}/part{{part}}",
+        needs("plan"),
     output:
-        "results/{study}/plans/{analysis}-from-part{part}.yaml",
+        plan=STUDY.plan("{analysis}", "{part}"),
     log:
         "results/logs/{study}/plan-{analysis}-{part}.log",
     conda:
@@ -40,7 +37,6 @@ rule plan:
         mem_mb=memory(1000, 60),
         runtime=30,
     params:
-        settings=analysis_of,
-        code=analysis_code("plan"),
+        order=order("plan"),
     script:
         "../scripts/plan.py"

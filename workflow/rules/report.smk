@@ -9,15 +9,15 @@ localrules:
 rule report_study:
     """A study's report."""
     input:
-        cohort=rules.read_data.output.cohort,
-        origin=rules.read_data.output.origin,
-        design=rules.match.output.findings,
-        balance=rules.balance.output.findings,
+        cohort=STUDY.cohort,
+        origin=STUDY.origin,
+        design=STUDY.design,
+        balance=STUDY.balance,
         analyses=analyses,
         figures=rules.draw_study.output[0],
         resources=report_resources,
     output:
-        "results/{study}/report.html",
+        STUDY.report,
     log:
         "results/logs/{study}/report_study.log",
     conda:

@@ -1,11 +1,7 @@
 """Write the input of the design, which holds no outcome."""
 
-from pathlib import Path
-
-from hiddenbias.cohort.cohort import Cohort
-from hiddenbias.cohort.units import Units
 from hiddenbias.jobs.logs import logged
+from hiddenbias.jobs.products import perform
 
 with logged(snakemake):
-    cohort = Cohort.load(Path(snakemake.input.cohort))
-    Units(cohort.group, cohort.select(snakemake.params.columns)).save(Path(snakemake.output[0]))
+    perform(snakemake)

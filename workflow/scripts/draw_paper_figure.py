@@ -3,20 +3,21 @@
 from importlib import import_module
 from pathlib import Path
 
-from hiddenbias.datasets.origin import Origin
 from hiddenbias.figures.gallery import save_gallery
 from hiddenbias.figures.style import house_style
 from hiddenbias.jobs.logs import logged
 from hiddenbias.papers.judging import declared_inputs
 from hiddenbias.papers.sources import Sources
 from hiddenbias.simulation.draws import gather
+from hiddenbias.storage import restore
+from hiddenbias.studies.paths import study_paths
 
 with logged(snakemake):
     paper, figure = snakemake.wildcards.paper, snakemake.wildcards.figure
     draws = gather(map(Path, snakemake.input.chunks))
-    studies = {name: Path("results", name, "stages") for name in snakemake.params.studies}
+    studies = {name: study_paths(name) for name in snakemake.params.studies}
     sources = Sources(draws, studies, declared_inputs(paper, figure))
-    origins = [Origin.load(folder / "origin.json") for folder in studies.values()]
+    origins = [restore(paths.origin) for paths in studies.values()]
     stand_in = " ".join(filter(None, (origin.stand_in for origin in origins)))
     with house_style():
         plot = import_module(f"hiddenbias.papers.{paper}.{figure}").draw(sources)

@@ -2,18 +2,17 @@
 
 from pathlib import Path
 
-from hiddenbias.datasets.origin import Origin
 from hiddenbias.figures.gallery import save_gallery
 from hiddenbias.figures.style import house_style
 from hiddenbias.findings.findings import Findings
 from hiddenbias.jobs.logs import logged
+from hiddenbias.jobs.products import stand_in
 from hiddenbias.studies.drawing import draw_study
 
 with logged(snakemake):
     methods = snakemake.params.methods
     balance = Findings.load(Path(snakemake.input.balance))
     analyses = [Findings.load(Path(path)) for path in snakemake.input.analyses]
-    stand_in = Origin.load(Path(snakemake.input.origin)).stand_in
     with house_style():
         plots = draw_study(balance, dict(zip(methods, analyses, strict=True)), methods)
-        save_gallery(plots, Path(snakemake.output[0]), stand_in)
+        save_gallery(plots, Path(snakemake.output[0]), stand_in(snakemake))

@@ -49,18 +49,11 @@ def comparison(sample: Sample, outcome: str, settings: Scoring, **options: Any) 
 
         sample = sample.observed(outcome)
         covariates = covariate_matrix(sample.columns[settings.adjust])
-    usual: dict[str, Any] = {
-        "statistic": settings.statistic,
-        "ties": settings.ties,
-        "alpha": settings.alpha,
-    }
-    # Residuals are measurements, whatever they are residuals of.
-    usual["kind"] = "measurement" if settings.adjust else sample.outcomes[outcome].kind
+    usual = {"statistic": settings.statistic, "ties": settings.ties, "alpha": settings.alpha}
+    options = usual | {"kind": sample.outcomes[outcome].kind} | options
     values = sample.values[outcome].to_numpy()
     with about(outcome):
-        return Comparison(
-            values, sample.treated, sample.sets, covariates=covariates, **usual | options
-        )
+        return Comparison(values, sample.treated, sample.sets, covariates=covariates, **options)
 
 
 @contextmanager

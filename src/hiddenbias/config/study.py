@@ -7,6 +7,8 @@ from typing import Any
 from hiddenbias.config.schemas import Schema, marked, replace_marked, schema, with_defaults
 from hiddenbias.settings import Settings, listed
 
+# The results of a study that are not analyses; an analysis may not take their names.
+INCLUSION, MATCHED, BALANCE, DESIGN = "inclusion", "matched", "balance", "design"
 _COHORT_KEYS = ("data", "derive", "include", "nominal", "treatment", "id")
 _INHERITED = {"designs": ("seed",), "analyses": ("gamma", "alpha", "seed")}
 

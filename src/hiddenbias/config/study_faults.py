@@ -9,14 +9,20 @@ from hiddenbias.config.lineage import is_outcome, outcome_leaks
 from hiddenbias.config.needs import unmet_needs
 from hiddenbias.config.problems import Problem, problems
 from hiddenbias.config.schemas import methods, schema
-from hiddenbias.config.study import Study, complete_study, marked_in, method_schema
+from hiddenbias.config.study import (
+    BALANCE,
+    DESIGN,
+    INCLUSION,
+    MATCHED,
+    Study,
+    complete_study,
+    marked_in,
+    method_schema,
+)
 from hiddenbias.datasets.registry import Registry
 from hiddenbias.errors import suggest
 from hiddenbias.files.names import fold
 from hiddenbias.settings import Settings
-
-# An analysis's name is a file name in its study's folder.
-_TAKEN = ("matched", "balance", "inclusion", "design")
 
 
 def study_problems(name: str, written: Any, registry: Registry) -> list[Problem]:
@@ -37,7 +43,9 @@ def _shape_problems(name: str, written: Any) -> list[Problem]:
     found += _method_problems("designs", written.get("design"), [*place, "design"])
     analyses = written.get("analyses")
     if isinstance(analyses, dict):
-        found += name_problems(analyses, _TAKEN, [*place, "analyses"])
+        found += name_problems(
+            analyses, (INCLUSION, MATCHED, BALANCE, DESIGN), [*place, "analyses"]
+        )
         for key, settings in analyses.items():
             found += _method_problems("analyses", settings, [*place, "analyses", key])
     return found

@@ -74,9 +74,10 @@ class Findings:
         """Store the findings exactly, with column types, for later stages."""
         store(self, folder)
 
-    def export(self, table: Path, details: Path, stand_in: str | None) -> None:
-        """Write the main table to the file `table`, and the others into the folder `details`."""
-        write_csv(self.table.frame, table, stand_in=stand_in)
+    def export(self, table: Path | None, details: Path, stand_in: str | None) -> None:
+        """Write the main table to the file `table`, if any, and the others into `details`."""
+        if table:
+            write_csv(self.table.frame, table, stand_in=stand_in)
         details.mkdir(parents=True, exist_ok=True)
         for name, extra in self.extras.items():
             write_csv(extra.frame, details / f"{name}.csv", stand_in=stand_in)

@@ -17,6 +17,7 @@ from hiddenbias.papers.sources import Printed, Sources
 from hiddenbias.papers.tolerance import allowed_range
 from hiddenbias.simulation.draws import Draws, simulate
 from hiddenbias.simulation.finding import find_simulation
+from hiddenbias.studies.paths import StudyPaths, study_paths
 
 # Keeps a value that lies exactly on the edge of rounding inside it, in binary arithmetic.
 _EDGE = 1 + 1e-9
@@ -38,8 +39,8 @@ def reproduce(
     simulation = find_simulation(f"hiddenbias.papers.{paper}.{table}")
     draws = simulate(simulation, size, name=f"{paper}.{table}", seed=seed) if simulation else {}
     names = read_manifest(paper).tables[table].get("studies", [])
-    folders = {name: Path(results, name, "stages") for name in names}
-    return judge_table(paper, table, draws, {k: v for k, v in folders.items() if v.is_dir()})
+    paths = {name: study_paths(name, Path(results)) for name in names}
+    return judge_table(paper, table, draws, {k: v for k, v in paths.items() if v.stages.is_dir()})
 
 
 def _require(what: str, name: str, valid: Collection[str]) -> None:
@@ -47,7 +48,9 @@ def _require(what: str, name: str, valid: Collection[str]) -> None:
         raise InputError(f"There is no {what} {name!r}. {suggest(name, valid)}")
 
 
-def judge_table(paper: str, table: str, draws: Draws, studies: Mapping[str, Path]) -> pd.DataFrame:
+def judge_table(
+    paper: str, table: str, draws: Draws, studies: Mapping[str, StudyPaths]
+) -> pd.DataFrame:
     """The ledger rows of one table, from its replicates and its studies' stored findings."""
     module, printed = import_module(f"hiddenbias.papers.{paper}.{table}"), published(paper)
     cells = module.cells(Sources(draws, studies, declared_inputs(paper, table)))

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from pathlib import Path
 
 from hiddenbias.findings.findings import Findings
 from hiddenbias.simulation.draws import Draws
+from hiddenbias.studies.paths import StudyPaths
 
 
 @dataclass(frozen=True)
@@ -54,16 +54,16 @@ class Sources:
     """
 
     draws: Draws = field(default_factory=dict)
-    studies: Mapping[str, Path] = field(default_factory=dict)
+    studies: Mapping[str, StudyPaths] = field(default_factory=dict)
     inputs: Mapping[tuple[str, str, str], Printed] = field(default_factory=dict)
 
     def analysis(self, study: str, name: str) -> Findings:
         """The findings of one analysis of a study in `studies`."""
-        return Findings.load(self.studies[study] / "analyses" / name)
+        return Findings.load(self.studies[study].analyses / name)
 
     def balance(self, study: str) -> Findings:
         """The balance of the design of a study in `studies`."""
-        return Findings.load(self.studies[study] / "balance")
+        return Findings.load(self.studies[study].balance)
 
     def printed(self, table: str, row: str, column: str) -> Printed:
         """A declared printed input."""

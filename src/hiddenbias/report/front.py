@@ -5,12 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from hiddenbias import phrases
-from hiddenbias.datasets.origin import Origin
 from hiddenbias.datasets.registry import HOW_TO_GET, not_run_notice
 from hiddenbias.findings.findings import Findings
 from hiddenbias.papers.ledger import VERDICTS
 from hiddenbias.report.papers import PaperView, paper_view
 from hiddenbias.report.rendering import pictures, render
+from hiddenbias.storage import restore
+from hiddenbias.studies.paths import StudyPaths, study_paths
 
 # With more studies than this, the terminal gets one line for each.
 _MOST_STUDIES_IN_FULL = 3
@@ -25,7 +26,11 @@ def front_page(
     size: str,
 ) -> tuple[str, str]:
     """The page, and the same news in a few lines of text."""
-    run = {name: _study(results / name, one) for name, one in studies.items() if not one["absent"]}
+    run = {
+        name: _study(study_paths(name, results), one)
+        for name, one in studies.items()
+        if not one["absent"]
+    }
     absent = {name: one["absent"] for name, one in studies.items() if one["absent"]}
     views = [paper_view(results, paper, drawn) for paper, drawn in papers.items()]
     plans = {name: Findings.load(results / "power" / "stages" / name) for name in power}
@@ -44,18 +49,17 @@ def front_page(
     return page, "\n".join([*lines, f"Report: {results / 'report.html'}"]) + "\n"
 
 
-def _study(folder: Path, about: dict[str, Any]) -> dict[str, Any]:
-    stages = folder / "stages"
-    found = {name: Findings.load(stages / name) for name in ("design", "balance")}
-    found |= {name: Findings.load(stages / "analyses" / name) for name in about["analyses"]}
-    return about | {"found": found, "stand_in": Origin.load(stages / "origin.json").stand_in}
+def _study(paths: StudyPaths, about: dict[str, Any]) -> dict[str, Any]:
+    found = {"design": Findings.load(paths.design), "balance": Findings.load(paths.balance)}
+    found |= {name: Findings.load(paths.analyses / name) for name in about["analyses"]}
+    return about | {"found": found, "stand_in": restore(paths.origin).stand_in}
 
 
 def _study_lines(results: Path, studies: dict[str, dict[str, Any]]) -> Iterator[str]:
     for name, study in studies.items():
         marker = " (stand-in data)" if study["stand_in"] else ""
-        yield f"Study {name}{marker}: {results / name / 'report.html'}"
-        if left := _left_over(results / name, study["analyses"]):
+        yield f"Study {name}{marker}: {study_paths(name, results).report}"
+        if left := _left_over(study_paths(name, results), study["analyses"]):
             yield f"  Warning: from an earlier config, and not renewed: {phrases.listing(left)}."
         if len(studies) <= _MOST_STUDIES_IN_FULL:
             for stage, found in study["found"].items():
@@ -63,10 +67,10 @@ def _study_lines(results: Path, studies: dict[str, dict[str, Any]]) -> Iterator[
                 yield from (f"  {stage}: Warning: {line}" for line in found.warnings)
 
 
-def _left_over(folder: Path, analyses: list[str]) -> list[str]:
+def _left_over(paths: StudyPaths, analyses: list[str]) -> list[str]:
     """The tables of analyses that the config no longer lists."""
-    earlier = {path.name for path in (folder / "stages" / "analyses").glob("*")} - set(analyses)
-    return [f"{name}.csv" for name in sorted(earlier) if (folder / f"{name}.csv").exists()]
+    earlier = {path.name for path in paths.analyses.glob("*")} - set(analyses)
+    return [f"{name}.csv" for name in sorted(earlier) if paths.table(name).exists()]
 
 
 def _other_lines(

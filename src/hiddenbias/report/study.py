@@ -8,22 +8,23 @@ import yaml
 
 from hiddenbias.cohort.cohort import Cohort
 from hiddenbias.cohort.units import CONTROL, TREATED
-from hiddenbias.datasets.origin import Origin
 from hiddenbias.files.values import spell
 from hiddenbias.findings.findings import Findings
 from hiddenbias.phrases import listing
 from hiddenbias.report.rendering import pictures, references, render
 from hiddenbias.settings import Settings, listed
+from hiddenbias.storage import restore
+from hiddenbias.studies.paths import StudyPaths
 
 _PACKAGES = "hiddenbias numpy scipy pandas networkx ortools scikit-learn statsmodels snakemake"
 
 
 def study_page(folder: Path, settings: Settings, written: Settings) -> str:
     """The report of the study whose results are in `folder`."""
-    stages, gallery = folder / "stages", folder / "figures"
-    cohort = Cohort.load(stages / "cohort")
-    design, balance = Findings.load(stages / "design"), Findings.load(stages / "balance")
-    analyses = {name: Findings.load(stages / "analyses" / name) for name in settings["analyses"]}
+    paths = StudyPaths(folder)
+    cohort: Cohort = restore(paths.cohort)
+    design, balance = Findings.load(paths.design), Findings.load(paths.balance)
+    analyses = {name: Findings.load(paths.analyses / name) for name in settings["analyses"]}
     everything = [design, balance, *analyses.values()]
     groups = cohort.group.value_counts(sort=False).rename("included").to_frame()
     groups["matched"] = design.table.frame["group"].value_counts(sort=False)
@@ -32,7 +33,7 @@ def study_page(folder: Path, settings: Settings, written: Settings) -> str:
     return render(
         "study.html",
         settings=settings,
-        origin=Origin.load(stages / "origin.json"),
+        origin=restore(paths.origin),
         cohort=cohort,
         scales=_scales_in_words(settings["outcomes"]),
         treatment=_treatment_in_words(settings.get("treatment")),
@@ -40,7 +41,7 @@ def study_page(folder: Path, settings: Settings, written: Settings) -> str:
         design=design,
         balance=balance,
         analyses=analyses,
-        pictures={name: pictures(gallery, name) for name in ["balance", *analyses]},
+        pictures={name: pictures(paths.figures, name) for name in ["balance", *analyses]},
         methods=list(dict.fromkeys(found.methods for found in everything if found.methods)),
         references=references(key for found in everything for key in found.citations),
         config=yaml.safe_dump(

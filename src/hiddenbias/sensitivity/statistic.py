@@ -16,9 +16,6 @@ _CHOICES = {
 _LARGEST_M = 100
 _FROM_ROW: Any = None
 
-FOR_DIFFERENCES = tuple(name for name, row in DEFINITIONS.items() if row.pair_scores)
-FOR_EVENTS = tuple(name for name, row in DEFINITIONS.items() if row.counts)
-
 
 @dataclass(frozen=True)
 class Statistic:

@@ -14,7 +14,7 @@ from hiddenbias.phrases import count, listing, number
 from hiddenbias.planning.plans import by_label
 from hiddenbias.planning.sample_size import crossing, power_error
 from hiddenbias.sensitivity import Statistic, design_sensitivity
-from hiddenbias.sensitivity.statistic import FOR_DIFFERENCES
+from hiddenbias.sensitivity.definitions import names_with
 from hiddenbias.settings import Settings
 from hiddenbias.simulation.draws import Draws
 from hiddenbias.simulation.many_outcomes import Scenario, replicate
@@ -116,10 +116,10 @@ def _scenario(settings: Settings) -> Scenario:
 def _choices(statistics: dict[str, Statistic]) -> dict[str, tuple[Statistic, ...]]:
     choices: dict[str, tuple[Statistic, ...]] = {}
     for label, statistic in statistics.items():
-        if statistic.name not in FOR_DIFFERENCES or statistic.exact:
+        if not statistic.definition.pair_scores or statistic.exact:
             raise InputError(
                 f"Power is simulated for pair differences and Normal tails, which rules out "
-                f"{statistic.label} as given. Choose from: {', '.join(FOR_DIFFERENCES)}."
+                f"{statistic.label} as given. Choose from: {names_with(lambda row: row.pair_scores)}."
             )
         choices[label] = (statistic,)
     return choices | {_ADAPTIVE: tuple(statistics.values())} if len(statistics) > 1 else choices

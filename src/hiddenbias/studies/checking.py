@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -11,12 +12,12 @@ from hiddenbias import phrases
 from hiddenbias.analyses.selection import chosen_outcomes, named_groups
 from hiddenbias.cohort.cohort import Cohort, build_cohort
 from hiddenbias.cohort.conditions import holds
-from hiddenbias.cohort.units import Units
 from hiddenbias.config.study import Study, marked_in
 from hiddenbias.datasets.loading import load_source
-from hiddenbias.datasets.registry import Registry, described
+from hiddenbias.datasets.registry import Registry
 from hiddenbias.errors import InputError
-from hiddenbias.studies.designing import build_design, with_tables
+from hiddenbias.studies.paths import study_paths
+from hiddenbias.studies.stages import study_jobs
 
 
 @dataclass
@@ -42,12 +43,13 @@ class Checked:
 def check_study(study: Study, registry: Registry) -> Checked:
     """Read the study's data and try every column, label and file that it names."""
     checked, place = Checked(), f"studies.{study.name}"
-    tables = []
-    for source in study.sources[1:]:
+    paths = study_paths(study.name)
+    jobs = {job.stage: job for job in study_jobs(study, registry, paths)}
+    for source in jobs["match"].settings["sources"]:
         with checked.trying(f"{place}.design"):
-            tables.append((source, load_source(source, described(source, registry))[0]))
+            load_source(*source)
     with checked.trying(f"{place}.data"):
-        table, origin = load_source(study.sources[0], described(study.sources[0], registry))
+        table, origin = load_source(*jobs["read_data"].settings["source"])
         cohort = _cohort(table, study, checked, place)
         sizes = cohort.group.value_counts(sort=False)
         groups = phrases.listing(f"{n:,} {group}" for group, n in sizes.items())
@@ -61,8 +63,10 @@ def check_study(study: Study, registry: Registry) -> Checked:
         given = study.design["method"] == "given" and study.design.keys() & {"sets", "pairs"}
         if given and not checked.problems:
             with checked.trying(f"{place}.design"):
-                units = Units(cohort.group, cohort.select(study.design_columns))
-                found = build_design(units, with_tables(study.design, tables), [])
+                made: dict[Path, Any] = {paths.cohort: cohort}
+                for stage in ("blind", "match", "balance"):
+                    made |= jobs[stage].run(made.__getitem__)
+                found = made[paths.design]
                 checked.notes += [*found.summary[:1], *found.warnings]
         _check_outcomes(cohort, study, checked, place)
         _check_analyses(cohort, study, checked, place)
@@ -98,9 +102,9 @@ def _check_covariates(cohort: Cohort, study: Study, checked: Checked, place: str
 def _check_outcomes(cohort: Cohort, study: Study, checked: Checked, place: str) -> None:
     missing: dict[str, int] = {}
     needed = min(2, len(cohort.group.cat.categories))
-    for entry in study.settings["outcomes"]:
+    for entry in study.outcomes:
         with checked.trying(f"{place}.outcomes"):
-            present = cohort.outcomes([entry]).notna()
+            present = cohort.outcomes([entry]).values.notna()
             missing |= (~present).sum().to_dict()
             for name, groups in present.groupby(cohort.group).any().items():
                 if groups.sum() < needed:
@@ -124,9 +128,11 @@ def _check_analyses(cohort: Cohort, study: Study, checked: Checked, place: str) 
         for column in study.analysis_columns(name):
             with checked.trying(here):
                 cohort.select([column])
-        if "outcomes" in settings and study.settings["outcomes"]:
+        if "outcomes" in settings and study.outcomes:
             with checked.trying(here):
-                chosen_outcomes(cohort.outcomes(study.settings["outcomes"]), settings)
+                chosen_outcomes(
+                    list(cohort.outcomes(study.outcomes).described), settings["outcomes"]
+                )
         for condition in marked_in("analyses", settings, "x-condition"):
             with checked.trying(here):
                 holds(condition, cohort.select(study.analysis_columns(name)))

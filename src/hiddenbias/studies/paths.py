@@ -1,18 +1,29 @@
 """Where a study's results go. Nothing here imports a numerical library."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
+from hiddenbias.config.study import BALANCE, DESIGN
+
 RESULTS = Path("results")
-# The tables of a study that are not analyses; an analysis may not take their names.
-INCLUSION, MATCHED, BALANCE, DESIGN = "inclusion", "matched", "balance", "design"
 
 
-@dataclass(frozen=True)
 class StudyPaths:
-    """The files under one study's `folder`. A name may be a wildcard of the workflow."""
+    """The files under one study's `folder`. A name may be a wildcard of the workflow.
 
-    folder: Path
+    Those under `stages` are working files, which one stage stores for later ones.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.stages = folder, folder / "stages"
+        self.cohort = self.stages / "cohort"
+        self.origin = self.stages / "origin"
+        self.units = self.stages / "units"
+        self.sets = self.stages / "sets"
+        self.design = self.stages / DESIGN
+        self.balance = self.stages / BALANCE
+        self.analyses = self.stages / "analyses"
+        self.figures = folder / "figures"
+        self.report = folder / "report.html"
 
     def table(self, name: str) -> Path:
         """The main table of an analysis, or of a stage before them."""
@@ -26,20 +37,15 @@ class StudyPaths:
         """The plan that one part of a split sample made."""
         return self.folder / "plans" / f"{analysis}-from-part{part}.yaml"
 
-    def stage(self, *names: str | int) -> Path:
-        """A working folder, which one stage stores for later ones."""
-        return self.folder.joinpath("stages", *map(str, names))
+    def search(self, job: int | str) -> Path:
+        """One job's share of a design's random starts."""
+        return self.stages / "searches" / str(job)
 
-    def analysis(self, name: str) -> Path:
-        """The working folder with the findings of an analysis."""
-        return self.stage("analyses", name)
+    def part(self, analysis: str, part: int | str) -> Path:
+        """One part of the split sample of an analysis."""
+        return self.stages / "splits" / analysis / f"part{part}"
 
-    @property
-    def figures(self) -> Path:
-        """The folder of figures."""
-        return self.folder / "figures"
 
-    @property
-    def report(self) -> Path:
-        """The study's page."""
-        return self.folder / "report.html"
+def study_paths(name: str, results: Path = RESULTS) -> StudyPaths:
+    """The files of the study called `name`."""
+    return StudyPaths(results / name)

@@ -18,7 +18,7 @@ from hiddenbias.files.reading import READING_OPTIONS
 from hiddenbias.findings import display
 from hiddenbias.findings.findings import Findings
 from hiddenbias.settings import Settings
-from hiddenbias.studies.paths import BALANCE, DESIGN, StudyPaths
+from hiddenbias.studies.paths import StudyPaths
 from hiddenbias.studies.stages import study_jobs
 
 if TYPE_CHECKING:
@@ -103,9 +103,9 @@ def run_study(config: str | Path | Mapping[str, Any], name: str | None = None) -
     for job in study_jobs(study, loaded.datasets, paths):
         reads = job.settings.keys() & {"source", "sources"}
         made |= job.run(made.__getitem__, **({"load": partial(_load, frames)} if reads else {}))
-    cohort, origin = made[paths.stage("cohort")], made[paths.stage("origin")]
-    design, balance = made[paths.stage(DESIGN)], made[paths.stage(BALANCE)]
-    analyses = {key: made[paths.analysis(key)] for key in study.analyses}
+    cohort, origin = made[paths.cohort], made[paths.origin]
+    design, balance = made[paths.design], made[paths.balance]
+    analyses = {key: made[paths.analyses / key] for key in study.analyses}
     return StudyResult(
         design, balance, analyses, origin.stand_in, cohort.inclusion, cohort.notes, study.settings
     )

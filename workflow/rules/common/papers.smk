@@ -18,7 +18,7 @@ def exhibit_findings(wildcards):
     return [
         folder
         for name in exhibit_studies(wildcards)
-        for folder in expand(rules.balance.output.findings, study=name)
+        for folder in expand(rules.balance.output.balance, study=name)
         + expand(rules.analyse.output.findings, study=name, analysis=CONFIG.studies[name].analyses)
     ]
 

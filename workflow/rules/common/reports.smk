@@ -9,10 +9,10 @@ def all_results(wildcards):
     files += [file for paper in CONFIG.papers for file in paper_files(paper)]
     files += expand(rules.power.output.table, calculation=CONFIG.power)
     for name in RUN:
-        tables = ["inclusion", "matched", "balance", *CONFIG.studies[name].analyses]
-        files += [f"results/{name}/{table}.csv" for table in tables]
-        files += [f"results/{name}/figures", f"results/{name}/report.html"]
-    return files
+        paths, tables = study_paths(name), [INCLUSION, MATCHED, BALANCE]
+        files += map(paths.table, [*tables, *CONFIG.studies[name].analyses])
+        files += [paths.figures, paths.report]
+    return list(map(str, files))
 
 
 def contents():

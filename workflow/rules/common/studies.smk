@@ -9,13 +9,43 @@ def analysis_of(wildcards):
     return study_of(wildcards).analyses[wildcards.analysis]
 
 
-def sample_settings(wildcards):
-    study = study_of(wildcards)
-    return {
-        "outcomes": study.settings["outcomes"],
-        "columns": study.analysis_columns(wildcards.analysis),
-        "settings": analysis_of(wildcards),
-    }
+@cache
+def jobs_of(study):
+    jobs = study_jobs(CONFIG.studies[study], CONFIG.datasets, study_paths(study))
+    return {(job.stage, *job.key): job for job in jobs}
+
+
+def job_of(stage, wildcards):
+    key = [wildcards[name] for name in ("analysis", "part", "job") if name in wildcards.keys()]
+    return jobs_of(wildcards.study)[(stage, *key)]
+
+
+def needs(stage):
+    """The products of earlier stages that a job is given, by name."""
+
+    def named(wildcards):
+        return {
+            name: list(map(str, need)) if isinstance(need, list) else str(need)
+            for name, need in job_of(stage, wildcards).needs.items()
+        }
+
+    return unpack(named)
+
+
+def order(stage):
+    """What a script is told, which also holds all else that its results depend on."""
+
+    def described(wildcards):
+        job = job_of(stage, wildcards)
+        return {
+            "stage": stage,
+            "needs": list(job.needs),
+            "makes": list(job.makes),
+            "settings": dict(job.settings),
+            "code": fingerprint(stage, job.module, *job.modules),
+        }
+
+    return described
 
 
 def named_checksums(wildcards):
@@ -26,45 +56,14 @@ def named_files(wildcards):
     return list(filter(is_input, marked_in("analyses", analysis_of(wildcards), "x-file")))
 
 
-def searches(wildcards):
-    jobs = range(study_of(wildcards).design.get("jobs", 0))
-    return expand(rules.search_design.output[0], study=wildcards.study, job=jobs)
-
-
-def plans(wildcards):
-    parts = study_of(wildcards).planning_parts(wildcards.analysis)
-    return expand(rules.plan.output[0], part=parts, **wildcards)
-
-
-def split_if_planned(wildcards):
-    return expand(rules.split.output.parts, **wildcards) if plans(wildcards) else []
-
-
 def analyses(wildcards):
     names = study_of(wildcards).analyses
     return expand(rules.analyse.output.findings, study=wildcards.study, analysis=names)
 
 
-def analysis_methods(wildcards):
-    return {name: {"method": one["method"]} for name, one in study_of(wildcards).analyses.items()}
-
-
-def reading_code(wildcards):
-    entry = entry_of(study_of(wildcards).settings["data"])
-    return fingerprint("read_data", *([entry["module"]] if "module" in entry else []))
-
-
-def design_code(script):
-    return lambda w: fingerprint(script, module_name("designs", study_of(w).design))
-
-
-def analysis_code(script):
-    return lambda w: fingerprint(script, module_name("analyses", analysis_of(w)))
-
-
 def drawing_code(wildcards):
-    methods = study_of(wildcards).analyses.values()
-    return fingerprint("draw_study", *(module_name("analyses", one) for one in methods))
+    methods = study_of(wildcards).methods.values()
+    return fingerprint("draw_study", *(module_of("analyses", one, "plots") for one in methods))
 
 
 def memory(base_mb, per_input_mb):

@@ -13,7 +13,7 @@ from typing import Any
 from hiddenbias.config.methods import module_of
 from hiddenbias.config.study import Study
 from hiddenbias.datasets.registry import Registry, described
-from hiddenbias.studies.paths import BALANCE, DESIGN, StudyPaths
+from hiddenbias.studies.paths import StudyPaths
 
 
 @dataclass(frozen=True)
@@ -49,12 +49,12 @@ class Job:
 
 def study_jobs(study: Study, registry: Registry, paths: StudyPaths) -> Iterator[Job]:
     """The jobs that compute a study, each after those that it needs."""
-    cohort, units, sets = map(paths.stage, ("cohort", "units", "sets"))
+    cohort, units, sets = paths.cohort, paths.units, paths.sets
     first, *others = ([source, described(source, registry)] for source in study.sources)
     yield Job(
         "read_data",
         needs={},
-        makes={"cohort": cohort, "origin": paths.stage("origin")},
+        makes={"cohort": cohort, "origin": paths.origin},
         settings={"source": first, "settings": study.cohort_settings},
         modules=[first[1]["module"]] if "module" in first[1] else [],
     )
@@ -62,7 +62,7 @@ def study_jobs(study: Study, registry: Registry, paths: StudyPaths) -> Iterator[
 
     method, design = study.design["method"], {"settings": study.design}
     modules = [module_of("designs", method, "method")]
-    searched = [paths.stage("searches", job) for job in range(int(study.design.get("jobs", 0)))]
+    searched = [paths.search(job) for job in range(int(study.design.get("jobs", 0)))]
     for job, path in enumerate(searched):
         settings = design | {"job": job}
         yield Job(
@@ -78,7 +78,7 @@ def study_jobs(study: Study, registry: Registry, paths: StudyPaths) -> Iterator[
     yield Job(
         "balance",
         needs={"cohort": cohort, "sets": sets},
-        makes={"design": paths.stage(DESIGN), "balance": paths.stage(BALANCE)},
+        makes={"design": paths.design, "balance": paths.balance},
         settings={"method": method, "columns": study.balance_columns},
         modules=[module_of("designs", method, "findings")],
     )
@@ -93,17 +93,17 @@ def _analysis_jobs(
     sample = own | {"outcomes": study.outcomes, "columns": study.analysis_columns(name)}
     method = study.analyses[name]["method"]
     modules = [module_of("analyses", method, "method")]
-    parts = {part: paths.stage("splits", name, part) for part in ("part1", "part2")}
+    parts = {"first": paths.part(name, 1), "second": paths.part(name, 2)}
     if planning:
         yield Job("split", matched, parts, sample, (name,), modules)
     plans = [paths.plan(name, part) for part in planning]
     for part, plan in zip(planning, plans, strict=True):
-        needs = {"part": parts[f"part{part}"]}
+        needs = {"part": paths.part(name, part)}
         yield Job("plan", needs, {"plan": plan}, own, (name, str(part)), modules)
     yield Job(
         "analyse",
         needs={**matched, "plans": plans},
-        makes={"findings": paths.analysis(name)},
+        makes={"findings": paths.analyses / name},
         settings=sample | {"parts": planning},
         key=(name,),
         modules=[*modules, module_of("analyses", method, "findings")],
