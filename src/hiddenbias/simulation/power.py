@@ -117,9 +117,10 @@ def _choices(statistics: dict[str, Statistic]) -> dict[str, tuple[Statistic, ...
     choices: dict[str, tuple[Statistic, ...]] = {}
     for label, statistic in statistics.items():
         if not statistic.definition.pair_scores or statistic.exact:
+            others = names_with(lambda row: row.pair_scores)
             raise InputError(
                 f"Power is simulated for pair differences and Normal tails, which rules out "
-                f"{statistic.label} as given. Choose from: {names_with(lambda row: row.pair_scores)}."
+                f"{statistic.label} as given. Choose from: {others}."
             )
         choices[label] = (statistic,)
     return choices | {_ADAPTIVE: tuple(statistics.values())} if len(statistics) > 1 else choices

@@ -2,7 +2,6 @@
 
 from hiddenbias.figures.style import Plot, new_figure
 from hiddenbias.figures.subgroups import draw_boxes, draw_densities, tukey_box
-from hiddenbias.findings.findings import Findings
 from hiddenbias.papers.sources import Sources
 
 _BOX = {"whislo": "p05", "q1": "p25", "med": "p50", "q3": "p75", "whishi": "p95"}
@@ -11,7 +10,7 @@ _BOX = {"whislo": "p05", "q1": "p25", "med": "p50", "q3": "p75", "whishi": "p95"
 def draw(sources: Sources) -> Plot:
     """Age by arm, changes by arm, and their pair differences as a box and as a density."""
     pairs = sources.analysis("malaria", "by_age").extras["differences"].frame
-    balance = Findings.load(sources.studies["malaria"] / "balance")
+    balance = sources.balance("malaria")
     ages = balance.extras["quantiles"].frame.query("covariate == 'age' and stage == 'after'")
     figure = new_figure(5.2)
     (age, change), (box, density) = figure.subplots(2, 2)
