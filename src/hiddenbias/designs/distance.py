@@ -1,9 +1,10 @@
-"""From a design's settings to a distance on all units, and the words that describe it."""
+"""From a design's settings to a distance on all units."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from operator import add
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -11,114 +12,145 @@ import pandas as pd
 from hiddenbias import matching
 from hiddenbias.arrays import Floats
 from hiddenbias.cohort.units import Units
+from hiddenbias.designs.method import Design
 from hiddenbias.errors import InputError
 from hiddenbias.matching.covariates import covariate_matrix
-from hiddenbias.phrases import listing, number
-from hiddenbias.settings import Settings
 
-_KINDS = {
-    "rank_mahalanobis": (matching.rank_mahalanobis, "the rank-based Mahalanobis distance on"),
-    "mahalanobis": (matching.mahalanobis, "the Mahalanobis distance on"),
-    "propensity": (matching.mahalanobis, "the standardised gap in propensity logits fitted to"),
-    "mismatch": (matching.mismatch, "the number of disagreements on"),
+Kind = Literal["rank_mahalanobis", "mahalanobis", "propensity", "mismatch"]
+_MAKERS = {
+    "rank_mahalanobis": matching.rank_mahalanobis,
+    "mahalanobis": matching.mahalanobis,
+    "propensity": matching.mahalanobis,
+    "mismatch": matching.mismatch,
 }
-_MOST_COLUMNS_NAMED = 40
+
+
+@dataclass(frozen=True, kw_only=True)
+class Component:
+    """One summand of a distance; without `covariates`, on the design's."""
+
+    distance: Kind
+    weight: float
+    covariates: list[str] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Caliper:
+    """The widest gap in a set; with a `penalty`, the widest that costs nothing."""
+
+    width: float
+    penalty: float | None = None
+    covariates: list[str] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class DistanceDesign(Design):
+    """A design that makes a distance small. Its schema says which of these keys it takes."""
+
+    distance: Kind | list[Component]
+    covariates: list[str] = field(default_factory=list)
+    propensity_caliper: float | Caliper | None = None
+    calipers: dict[str, float | Caliper] = field(default_factory=dict)
+    exact: list[str] = field(default_factory=list)
+    almost_exact: list[str] = field(default_factory=list)
+    fine_balance: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
-class FittedDistance:
-    """A distance by position in `Units`, with whole sentences for a methods paragraph."""
+class PropensityModel:
+    """A fitted model. It is `separated` if it had no maximum-likelihood fit."""
 
-    distance: matching.Distance
-    description: str
-    warnings: list[str]
-    citations: list[str]
+    covariates: list[str]
+    multinomial: bool
+    separated: bool
 
 
-def build_distance(units: Units, settings: Settings) -> FittedDistance:
-    """The distance that `covariates`, `distance`, `propensity_caliper` and `calipers` ask for."""
-    builder = _Builder(units, settings.get("covariates", []))
-    asked = settings.get("distance", "rank_mahalanobis")
-    components = [{"distance": asked}] if isinstance(asked, str) else asked
-    if isinstance(asked, str) and not builder.covariates:
-        if not any(
-            settings.get(key) for key in ("exact", "almost_exact", "fine_balance", "calipers")
-        ):
-            raise InputError("The design has nothing to match on. List its `covariates:`.")
+@dataclass(frozen=True)
+class DistanceFit:
+    """What a distance was made of, with every part's covariates spelt out.
+
+    `filled` names the covariates whose missing values were flagged, and `imputed` counts the
+    missing values of each column with a caliper.
+    """
+
+    components: list[Component]
+    propensity_caliper: Caliper | None
+    calipers: dict[str, Caliper]
+    models: list[PropensityModel]
+    filled: list[str]
+    imputed: dict[str, int]
+
+
+def build_distance(units: Units, design: DistanceDesign) -> tuple[matching.Distance, DistanceFit]:
+    """The distance, by position in `units`, that `design` asks for, and what went into it."""
+    builder = _Builder(units, design.covariates)
+    if isinstance(design.distance, list):
+        asked = design.distance
+    elif design.covariates:
+        asked = [Component(distance=design.distance, weight=1)]
+    elif design.exact or design.almost_exact or design.fine_balance or design.calipers:
+        asked = []
         builder.parts.append(matching.mahalanobis(np.zeros(len(units.group))))
-        sentences = ["Units that met the design's requirements were chosen at random."]
     else:
-        summands = [builder.component(component) for component in components]
-        sentences = [f"The distance was {'; plus '.join(summands)}."]
-    if "propensity_caliper" in settings:
-        sentences.append(builder.propensity_caliper(_spelt_out(settings["propensity_caliper"])))
-    for name, rule in settings.get("calipers", {}).items():
-        sentences.append(builder.column_caliper(name, _spelt_out(rule)))
-    if builder.filled:
-        sentences.append(
-            f"Missing values of {listing(builder.filled, _MOST_COLUMNS_NAMED)} were flagged by "
-            "indicators, which were matched on too, and numeric ones were replaced by the mean."
-        )
-    return FittedDistance(
-        reduce(add, builder.parts), " ".join(sentences), builder.warnings, list(builder.citations)
-    )
+        raise InputError("The design has nothing to match on. List its `covariates:`.")
+    components = [builder.component(one) for one in asked]
+    rule = design.propensity_caliper
+    on_score = None if rule is None else builder.propensity_caliper(_spelt_out(rule))
+    calipers = {name: _spelt_out(rule) for name, rule in design.calipers.items()}
+    imputed = {name: builder.column_caliper(name, rule) for name, rule in calipers.items()}
+    fit = DistanceFit(components, on_score, calipers, builder.models, list(builder.filled), imputed)
+    return reduce(add, builder.parts), fit
 
 
-def _spelt_out(rule: float | Settings) -> Settings:
-    return rule if isinstance(rule, dict) else {"width": rule}
+def _spelt_out(rule: float | Caliper) -> Caliper:
+    return rule if isinstance(rule, Caliper) else Caliper(width=rule)
 
 
 class _Builder:
-    """Each method adds one part of the distance and returns its description."""
+    """Each method adds one part of the distance."""
 
     def __init__(self, units: Units, covariates: list[str]) -> None:
         self.units, self.covariates = units, covariates
         self.parts: list[matching.Distance] = []
-        self.warnings: list[str] = []
-        # Dictionaries as ordered sets.
-        self.citations: dict[str, None] = {"rosenbaum2010": None}
+        self.models: list[PropensityModel] = []
+        # A dictionary as an ordered set.
         self.filled: dict[str, None] = {}
         self.scores: dict[frozenset[str], Floats] = {}
 
-    def component(self, settings: Settings) -> str:
-        kind, weight = settings.get("distance", "rank_mahalanobis"), settings.get("weight", 1)
-        make, words = _KINDS[kind]
-        columns = self._columns(settings, f"A `{kind}` distance")
+    def component(self, component: Component) -> Component:
+        kind = component.distance
+        columns = self._columns(component.covariates, f"A `{kind}` distance")
         if kind != "mismatch":
             self.filled |= dict.fromkeys(columns.columns[columns.isna().any()])
-        self.parts.append(weight * make(self._logits(columns) if kind == "propensity" else columns))
-        times = "" if weight == 1 else f"{number(weight)} times "
-        return f"{times}{words} {listing(columns, _MOST_COLUMNS_NAMED)}"
+        values = self._logits(columns) if kind == "propensity" else columns
+        self.parts.append(component.weight * _MAKERS[kind](values))
+        return replace(component, covariates=list(columns))
 
-    def propensity_caliper(self, rule: Settings) -> str:
-        columns = self._columns(rule, "The `propensity_caliper`")
+    def propensity_caliper(self, rule: Caliper) -> Caliper:
+        columns = self._columns(rule.covariates, "The `propensity_caliper`")
         self.filled |= dict.fromkeys(columns.columns[columns.isna().any()])
         for logit in self._logits(columns).T:
             spread = logit.std(ddof=1) if np.ptp(logit) else 1.0
             self._caliper(logit / spread, rule, "the propensity score")
-        self.citations["rosenbaum1985"] = None
-        return _caliper_sentence(rule, "standard deviations of the logit of the propensity score")
+        return replace(rule, covariates=list(columns))
 
-    def column_caliper(self, name: str, rule: Settings) -> str:
+    def column_caliper(self, name: str, rule: Caliper) -> int:
+        """Returns the number of missing values, for which the mean stands in."""
         column = self.units.columns[name]
         if not pd.api.types.is_numeric_dtype(column) or column.isna().all():
             raise InputError(
                 f"A caliper needs numbers, and {name!r} is nominal or empty. "
                 "Move it from `calipers:` to `exact:` or `almost_exact:`."
             )
-        if missing := int(column.isna().sum()):
-            self.warnings.append(
-                f"The caliper on {name} used the mean in place of its missing values ({missing:,})."
-            )
         self._caliper(covariate_matrix(column).to_numpy()[:, 0], rule, name)
-        return _caliper_sentence(rule, f"in {name}")
+        return int(column.isna().sum())
 
-    def _caliper(self, values: Floats, rule: Settings, name: str) -> None:
-        penalty = rule.get("penalty", math.inf)
-        self.parts.append(matching.caliper(values, rule["width"], penalty=penalty, name=name))
+    def _caliper(self, values: Floats, rule: Caliper, name: str) -> None:
+        penalty = rule.penalty or math.inf
+        self.parts.append(matching.caliper(values, rule.width, penalty=penalty, name=name))
 
-    def _columns(self, settings: Settings, user: str) -> pd.DataFrame:
-        names = settings.get("covariates", self.covariates)
+    def _columns(self, own: list[str] | None, user: str) -> pd.DataFrame:
+        names = self.covariates if own is None else own
         if not names:
             raise InputError(f"{user} needs `covariates:`, its own or the design's.")
         return self.units.columns[names]
@@ -128,19 +160,6 @@ class _Builder:
         if key not in self.scores:
             score = matching.propensity_score(columns, self.units.group.cat.codes.to_numpy())
             self.scores[key] = score.logits
-            if score.logits.shape[1] > 1:
-                self.citations["imai2004"] = None
-            if score.separated:
-                self.warnings.append(
-                    f"Some pattern of {listing(columns)} is absent from a group, so the "
-                    "propensity model had no maximum-likelihood fit and its slopes were shrunk. "
-                    "Units with that pattern have no close counterparts."
-                )
+            several = score.logits.shape[1] > 1
+            self.models.append(PropensityModel(list(columns), several, bool(score.separated)))
         return self.scores[key]
-
-
-def _caliper_sentence(rule: Settings, what: str) -> str:
-    gap = f"Differences of more than {rule['width']:g} {what}"
-    if "penalty" in rule:
-        return f"{gap} were penalised by {number(rule['penalty'])} times the excess."
-    return f"{gap} were not allowed."

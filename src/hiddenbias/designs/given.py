@@ -1,60 +1,78 @@
 """A design that the user brings: a column of set ids, or a table of pairs."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
 import numpy as np
 import pandas as pd
 
 from hiddenbias.cohort.units import Units
-from hiddenbias.designs.layout import Layout
+from hiddenbias.designs.method import Design, Sets
 from hiddenbias.errors import InputError, suggest
-from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.matching.balance import ordered_codes
-from hiddenbias.phrases import count, listing
-from hiddenbias.settings import Settings
+from hiddenbias.phrases import listing
+from hiddenbias.settings import listed
 
 
-def build(units: Units, settings: Settings) -> Findings:
-    """The given sets, less those that hold one group only."""
-    if "sets" in settings and "pairs" in settings:
-        raise InputError("The design has both `sets:` and `pairs:`. Keep one of them.")
-    extras = {}
-    if "pairs" in settings:
-        sets = _listed_pairs(units, settings["pairs"])
-        absent, methods = "in no pair", "The matched pairs were given with the data."
-    elif names := _as_list(settings.get("sets", [])):
-        sets, ids = _crossed_sets(units.columns[names])
-        extras["sets"] = Table(ids, "The given ids of each set.", shown=False)
-        absent = "no set id"
-        methods = f"Units were compared within the sets given by {listing(names)}."
-    else:
-        sets = pd.Series(1.0, units.group.index)
-        absent, methods = "", "The groups were compared as one stratum, without matching."
+@dataclass(frozen=True, kw_only=True)
+class Pairs:
+    """A table with a row for each pair, and its columns that point to the two members."""
 
-    # A study without `treatment:` has one group, and its analyses say what is compared.
-    lonely = units.group.groupby(sets).transform("nunique") < min(2, len(units.groups))
-    if not (sets.notna() & ~lonely).any():
-        raise InputError(
-            "No given set holds units of two groups, so there is nothing to compare. "
-            "Units that were matched to each other must share one set id."
+    data: pd.DataFrame
+    treated: str
+    control: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class GivenSets(Sets):
+    """Sets from a table of pairs if `paired`, or else from the `columns`, whose `ids` are listed.
+
+    `lonely` has the given set of each unit that was left out because its set held one group.
+    """
+
+    paired: bool
+    columns: list[str]
+    ids: pd.DataFrame | None
+    lonely: pd.Series
+
+
+@dataclass(frozen=True, kw_only=True)
+class Given(Design):
+    """Sets that were made elsewhere; with neither `sets` nor `pairs`, one stratum."""
+
+    sets: str | list[str] | None = None
+    pairs: Pairs | None = None
+    covariates: list[str] = field(default_factory=list)
+
+    def build(self, units: Units, searched: Sequence[pd.DataFrame]) -> GivenSets:
+        """The given sets, less those that hold one group only."""
+        if self.sets is not None and self.pairs:
+            raise InputError("The design has both `sets:` and `pairs:`. Keep one of them.")
+        names, ids = listed(self.sets or []), None
+        if self.pairs:
+            sets = _listed_pairs(units, self.pairs)
+        elif names:
+            sets, ids = _crossed_sets(units.columns[names])
+        else:
+            sets = pd.Series(1.0, units.group.index)
+
+        # A study without `treatment:` has one group, and its analyses say what is compared.
+        lonely = units.group.groupby(sets).transform("nunique") < min(2, len(units.groups))
+        if not (sets.notna() & ~lonely).any():
+            raise InputError(
+                "No given set holds units of two groups, so there is nothing to compare. "
+                "Units that were matched to each other must share one set id."
+            )
+        absent = pd.Series("no_pair" if self.pairs else "no_id", sets.index)
+        return GivenSets(
+            group=units.group,
+            sets=sets.mask(lonely),
+            reasons=absent.mask(lonely, "lonely_set"),
+            paired=self.pairs is not None,
+            columns=names,
+            ids=ids,
+            lonely=sets[lonely],
         )
-    reasons = pd.Series(absent, sets.index).mask(lonely, "its set holds one group only")
-    layout = Layout(units, sets.mask(lonely), reasons)
-    warnings = []
-    if lonely.any():
-        warnings.append(
-            f"Left out for holding one group only: {count(sets[lonely].nunique(), 'set')}, "
-            f"with {count(int(lonely.sum()), 'unit')} (at row {listing(sets.index[lonely], 5)})."
-        )
-    return Findings(
-        layout.matched(),
-        layout.extras() | extras,
-        summary=layout.summary(),
-        warnings=warnings,
-        methods=methods,
-    )
-
-
-def _as_list(names: str | list[str]) -> list[str]:
-    return [names] if isinstance(names, str) else names
 
 
 def _crossed_sets(ids: pd.DataFrame) -> tuple[pd.Series, pd.DataFrame]:
@@ -63,19 +81,19 @@ def _crossed_sets(ids: pd.DataFrame) -> tuple[pd.Series, pd.DataFrame]:
     codes = pd.DataFrame({name: ordered_codes(known[name])[0] for name in known}, known.index)
     sets = codes.groupby([codes[name] for name in codes]).ngroup() + 1
     first = sets.drop_duplicates().sort_values()
-    listed = known.loc[first.index].add_prefix("given_")
-    listed.insert(0, "set", first)
-    return sets.reindex(ids.index), listed.reset_index(drop=True)
+    given = known.loc[first.index].add_prefix("given_")
+    given.insert(0, "set", first)
+    return sets.reindex(ids.index), given.reset_index(drop=True)
 
 
-def _listed_pairs(units: Units, pairs: Settings) -> pd.Series:
+def _listed_pairs(units: Units, pairs: Pairs) -> pd.Series:
     """Each unit's row in the table of pairs, from 1."""
     if len(units.groups) != 2:
         raise InputError("`pairs:` needs a study of two groups. Give `sets:` instead.")
     sets = pd.Series(np.nan, units.group.index)
-    for role, label in zip(("treated", "control"), units.groups, strict=True):
-        rows = _row_positions(pairs["data"], pairs[role])
-        where = f"Column {pairs[role]!r} of the table of pairs"
+    for column, label in zip((pairs.treated, pairs.control), units.groups, strict=True):
+        rows = _row_positions(pairs.data, column)
+        where = f"Column {column!r} of the table of pairs"
         if len(unknown := rows[~rows.isin(sets.index)]):
             raise InputError(
                 f"{where} names rows that are not in the study: {listing(unknown, 5)}. "

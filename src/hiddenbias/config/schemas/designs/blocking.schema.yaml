@@ -1,4 +1,7 @@
 description: Blocks of similar units, all of one size, made without regard to the groups.
+x-code:
+  method: blocking:Blocking
+  findings: blocking_findings:blocking_findings
 type: object
 additionalProperties: false
 required: [size]

@@ -1,4 +1,7 @@
 description: The largest sample of pairs that meets stated demands on balance.
+x-code:
+  method: cardinality:Cardinality
+  findings: cardinality_findings:cardinality_findings
 type: object
 additionalProperties: false
 x-groups: 2

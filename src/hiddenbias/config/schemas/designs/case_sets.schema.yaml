@@ -1,6 +1,9 @@
 description: >-
   For narrow cases, marginal cases and controls that were matched to one case each: pairs narrow
   with marginal cases, and pools their controls.
+x-code:
+  method: case_sets:CaseSets
+  findings: two_groups_findings:case_sets_findings
 type: object
 additionalProperties: false
 x-groups: 3

@@ -1,4 +1,7 @@
 description: Every unit is used, in sets with one treated unit or one control, at the least total distance.
+x-code:
+  method: full:Full
+  findings: two_groups_findings:full_findings
 type: object
 additionalProperties: false
 x-groups: 2

@@ -1,4 +1,7 @@
 description: Sets that were made elsewhere. With neither `sets` nor `pairs`, all units form one stratum.
+x-code:
+  method: given:Given
+  findings: given_findings:given_findings
 type: object
 additionalProperties: false
 properties:

@@ -1,4 +1,7 @@
 description: Matched sets that hold units of three or more groups.
+x-code:
+  method: multigroup:Multigroup
+  findings: multigroup_findings:multigroup_findings
 type: object
 additionalProperties: false
 x-groups: several

@@ -1,4 +1,7 @@
 description: Each treated unit gets its own controls, at the least total distance.
+x-code:
+  method: optimal:Optimal
+  findings: two_groups_findings:optimal_findings
 type: object
 additionalProperties: false
 x-groups: 2

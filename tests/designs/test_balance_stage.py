@@ -1,8 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from hiddenbias.cohort.units import Units
 from hiddenbias.designs import balance
+from hiddenbias.designs.balance_findings import balance_findings
+from hiddenbias.designs.balance_plots import balance_plots
+from hiddenbias.designs.method import Sets
 from hiddenbias.figures.style import house_style, save_figure
 from hiddenbias.findings.findings import Findings
 
@@ -11,8 +16,10 @@ GROUP = pd.Series(pd.Categorical(list("ttcccc"), list("tc")), ROWS)
 
 
 def assess(rows, **columns):
-    matched = pd.DataFrame({"row": rows, "set": [1, 2, 1, 2]})
-    return balance.assess(Units(GROUP, pd.DataFrame(columns, ROWS)), matched)
+    sets = pd.Series([1, 2, 1, 2], rows).reindex(ROWS)
+    design = Sets(group=GROUP, sets=sets, reasons=pd.Series("spare", ROWS))
+    result = balance.assess(Units(GROUP, pd.DataFrame(columns, ROWS)), design)
+    return replace(balance_findings(result), result=result)
 
 
 def test_only_a_poor_match_is_warned_of():
@@ -25,7 +32,7 @@ def test_no_covariates(tmp_path):
     assess([1, 2, 3, 4]).save(tmp_path)
     found = Findings.load(tmp_path)
     assert {"covariate", "std_diff_before", "std_diff_after"} <= set(found.table.frame)
-    assert balance.draw(found) == {}
+    assert balance_plots(found.result) == {}
 
 
 def test_awkward_covariates_are_drawn(tmp_path):
@@ -37,7 +44,7 @@ def test_awkward_covariates_are_drawn(tmp_path):
     )
     assert "could not be judged for unknown" in found.warnings[1]
     with house_style():
-        plots = balance.draw(found)
+        plots = balance_plots(found.result)
         save_figure(plots["love"].figure, tmp_path / "love")
     assert "infinite" in plots["love"].caption
     assert len(plots["boxes"].figure.axes) == len(found.table.frame) == 6

@@ -3,8 +3,10 @@ import pandas as pd
 import pytest
 
 from hiddenbias.cohort.units import Units
-from hiddenbias.designs import given
+from hiddenbias.designs.given import Given
+from hiddenbias.designs.given_findings import given_findings
 from hiddenbias.errors import InputError
+from hiddenbias.settings import typed
 
 
 def units_of(groups, **columns):
@@ -14,13 +16,17 @@ def units_of(groups, **columns):
     return Units(group, pd.DataFrame(columns, rows))
 
 
+def build(units, settings):
+    return given_findings(typed(Given, {"method": "given", "seed": 0} | settings).build(units, []))
+
+
 def sets_of(findings):
     return findings.table.frame.set_index("row")["set"].to_dict()
 
 
 def test_units_without_a_set_or_a_comparison_are_counted():
     units = units_of("tctcctc", id=["10", "10", "9", "9", None, "x", "9"])
-    found = given.build(units, {"sets": "id"})
+    found = build(units, {"sets": "id"})
     assert sets_of(found) == {3: 1, 4: 1, 7: 1, 1: 2, 2: 2}
     assert found.extras["unmatched"].frame.row.tolist() == [5, 6]
     assert "1 set, with 1 unit (at row 6)" in found.warnings[0]
@@ -32,20 +38,20 @@ def test_set_numbers_do_not_depend_on_row_order():
     units = units_of("tc" * 30, a=rng.choice(list("xyz"), 60), b=rng.integers(3, size=60) / 2)
     order = rng.permutation(units.group.index)
     shuffled = Units(units.group[order], units.columns.loc[order])
-    found = given.build(units, {"sets": ["a", "b"]})
-    assert sets_of(found) == sets_of(given.build(shuffled, {"sets": ["a", "b"]}))
+    found = build(units, {"sets": ["a", "b"]})
+    assert sets_of(found) == sets_of(build(shuffled, {"sets": ["a", "b"]}))
     members = found.table.frame.join(units.columns, on="row")
     assert members.groupby("set")[["a", "b"]].nunique().eq(1).all().all()
     assert members.groupby(["a", "b"])["set"].nunique().eq(1).all()
 
 
 def test_no_sets_is_one_stratum():
-    assert sets_of(given.build(units_of("tcc"), {})) == {1: 1, 2: 1, 3: 1}
+    assert sets_of(build(units_of("tcc"), {})) == {1: 1, 2: 1, 3: 1}
 
 
 def test_a_unit_id_is_not_a_set_id():
     with pytest.raises(InputError, match="nothing to compare"):
-        given.build(units_of("tc", id=[1.0, 2.0]), {"sets": "id"})
+        build(units_of("tc", id=[1.0, 2.0]), {"sets": "id"})
 
 
 def pairs(treated, control):
@@ -54,7 +60,7 @@ def pairs(treated, control):
 
 
 def test_pairs_are_numbered_by_their_row():
-    found = given.build(units_of("ttccc"), pairs([2, 1], ["3", "5"]))
+    found = build(units_of("ttccc"), pairs([2, 1], ["3", "5"]))
     assert sets_of(found) == {2: 1, 3: 1, 1: 2, 5: 2}
 
 
@@ -70,4 +76,4 @@ def test_pairs_are_numbered_by_their_row():
 )
 def test_faulty_pairs_are_refused(treated, control, message):
     with pytest.raises(InputError, match=message):
-        given.build(units_of("ttccc"), pairs(treated, control))
+        build(units_of("ttccc"), pairs(treated, control))

@@ -1,0 +1,81 @@
+"""The tables and sentences of a design's balance."""
+
+import pandas as pd
+
+from hiddenbias.designs.balance import ACCEPTABLE, Assessment
+from hiddenbias.findings.findings import Findings, Table
+from hiddenbias.phrases import listing, number
+
+
+def balance_findings(result: Assessment) -> Findings:
+    """The covariates' means before and after matching, with a warning if they stay apart."""
+    groups, found = result.groups, result.balance
+    if len(groups) < 2:
+        return _unchecked("The study has no `treatment:`, so there are no groups to balance.")
+    if found is None:
+        return _unchecked("No covariates are named. List them under `balance:` to check them.")
+    several = len(groups) > 2
+    difference = (
+        "the largest difference between two groups' means"
+        if several
+        else f"{groups[0]} minus {groups[1]}"
+    )
+    table = Table(
+        found.means,
+        "Covariate means before and after matching; for a level or for missing values, the share "
+        f"of units. The standardised difference is {difference}, over the pooled standard "
+        "deviation before matching.",
+    )
+    extras = {"quantiles": Table(found.quantiles, "Quantiles of the covariates.", shown=False)}
+    if several:
+        caption = "Standardised differences between each two groups, first minus second."
+        extras["comparisons"] = Table(found.comparisons, caption, shown=False)
+    weighting = "its smallest group" if several else f"the {groups[0]} group"
+    return Findings(
+        table,
+        extras,
+        summary=_summary(found.means),
+        warnings=_warnings(found.means),
+        methods=(
+            "Balance was measured by differences in means over the pooled standard deviation "
+            "before matching. After matching, means were taken within sets and then averaged, "
+            f"each set weighted by its number of units in {weighting}."
+        ),
+        citations=["rosenbaum1985"],
+        facts={"groups": groups},
+    )
+
+
+def _unchecked(reason: str) -> Findings:
+    empty = pd.DataFrame(columns=["covariate", "std_diff_before", "std_diff_after"])
+    return Findings(Table(empty, "Balance was not checked.", shown=False), summary=[reason])
+
+
+def _summary(means: pd.DataFrame) -> list[str]:
+    largest = []
+    for stage in ("before", "after"):
+        size = means[f"std_diff_{stage}"].abs().dropna()
+        if not size.empty:
+            where = f" ({means['covariate'][size.idxmax()]})" if size.max() > 0 else ""
+            largest.append(f"{number(size.max(), 2)} {stage} matching{where}")
+    return [f"The largest standardised difference is {listing(largest)}."] if largest else []
+
+
+def _warnings(means: pd.DataFrame) -> list[str]:
+    warnings = []
+    size = means["std_diff_after"].abs()
+    # A design that was held to the limit may sit on it, to within its solver's tolerance.
+    poor = size[size > ACCEPTABLE + 1e-6].sort_values(ascending=False, kind="stable")
+    if not poor.empty:
+        named = [f"{means['covariate'][row]} ({number(value, 2)})" for row, value in poor.items()]
+        warnings.append(
+            f"Balance is poor: after matching, the standardised difference exceeds {ACCEPTABLE} "
+            f"for {listing(named, most=5)}. The sensitivity analysis takes the groups to be alike "
+            "in what was measured, so improve the design or read its results with that in mind."
+        )
+    if size.isna().any():
+        warnings.append(
+            f"Balance could not be judged for {listing(means['covariate'][size.isna()])}: "
+            "a group has no value after matching."
+        )
+    return warnings

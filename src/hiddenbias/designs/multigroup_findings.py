@@ -1,0 +1,93 @@
+"""The tables and sentences of a match of three or more groups."""
+
+import pandas as pd
+
+from hiddenbias.designs.multigroup import Multigroup, MultigroupSets
+from hiddenbias.designs.wording import (
+    design_findings,
+    distance_citations,
+    distance_methods,
+    distance_warnings,
+)
+from hiddenbias.findings.findings import Findings
+from hiddenbias.matching import MultigroupMatch
+from hiddenbias.phrases import count, listing, number
+
+
+def multigroup_findings(result: MultigroupSets) -> Findings:
+    """The sets, and how near they are to the best."""
+    found, settings, fit = result.match, result.settings, result.distance
+    warnings = _fallback_warnings(result.group, result.sets, result.ratio)
+    if found.shortfall:
+        warnings.append(
+            f"Exact matching or calipers kept the design {count(found.shortfall, 'unit')} short "
+            f"of near-fine balance for {listing(settings.fine_balance)}."
+        )
+    groups = list(result.group.cat.categories)
+    return design_findings(
+        result,
+        {},
+        _optimality(found),
+        warnings=distance_warnings(fit) + warnings,
+        methods=f"{_methods(groups, result.ratio, settings)} {distance_methods(fit)}",
+        citations=["karmakar2019", *distance_citations(fit)],
+        facts={
+            "solver": listing(found.solvers),
+            "total_distance": found.total,
+            "unimproved_distance": found.unimproved,
+            "lower_bound": found.lower_bound,
+            "gap": found.gap,
+            "guarantee": found.guarantee,
+        },
+    )
+
+
+def _optimality(found: MultigroupMatch) -> list[str]:
+    sentences = [
+        f"The total distance is {number(found.total, 4)}. No design of this form and balance has "
+        f"less than {number(found.lower_bound, 4)}, so the optimality gap is at most "
+        f"{found.gap:.1%}."
+    ]
+    if found.total < found.unimproved:
+        sentences.append(f"The improvement pass lowered it from {number(found.unimproved, 4)}.")
+    if found.guarantee and found.guarantee > 1:
+        sentences.append(
+            "The distance meets the triangle inequality, so on any data the algorithm's total is "
+            f"at most {found.guarantee} times the least possible."
+        )
+    return sentences
+
+
+def _fallback_warnings(group: pd.Series, sets: pd.Series, ratio: list[int]) -> list[str]:
+    warnings = []
+    sizes = sets.value_counts()
+    if reduced := int((sizes < sum(ratio)).sum()):
+        warnings.append(
+            f"Some strata were too small for the ratio, so the design has {count(reduced, 'set')} "
+            "with one unit of each group."
+        )
+    left = sets.isna().groupby(group, observed=False).sum()
+    if left.all():
+        warnings.append(
+            "No group is matched whole, because some strata lack units of another group. "
+            f"Left out: {listing(f'{n:,} {label}' for label, n in left.items())}."
+        )
+    return warnings
+
+
+def _methods(groups: list[str], ratio: list[int], settings: Multigroup) -> str:
+    form = f"{'-'.join(map(str, ratio))} ({', '.join(groups)})"
+    sentences = [
+        f"Sets of the form {form} were built by successive minimum-cost flows, from the "
+        f"smallest group up, to make the {'average' if settings.average else 'total'} distance "
+        "between the groups of a set small."
+    ]
+    if settings.fallback:
+        sentences.append("A stratum too small for that form gave one unit of each group to a set.")
+    if settings.improve:
+        sentences.append("Each group was then matched afresh to the rest until nothing was gained.")
+    if exact := settings.exact:
+        sentences.append(f"Sets agreed exactly on {listing(exact, len(exact))}.")
+    if balanced := settings.fine_balance:
+        sentences.append(f"Near-fine balance was sought for {' × '.join(balanced)}.")
+    return " ".join(sentences)
