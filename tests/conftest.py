@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from hiddenbias.files import read_table
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
@@ -21,3 +23,15 @@ def data_folder():
 def reference_folder():
     """Synthetic studies, and the answers that the R packages give for them."""
     return Path(__file__).parent / "reference"
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Write text or bytes to a file whose path has a space in it, and read it back."""
+
+    def write_and_read(content, name="my data.csv", **options):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read_table(path, **options)
+
+    return write_and_read

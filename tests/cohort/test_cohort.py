@@ -3,9 +3,10 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from hiddenbias.cohort.cohort import Cohort, build_cohort
+from hiddenbias.cohort.cohort import build_cohort
 from hiddenbias.errors import InputError
 from hiddenbias.files import read_table
+from hiddenbias.storage import restore, store
 
 nan = np.nan
 PEOPLE = pd.DataFrame(
@@ -123,7 +124,7 @@ def test_outcomes():
     table = pd.DataFrame({"o.a": [0, 3], "o.b": [1, 4], "died": ["Yes", "no"], "how": ["a", "b"]})
     found = build_cohort(table, {})
     logged = {"pattern": "o.*", "name": "*", "transform": "log2", "offset": "if_zero"}
-    assert found.outcomes([logged, "DIED"]).to_dict("list") == {
+    assert found.outcomes([logged, "DIED"]).values.to_dict("list") == {
         "a": [0, 2],
         "b": [0, 2],
         "DIED": [1, 0],
@@ -163,13 +164,13 @@ def test_derived_columns_in_any_order():
 def test_equal_differences_of_decimals_are_tied():
     table = pd.DataFrame({"after": [5.3, 2.3], "before": [5.1, 2.1]})
     found = build_cohort(table, {"derive": {"gain": {"difference": ["after", "before"]}}})
-    assert found.outcomes(["gain"])["gain"].tolist() == [0.2, 0.2]
+    assert found.outcomes(["gain"]).values["gain"].tolist() == [0.2, 0.2]
 
 
 def test_save_and_load(tmp_path):
     saved = cohort(treatment=DRUG, nominal=["income"], id="id")
-    saved.save(tmp_path)
-    loaded, names = Cohort.load(tmp_path), ["id", "income", "age"]
+    store(saved, tmp_path)
+    loaded, names = restore(tmp_path), ["id", "income", "age"]
     pd.testing.assert_series_equal(loaded.group, saved.group)
     pd.testing.assert_frame_equal(loaded.select(names), saved.select(names))
     pd.testing.assert_frame_equal(loaded.inclusion, saved.inclusion)

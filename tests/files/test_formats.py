@@ -133,7 +133,7 @@ def test_a_labelled_value_answers_to_its_code_and_its_label(survey, treated):
     cohort = build_cohort(read_table(survey), study)
     assert cohort.group.tolist() == ["treated", "control"] * 2
     np.testing.assert_array_equal(
-        cohort.outcomes(["pain", "smokes", "age", "dose"]).T,
+        cohort.outcomes(["pain", "smokes", "age", "dose"]).values.T,
         [[1, 3, 2, np.nan], [1, 0, 0, 1], [30, 99, 40, np.nan], [10, 50, 50, 10]],
     )
     assert "age 99 = 'Unknown'" in " ".join(cohort.notes)

@@ -13,6 +13,7 @@ from hiddenbias.cohort.derive import check_names, derive
 from hiddenbias.cohort.missing import blank_codes
 from hiddenbias.cohort.outcomes import Outcomes, measure
 from hiddenbias.cohort.reshaping import expand_counts, one_row_a_person, split_pairs
+from hiddenbias.cohort.settings import CohortSettings, cohort_settings
 from hiddenbias.cohort.treatment import assign_groups
 from hiddenbias.errors import InputError
 from hiddenbias.files.matchit import matchit_id
@@ -75,10 +76,10 @@ def build_cohort(table: pd.DataFrame, study: Settings) -> Cohort:
     >>> cohort.group.to_dict(), cohort.inclusion["left"].tolist()
     ({1: 'treated', 2: 'control'}, [4, 3, 2])
     """
-    data = study["data"] if isinstance(study.get("data"), dict) else {}
-    source = Path(data.get("file") or data.get("dataset", "")).name
+    settings = cohort_settings(study)
+    source = Path(settings.data.file or settings.data.dataset or "").name
     with _in_file(source):
-        return _cohort(table, study, source)
+        return _cohort(table, settings, source)
 
 
 @contextmanager
@@ -90,10 +91,10 @@ def _in_file(source: str) -> Iterator[None]:
         raise
 
 
-def _cohort(table: pd.DataFrame, study: Settings, source: str) -> Cohort:
+def _cohort(table: pd.DataFrame, study: CohortSettings, source: str) -> Cohort:
     columns, notes, steps = _people(table, study)
-    recipes, treatment = study.get("derive") or {}, study.get("treatment")
-    tests = comparisons(study.get("include") or [])
+    recipes, treatment = study.derive, study.treatment
+    tests = comparisons(study.include or [])
     check_names(columns, recipes)
     columns = derive(columns, recipes, [test["column"] for test in tests])
 
@@ -112,25 +113,25 @@ def _cohort(table: pd.DataFrame, study: Settings, source: str) -> Cohort:
         drop(f"{test['column']} is missing", unknown(test, tested))
         drop(f"Included only if {describe(test)}", ~holds(test, tested), always=True)
     if treatment:
-        columns = derive(columns, recipes, [treatment["column"]], kept)
+        columns = derive(columns, recipes, [treatment.column], kept)
     group = assign_groups(columns, treatment, kept)
     if treatment:
-        drop(f"{treatment['column']} is missing", columns.raw(treatment["column"]).isna())
-        drop(f"{treatment['column']} is not one of the groups compared", group.isna())
+        drop(f"{treatment.column} is missing", columns.raw(treatment.column).isna())
+        drop(f"{treatment.column} is not one of the groups compared", group.isna())
     columns = derive(columns, recipes, recipes, kept)
     columns = columns.where(kept)
 
-    identifier = columns.find(study["id"]) if study.get("id") else None
+    identifier = columns.find(study.id) if study.id else None
     _refuse_repeated_people(columns, identifier)
     inclusion = pd.DataFrame(steps, columns=["step", "removed", "left"])
-    nominal = [columns.find(name) for name in study.get("nominal") or []]
+    nominal = [columns.find(name) for name in study.nominal]
     group = group[kept].rename("group")
     return Cohort(group, columns, inclusion, notes, nominal, identifier, source)
 
 
-def _people(table: pd.DataFrame, study: Settings) -> tuple[Columns, list[str], list[_Step]]:
+def _people(table: pd.DataFrame, study: CohortSettings) -> tuple[Columns, list[str], list[_Step]]:
     """The table with one row a person, the notes on it, and the steps that led there."""
-    source = study["data"] if isinstance(study.get("data"), dict) else {}
+    source = study.data
     numbered = table.index.name == "row" and table.index.dtype.kind == "i" and table.index.is_unique
     frame = table.copy(deep=False) if numbered else plain_table(table)
     found, frame.attrs = frame.attrs, {}
@@ -140,26 +141,26 @@ def _people(table: pd.DataFrame, study: Settings) -> tuple[Columns, list[str], l
     columns, notes = Columns(frame, found.get("codes", {})), list(found.get("notes", []))
     steps = [("Rows in the data", 0, len(frame))]
 
-    if "missing" in source:
-        identifiers = [study.get("id"), source.get("repeated", {}).get("person")]
-        identifiers += [source.get("counts"), source.get("pairs", {}).get("set")]
-        columns, blanked = blank_codes(columns, source["missing"], filter(None, identifiers))
+    if source.missing is not None:
+        identifiers = [study.id, source.repeated.person if source.repeated else None]
+        identifiers += [source.counts, source.pairs.set if source.pairs else None]
+        columns, blanked = blank_codes(columns, source.missing, filter(None, identifiers))
         notes += blanked
-    if "repeated" in source:
-        if source.keys() & {"counts", "pairs"}:
+    if source.repeated:
+        if source.counts or source.pairs:
             raise InputError("data: `repeated` cannot be combined with `counts` or `pairs`.")
-        person = source["repeated"]["person"]
+        person = source.repeated.person
         named = int(columns.raw(person).count())
         if named < len(frame):
             steps.append((f"{person} is missing", len(frame) - named, named))
-        columns = one_row_a_person(columns, source["repeated"])
+        columns = one_row_a_person(columns, source.repeated)
         people = len(columns.frame)
         steps.append((f"Rows with the same {person} combined", named - people, people))
-    if "counts" in source:
-        columns = expand_counts(columns, source["counts"])
-        steps.append((f"Each row repeated as {source['counts']} says", 0, len(columns.frame)))
-    if "pairs" in source:
-        columns = split_pairs(columns, source["pairs"])
+    if source.counts:
+        columns = expand_counts(columns, source.counts)
+        steps.append((f"Each row repeated as {source.counts} says", 0, len(columns.frame)))
+    if source.pairs:
+        columns = split_pairs(columns, source.pairs)
         steps.append(("Each pair split into two rows", 0, len(columns.frame)))
     if columns.frame.index.empty:
         raise InputError("The data have no rows.")

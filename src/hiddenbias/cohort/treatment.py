@@ -5,20 +5,21 @@ import pandas as pd
 
 from hiddenbias.cohort.columns import Columns
 from hiddenbias.cohort.conditions import has_label
+from hiddenbias.cohort.settings import Treatment
 from hiddenbias.cohort.units import CONTROL, TREATED
 from hiddenbias.errors import InputError
 from hiddenbias.files.values import Codes, among, refuse_cells, spell
-from hiddenbias.settings import Settings, listed
+from hiddenbias.settings import listed
 
 EVERYONE = "all"
 
 
-def assign_groups(columns: Columns, treatment: Settings | None, included: pd.Series) -> pd.Series:
+def assign_groups(columns: Columns, treatment: Treatment | None, included: pd.Series) -> pd.Series:
     """Each row's group, as a categorical; missing where the row is in none of the study's."""
     index = columns.frame.index
     if not treatment:
         return pd.Series(pd.Categorical.from_codes(np.zeros(len(index), int), [EVERYONE]), index)
-    column = columns.raw(treatment["column"])
+    column = columns.raw(treatment.column)
     codes = columns.codes.get(str(column.name))
     members = {
         group: has_label(column, labels, codes) for group, labels in _labels(treatment).items()
@@ -37,18 +38,19 @@ def assign_groups(columns: Columns, treatment: Settings | None, included: pd.Ser
     return pd.Series(pd.Categorical.from_codes(positions, list(members)), index)
 
 
-def _labels(treatment: Settings) -> dict[str, list[object]]:
-    named = treatment.keys() & {TREATED, CONTROL, "groups"}
-    if named == {"groups"}:
-        groups = {spell(label): [label] for label in treatment["groups"]}
-        if len(groups) < len(treatment["groups"]):
+def _labels(treatment: Treatment) -> dict[str, list[object]]:
+    sides = {TREATED: treatment.treated, CONTROL: treatment.control}
+    named = {group: listed(labels) for group, labels in sides.items() if labels is not None}
+    if treatment.groups and not named:
+        groups = {spell(label): [label] for label in treatment.groups}
+        if len(groups) < len(treatment.groups):
             raise InputError("treatment: `groups` names a group twice.")
         return groups
-    if TREATED not in named or "groups" in named:
+    if TREATED not in named or treatment.groups:
         raise InputError(
             "treatment: give either `treated`, with `control` if need be, or a list of `groups`."
         )
-    return {group: listed(treatment[group]) for group in (TREATED, CONTROL) if group in named}
+    return named
 
 
 def _the_other_level(column: pd.Series, untreated: pd.Series, codes: Codes | None) -> pd.Series:
