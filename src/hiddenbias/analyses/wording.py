@@ -44,6 +44,8 @@ def gamma_in_words(gamma: float) -> str:
     >>> gamma_in_words(1.789), gamma_in_words(1.00437)
     ('Γ = 1.78', 'Γ = 1.0043')
     """
+    if math.isinf(gamma):
+        return "Γ = ∞"
     return f"Γ = {rounded_down(gamma):.{2 if gamma >= 1.01 else 4}f}"
 
 

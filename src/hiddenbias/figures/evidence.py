@@ -1,7 +1,6 @@
 """Figures for evidence factors: bounds against Γ, and maps of the biases of two factors."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from hiddenbias.arrays import Bools, Floats, Ints
+from hiddenbias.arrays import Ints
+from hiddenbias.evidence.decisions import Decisions
 from hiddenbias.figures.labels import shortened
 from hiddenbias.figures.style import (
     BLUE,
@@ -28,19 +28,6 @@ from hiddenbias.figures.style import (
 _SMALLEST_SHOWN = 1e-6
 _MOST_MARKED = 20
 _LABEL = 24
-
-
-@dataclass(frozen=True)
-class Decisions:
-    """Tests of two factors on a grid, whose two rows of `gammas` are evenly spaced.
-
-    `joint[i, j]` says whether they reject together, and `alone[i, j, k]` whether factor k does.
-    """
-
-    names: Sequence[str]
-    gammas: Floats
-    joint: Bools
-    alone: Bools
 
 
 def evidence_curves(alone: pd.DataFrame, together: pd.DataFrame, alpha: float) -> Plot:

@@ -1,1 +1,1 @@
-"""What the analyses by evidence factors share."""
+"""Several comparisons of one hypothesis: evidence factors, and two control groups."""

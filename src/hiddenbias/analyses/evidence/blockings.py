@@ -6,13 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hiddenbias.analyses.evidence.declaring import JOINT, Declared, effect_tests
+from hiddenbias.analyses.evidence.declaring import JOINT, Declared, FactorAnalysis, effect_tests
 from hiddenbias.analyses.sample import Sample
 from hiddenbias.arrays import Floats
 from hiddenbias.combining import combine
-from hiddenbias.findings.findings import Table
-from hiddenbias.phrases import p_value
-from hiddenbias.settings import Settings
+from hiddenbias.designs.blocking import Blocks
 
 _MOST_BLOCKINGS = 50
 _MOST_COVARIATES = 9
@@ -20,54 +18,33 @@ _DENSITY_POINTS = 200
 
 
 def blocking_spread(
-    sample: Sample, settings: Settings, declare: Callable[[Sample], Declared]
-) -> Table | None:
+    sample: Sample, settings: FactorAnalysis, declare: Callable[[Sample], Declared]
+) -> pd.DataFrame | None:
     """The first outcome's bounds under each start of the design; None if it made only one."""
-    if sample.design is None or "starts" not in sample.design.extras:
+    if not isinstance(sample.design, Blocks):
         return None
-    starts = list(sample.design.extras["starts"].frame.groupby("start"))[:_MOST_BLOCKINGS]
+    starts = list(sample.design.starts.groupby("start"))[:_MOST_BLOCKINGS]
     if len(starts) < 2:
         return None
-    outcome, gammas = sample.outcomes.columns[0], np.unique(settings["gamma"]).astype(float)
-    effects, bounds = np.array(settings["null_effects"], dtype=float), []
+    outcome, gammas = next(iter(sample.outcomes)), np.unique(settings.gamma).astype(float)
+    effects, bounds = np.array(settings.effects, dtype=float), []
     for _, blocks in starts:
         sets = blocks.set_index("row")["set"].reindex(sample.matched.index)
         other = sample.where(sets.notna())
         other = replace(other, matched=other.matched.assign(set=sets.dropna().astype(np.int64)))
         declared = declare(other)
         tests = effect_tests(other, settings, declared, outcome)
-        bounds.append(
-            [tests.p_upper(gammas, settings["alternative"], null_effect=e) for e in effects]
-        )
-    joint = combine(bounds, settings["combiner"])[..., None]
+        bounds.append([tests.p_upper(gammas, settings.alternative, null_effect=e) for e in effects])
+    joint = combine(bounds, settings.combiner)[..., None]
     p = np.concatenate([bounds, joint], axis=-1).reshape(len(starts), -1)
     keys = {"outcome": [outcome], "null_effect": effects, "gamma": gammas}
     keys["factor"] = [*declared.names, JOINT]
     frame = pd.MultiIndex.from_product(list(keys.values()), names=list(keys)).to_frame(index=False)
     frame = frame.assign(p_least=p.min(0), p_median=np.median(p, 0), p_most=p.max(0))
-    return Table(
-        frame.assign(rejecting=(p <= settings["alpha"]).sum(0), blockings=len(starts)),
-        "The same bounds under each random start of the blocking. Every one of these designs is "
-        "valid, so the spread shows how much a bound owes to the choice among them.",
-    )
+    return frame.assign(rejecting=(p <= settings.alpha).sum(0), blockings=len(starts))
 
 
-def spread_sentence(spread: pd.DataFrame, alpha: float) -> str:
-    """How far the blockings disagree, by the example on which they are most evenly divided."""
-    blockings = spread["blockings"].iloc[0]
-    divided = spread[spread["rejecting"].between(1, blockings - 1)]
-    if divided.empty:
-        return f"All {blockings} blockings that were tried give the same decisions at {alpha:g}."
-    row = divided.loc[(divided["rejecting"] - blockings / 2).abs().idxmin()]
-    return (
-        f"The choice of blocking matters: the {blockings} that were tried disagree on "
-        f"{len(divided)} of {len(spread)} decisions. The {row['factor']} bound for an effect of "
-        f"{row['null_effect']:g} at Γ = {row['gamma']:g} runs from {p_value(row['p_least'])} to "
-        f"{p_value(row['p_most'])}."
-    )
-
-
-def covariate_densities(sample: Sample, but: Collection[str]) -> pd.DataFrame:
+def covariate_densities(sample: Sample, but: Collection[str]) -> pd.DataFrame | None:
     """The densities of the graded columns `but` some, overall and within sets, with F ratios."""
     frames = []
     for name, column in sample.columns.select_dtypes("number").items():
@@ -86,7 +63,7 @@ def covariate_densities(sample: Sample, but: Collection[str]) -> pd.DataFrame:
             "within": _density((values - means + values.mean()).to_numpy(), grid),
         }
         frames.append(pd.DataFrame({"covariate": name, "f_ratio": ratio, "value": grid, **curves}))
-    return pd.concat(frames[:_MOST_COVARIATES], ignore_index=True) if frames else pd.DataFrame()
+    return pd.concat(frames[:_MOST_COVARIATES], ignore_index=True) if frames else None
 
 
 def _density(values: Floats, grid: Floats) -> Floats:

@@ -1,10 +1,12 @@
 """From a sample and an analysis's settings to evidence factors and their tests."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
+from hiddenbias.analyses.method import Scoring, Testing
 from hiddenbias.analyses.sample import Sample
 from hiddenbias.arrays import Bools, Floats
 from hiddenbias.cohort.conditions import Condition, holds, unknown
@@ -12,25 +14,49 @@ from hiddenbias.errors import InputError
 from hiddenbias.evidence import Factor
 from hiddenbias.evidence.effects import EffectTests
 from hiddenbias.phrases import listing
-from hiddenbias.settings import Settings
 
 # The name of the combination in tables, beside those of the factors.
 JOINT = "joint"
 
+CombinerSetting = str | Mapping[str, object]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FactorAnalysis(Testing):
+    """An analysis by evidence factors."""
+
+    combiner: CombinerSetting
+    also_combine: list[CombinerSetting] = field(default_factory=list)
+    factor_gamma: dict[str, list[float]] = field(default_factory=dict)
+
+    @property
+    def effects(self) -> list[float]:
+        """The effects to test. Without a named treatment, only none at all can be."""
+        return [0]
+
+
+@dataclass(frozen=True, kw_only=True)
+class DosedAnalysis(FactorAnalysis):
+    """An analysis by evidence factors that can name the treatment, and so test any effect."""
+
+    null_effects: list[float]
+
+    @property
+    def effects(self) -> list[float]:
+        """The effects to test."""
+        return self.null_effects
+
 
 @dataclass(frozen=True)
 class Declared:
-    """Factors over all the units of a sample, with the words that describe them.
+    """Factors over all the units of a sample; `comparisons` labels what each one compares.
 
-    `comparisons` says what each factor compares, and `methods` why they are evidence factors.
     `dose` is the treatment whose effect `null_effects` refers to, NaN where it is unknown.
     """
 
     factors: list[Factor]
     comparisons: list[str]
-    methods: str
     dose: Floats | None = None
-    warnings: list[str] = field(default_factory=list)
 
     @property
     def names(self) -> list[str]:
@@ -76,27 +102,27 @@ def within_sets(sample: Sample) -> str:
 
 def outcome_names(sample: Sample) -> list[str]:
     """The outcomes of an analysis that needs at least one."""
-    if sample.outcomes.columns.empty:
+    if not sample.outcomes:
         raise InputError("The study has no outcome to analyse. List some under `outcomes:`.")
     return list(sample.outcomes)
 
 
 def observed_outcome(sample: Sample, outcome: str) -> Floats:
     """The outcome of every unit; NaN if it is missing or its set has nothing left to compare."""
-    return sample.observed(outcome).outcomes[outcome].reindex(sample.matched.index).to_numpy()
+    return sample.observed(outcome).values[outcome].reindex(sample.matched.index).to_numpy()
 
 
-def covariates_of(sample: Sample, settings: Settings) -> Floats | None:
+def covariates_of(sample: Sample, settings: Scoring) -> Floats | None:
     """The columns under `adjust`, filled in and flagged where missing."""
-    if not settings.get("adjust"):
+    if not settings.adjust:
         return None
     from hiddenbias.matching.covariates import covariate_matrix
 
-    return covariate_matrix(sample.columns[settings["adjust"]]).to_numpy()
+    return covariate_matrix(sample.columns[settings.adjust]).to_numpy()
 
 
 def effect_tests(
-    sample: Sample, settings: Settings, declared: Declared, outcome: str
+    sample: Sample, settings: Scoring, declared: Declared, outcome: str
 ) -> EffectTests:
     """The factors' tests on one outcome, among the units that have it and a known dose."""
     values = observed_outcome(sample, outcome)
@@ -108,6 +134,11 @@ def effect_tests(
         dose=declared.dose,
         covariates=covariates_of(sample, settings),
         blocks=sample.sets,
-        ties=settings.get("ties", "tolerant"),
-        alpha=settings["alpha"],
+        ties=settings.ties,
+        alpha=settings.alpha,
     )
+
+
+def outcome_tests(sample: Sample, settings: Scoring, declared: Declared) -> dict[str, EffectTests]:
+    """The factors' tests for each outcome of the analysis."""
+    return {name: effect_tests(sample, settings, declared, name) for name in outcome_names(sample)}

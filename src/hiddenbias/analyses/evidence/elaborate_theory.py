@@ -1,50 +1,55 @@
 """An elaborate theory: nested predictions, and how many of them the data corroborate."""
 
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
-from hiddenbias.analyses.evidence.declaring import Declared, check_names, indicator, side_by_side
-from hiddenbias.analyses.evidence.reporting import factor_findings, outcome_tests
+from hiddenbias.analyses.evidence.declaring import (
+    Declared,
+    FactorAnalysis,
+    check_names,
+    indicator,
+    outcome_tests,
+    side_by_side,
+)
+from hiddenbias.analyses.evidence.result import FactorResult, joint_analysis
 from hiddenbias.analyses.sample import Sample
-from hiddenbias.cohort.conditions import describe
-from hiddenbias.evidence import assignment_order, nested_factors
-from hiddenbias.findings.findings import Findings
-from hiddenbias.phrases import count
-from hiddenbias.settings import Settings
-
-if TYPE_CHECKING:
-    from hiddenbias.figures.style import Plot
+from hiddenbias.cohort.conditions import Condition, describe
+from hiddenbias.evidence import (
+    assignment_order,
+    nested_factors,
+)
+from hiddenbias.sensitivity.statistic import StatisticLike
 
 _FIRST = "treated"
 
 
-def run(sample: Sample, settings: Settings) -> Findings:
+@dataclass(frozen=True, kw_only=True)
+class TheoryResult(FactorResult):
+    """`unplaced` counts the units that missing values keep out of each step."""
+
+    unplaced: dict[str, int]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ElaborateTheory(FactorAnalysis):
     """The treated against their controls, and then each step among those who took the last."""
-    steps = settings["steps"]
-    check_names(list(steps), _FIRST)
-    taken = {name: indicator(condition, sample.columns) for name, condition in steps.items()}
-    statistics = [settings.get("statistic"), *[settings.get("step_statistic")] * len(steps)]
-    factors = nested_factors({_FIRST: sample.treated, **taken}, sample.sets, statistics=statistics)
-    assignment_order(factors)  # Refuses a step that the sets were formed on.
-    words, warnings = [side_by_side(sample, factors[0])], []
-    for before, step in pairwise(factors):
-        words.append(f"{describe(steps[step.name])}, against the rest of `{before.name}`")
-        if unknown := int((before.treated & ~step.units).sum()):
-            warnings.append(
-                f"Missing values keep {count(unknown, 'unit')} out of step {step.name} and of "
-                "those after it."
-            )
-    methods = (
-        f"The theory's {len(factors)} predictions were tested as evidence factors: the treated "
-        "against their controls, and then, across sets, each further condition among the treated "
-        "units that met all those before it."
-    )
-    declared = Declared(factors, words, methods, warnings=warnings)
-    return factor_findings(settings, declared, outcome_tests(sample, settings, declared))
 
+    steps: dict[str, Condition]
+    step_statistic: StatisticLike | None = None
 
-def draw(findings: Findings) -> "dict[str, Plot]":
-    """The bounds against Γ, the decision map of two factors, and the amplification curves."""
-    from hiddenbias.analyses.evidence.plots import factor_plots
-
-    return factor_plots(findings)
+    def run(self, sample: Sample) -> TheoryResult:
+        """The joint analysis of the predictions."""
+        check_names(list(self.steps), _FIRST)
+        taken = {name: indicator(step, sample.columns) for name, step in self.steps.items()}
+        statistics = [self.statistic, *[self.step_statistic] * len(taken)]
+        factors = nested_factors(
+            {_FIRST: sample.treated, **taken}, sample.sets, statistics=statistics
+        )
+        assignment_order(factors)  # Refuses a step that the sets were formed on.
+        words, unplaced = [side_by_side(sample, factors[0])], {}
+        for before, step in pairwise(factors):
+            words.append(f"{describe(self.steps[step.name])}, against the rest of `{before.name}`")
+            unplaced[step.name] = int((before.treated & ~step.units).sum())
+        declared = Declared(factors, words)
+        found = joint_analysis(sample, self, declared, outcome_tests(sample, self, declared))
+        return TheoryResult(**vars(found), unplaced=unplaced)

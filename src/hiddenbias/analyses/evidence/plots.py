@@ -1,92 +1,95 @@
-"""The figures that every analysis by evidence factors shares."""
+"""The figures of the analyses by evidence factors."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
-from numpy.typing import ArrayLike
-from scipy import special
 
-from hiddenbias.analyses.evidence.tables import combiner_label
-from hiddenbias.combining.combiners import CombinerLike
-from hiddenbias.evidence import joint_evidence
-from hiddenbias.figures.evidence import Decisions, decision_map, evidence_curves
-from hiddenbias.figures.sensitivity import amplification_curves
+from hiddenbias.analyses.evidence.case_control import NEEDED, CaseControlResult
+from hiddenbias.analyses.evidence.joint import combiner_label
+from hiddenbias.analyses.evidence.reinforced import ReinforcedResult
+from hiddenbias.analyses.evidence.result import FactorResult, Hypothesis
+from hiddenbias.analyses.evidence.two_controls import TwoControlResult
+from hiddenbias.analyses.wording import rounded_down
+from hiddenbias.figures.evidence import (
+    decision_map,
+    evidence_curves,
+    overlapping_confounders,
+    sensitive_region,
+)
+from hiddenbias.figures.sensitivity import amplification_curves, sensitivity_curves
+from hiddenbias.figures.strata import stratum_densities
 from hiddenbias.figures.style import Plot
-from hiddenbias.findings.findings import Findings
 from hiddenbias.phrases import number
-from hiddenbias.studies.bounding import rounded_down
 
 _MOST_OUTCOMES = 3
-_MAP_POINTS = 201
 
 
-@dataclass(frozen=True)
-class Drawn:
-    """One outcome's part of some findings, at the first null effect."""
-
-    findings: Findings
-    outcome: str
-    position: int
-
-    def rows(self, extra: str | None = None) -> pd.DataFrame:
-        """Its rows of the main table, or of an `extra` one."""
-        frame = (self.findings.extras[extra] if extra else self.findings.table).frame
-        return frame[(frame["outcome"] == self.outcome) & (frame["null_effect"] == self._effect)]
-
-    def decisions(self) -> Decisions:
-        """The joint test of two factors on a fine grid."""
-        facts, fine = self.findings.facts, self.rows("curves")
-        gammas, curves = (fine[key].to_numpy().reshape(2, -1) for key in ("gamma", "p_upper"))
-        grids = np.linspace(1, gammas[:, -1], _MAP_POINTS, axis=-1)
-        # Deviates are close to linear in log Γ, so a few bounds are enough for a picture.
-        deviates = np.clip(special.ndtri(curves), -38, 8)
-        between = special.ndtr(list(map(np.interp, np.log(grids), np.log(gammas), deviates)))
-        rising = np.maximum.accumulate(between, axis=-1)
-        return decide(facts["factors"], grids, rising, facts["combiner"], facts["alpha"])
-
-    def named(self, key: str, plot: Plot) -> dict[str, Plot]:
-        """`plot` under a key of its own, with the outcome in its caption."""
-        effect = f", testing an effect of {number(self._effect, 6)}" if self._effect else ""
-        captioned = replace(plot, caption=f"{self.outcome}{effect}. {plot.caption}")
-        return {f"{key}_{self.position}" if self.position > 1 else key: captioned}
-
-    @property
-    def _effect(self) -> float:
-        return self.findings.table.frame["null_effect"].iloc[0]
-
-
-def decide(
-    names: list[str], gammas: ArrayLike, curves: ArrayLike, combiner: CombinerLike, alpha: float
-) -> Decisions:
-    """The decisions of two factors, from a row of Γs and a row of bounds for each."""
-    found = joint_evidence(list(np.asarray(curves)), combiner)
-    return Decisions(names, np.asarray(gammas), found.joint <= alpha, found.closed <= alpha)
-
-
-def drawn_outcomes(findings: Findings) -> Iterator[Drawn]:
-    """The first few outcomes."""
-    outcomes = findings.table.frame["outcome"].unique()[:_MOST_OUTCOMES]
-    return (Drawn(findings, name, position) for position, name in enumerate(outcomes, start=1))
-
-
-def factor_plots(findings: Findings) -> dict[str, Plot]:
+def factor_plots(result: FactorResult) -> dict[str, Plot]:
     """The bounds against Γ, the decision map of two factors, and the amplification curves."""
-    facts = findings.facts
+    settings, names = result.settings, result.names
     plots: dict[str, Plot] = {}
-    for one in drawn_outcomes(findings):
-        main, claims = one.rows().set_index("gamma"), one.rows("partial_conjunction")
-        claims = claims[claims["combiner"] == combiner_label(facts["combiner"])]
-        alone = main[[f"p_{name}" for name in facts["factors"]]].set_axis(facts["factors"], axis=1)
+    for position, one in _drawn(result):
+        main, claims = one.rows(result.table), one.rows(result.partial_conjunction)
+        claims = claims[claims["combiner"] == combiner_label(settings.combiner)]
+        alone = main.set_index("gamma")[[f"p_{name}" for name in names]].set_axis(names, axis=1)
         together = claims.set_index("gamma").filter(like="p_at_least_")
-        plots |= one.named("curves", evidence_curves(alone, together, facts["alpha"]))
-        factors = one.rows("factors")
-        if "curves" in findings.extras:
-            plots |= one.named("map", decision_map(one.decisions(), factors["bonferroni_value"]))
+        own = {"curves": evidence_curves(alone, together, settings.alpha)}
+        factors = one.rows(result.factors)
+        if decisions := result.decisions(one):
+            own["map"] = decision_map(decisions, factors["bonferroni_value"])
         strong = factors[factors["sensitivity_value"].between(1.01, 1000)]
-        if len(strong) and one.position == 1:
+        if len(strong) and position == 1:
             withstood = strong["sensitivity_value"].map(rounded_down)
-            curves = amplification_curves(list(withstood), list(strong["factor"]))
-            plots |= one.named("amplification", curves)
+            own["amplification"] = amplification_curves(list(withstood), list(strong["factor"]))
+        plots |= _named(own, one, position)
     return plots
+
+
+def case_control_plots(result: CaseControlResult) -> dict[str, Plot]:
+    """The usual figures, the sensitive region, and what overlapping confounders must be like."""
+    plots = factor_plots(result)
+    for position, one in _drawn(result):
+        own = {"region": sensitive_region(found)} if (found := result.decisions(one)) else {}
+        if result.overlap is not None:
+            needed = one.rows(result.overlap).set_index("factor")[list(NEEDED.values())]
+            needed = needed[needed.gt(0).all(axis=1) & np.isfinite(needed).all(axis=1)]
+            if len(needed):
+                own["overlap"] = overlapping_confounders(needed.set_axis(list(NEEDED), axis=1))
+        plots |= _named(own, one, position)
+    return plots
+
+
+def reinforced_plots(result: ReinforcedResult) -> dict[str, Plot]:
+    """The usual figures, and how well the strata control the covariates."""
+    plots = factor_plots(result)
+    if result.densities is not None:
+        plots["densities"] = stratum_densities(result.densities)
+    return plots
+
+
+def two_control_plots(result: TwoControlResult) -> dict[str, Plot]:
+    """The steps' bounds against Γ, for the first outcome."""
+    table = result.table
+    outcome = table["outcome"].iloc[0]
+    steps = table[table["outcome"] == outcome].set_index("gamma").drop(columns="outcome")
+    steps = steps.set_axis(["pooled", *result.groups[1:], "beyond both"], axis=1).dropna(axis=1)
+    curves = steps.melt(var_name="outcome", value_name="p_upper", ignore_index=False).reset_index()
+    plot = sensitivity_curves(curves, list(steps), result.settings.alpha)
+    return {"curves": replace(plot, caption=f"{outcome}, a curve for each step. {plot.caption}")}
+
+
+def _drawn(result: FactorResult) -> Iterator[tuple[int, Hypothesis]]:
+    """The first few outcomes, each at the first null effect, numbered from 1."""
+    first = [one for one in result.hypotheses if one.effect == result.hypotheses[0].effect]
+    return enumerate(first[:_MOST_OUTCOMES], start=1)
+
+
+def _named(plots: dict[str, Plot], one: Hypothesis, position: int) -> dict[str, Plot]:
+    """The `plots` under keys of their own, with the outcome in their captions."""
+    effect = f", testing an effect of {number(one.effect, 6)}" if one.effect else ""
+    suffix = f"_{position}" if position > 1 else ""
+    return {
+        key + suffix: replace(plot, caption=f"{one.outcome}{effect}. {plot.caption}")
+        for key, plot in plots.items()
+    }

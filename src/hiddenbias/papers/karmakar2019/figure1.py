@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from hiddenbias.analyses.evidence.plots import decide
+from hiddenbias.evidence.decisions import decide
 from hiddenbias.figures.evidence import hypothesis_diagram
 from hiddenbias.figures.style import Plot
 from hiddenbias.papers.sources import Sources

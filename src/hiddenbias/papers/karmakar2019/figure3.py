@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from hiddenbias.analyses.evidence.plots import decide
+from hiddenbias.evidence.decisions import decide
 from hiddenbias.figures.evidence import decision_map
 from hiddenbias.figures.style import Plot
 from hiddenbias.papers.karmakar2019.joint_power import ALPHA

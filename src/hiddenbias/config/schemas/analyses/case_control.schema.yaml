@@ -1,6 +1,10 @@
 description: >-
   Two evidence factors from the study's groups: narrow cases, marginal cases and controls, in that
   order. The study's `outcomes` are the exposures.
+x-code:
+  method: evidence.case_control:CaseControl
+  findings: evidence.findings:case_control_findings
+  plots: evidence.plots:case_control_plots
 type: object
 additionalProperties: false
 x-groups: 3
@@ -28,7 +32,7 @@ properties:
         type: number
         exclusiveMinimum: 0
         exclusiveMaximum: 1
-  alternative: {$ref: "factors#/$defs/alternative"}
-  combiner: {$ref: "factors#/$defs/combiner"}
-  also_combine: {$ref: "factors#/$defs/also_combine"}
-  factor_gamma: {$ref: "factors#/$defs/factor_gamma"}
+  alternative: {$ref: "evidence#/$defs/alternative"}
+  combiner: {$ref: "evidence#/$defs/combiner"}
+  also_combine: {$ref: "evidence#/$defs/also_combine"}
+  factor_gamma: {$ref: "evidence#/$defs/factor_gamma"}

@@ -1,6 +1,10 @@
 description: >-
   The treated against their controls, then ever narrower comparisons among the treated, and how
   many of these predictions the data corroborate.
+x-code:
+  method: evidence.elaborate_theory:ElaborateTheory
+  findings: evidence.findings:theory_findings
+  plots: evidence.plots:factor_plots
 type: object
 additionalProperties: false
 x-groups: 2
@@ -22,8 +26,8 @@ properties:
   step_statistic:
     description: The statistic for the steps; by default, the rank sum or Fisher's exact test.
     $ref: "statistic#/$defs/statistic"
-  alternative: {$ref: "factors#/$defs/alternative"}
-  combiner: {$ref: "factors#/$defs/combiner"}
-  also_combine: {$ref: "factors#/$defs/also_combine"}
-  factor_gamma: {$ref: "factors#/$defs/factor_gamma"}
+  alternative: {$ref: "evidence#/$defs/alternative"}
+  combiner: {$ref: "evidence#/$defs/combiner"}
+  also_combine: {$ref: "evidence#/$defs/also_combine"}
+  factor_gamma: {$ref: "evidence#/$defs/factor_gamma"}
   ties: {$ref: "statistic#/$defs/ties"}

@@ -1,4 +1,8 @@
 description: Comparisons that you declare, checked to be evidence factors and analysed together.
+x-code:
+  method: evidence.evidence_factors:EvidenceFactors
+  findings: evidence.findings:declared_findings
+  plots: evidence.plots:factor_plots
 type: object
 additionalProperties: false
 required: [factors]
@@ -35,10 +39,10 @@ properties:
   treatment:
     description: Who received the treatment whose effect is tested; needed for `null_effects`.
     $ref: "data#/$defs/condition"
-  null_effects: {$ref: "factors#/$defs/null_effects"}
-  alternative: {$ref: "factors#/$defs/alternative"}
-  combiner: {$ref: "factors#/$defs/combiner"}
-  also_combine: {$ref: "factors#/$defs/also_combine"}
-  factor_gamma: {$ref: "factors#/$defs/factor_gamma"}
+  null_effects: {$ref: "evidence#/$defs/null_effects"}
+  alternative: {$ref: "evidence#/$defs/alternative"}
+  combiner: {$ref: "evidence#/$defs/combiner"}
+  also_combine: {$ref: "evidence#/$defs/also_combine"}
+  factor_gamma: {$ref: "evidence#/$defs/factor_gamma"}
   adjust: {$ref: "statistic#/$defs/adjust"}
   ties: {$ref: "statistic#/$defs/ties"}

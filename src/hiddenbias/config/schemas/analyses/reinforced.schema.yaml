@@ -1,4 +1,8 @@
 description: Instruments and the direct comparison as evidence factors, each stratified on those before.
+x-code:
+  method: evidence.reinforced:Reinforced
+  findings: evidence.findings:reinforced_findings
+  plots: evidence.plots:reinforced_plots
 type: object
 additionalProperties: false
 required: [instruments, treatment]
@@ -14,7 +18,7 @@ properties:
   treatment:
     description: Who received the treatment.
     $ref: "data#/$defs/condition"
-  null_effects: {$ref: "factors#/$defs/null_effects"}
+  null_effects: {$ref: "evidence#/$defs/null_effects"}
   intervals:
     description: The values of Γ at which estimates and confidence intervals are found; [] for none.
     type: array
@@ -24,9 +28,9 @@ properties:
   statistic:
     $ref: "statistic#/$defs/statistic"
     default: van_elteren
-  alternative: {$ref: "factors#/$defs/alternative"}
-  combiner: {$ref: "factors#/$defs/combiner"}
-  also_combine: {$ref: "factors#/$defs/also_combine"}
-  factor_gamma: {$ref: "factors#/$defs/factor_gamma"}
+  alternative: {$ref: "evidence#/$defs/alternative"}
+  combiner: {$ref: "evidence#/$defs/combiner"}
+  also_combine: {$ref: "evidence#/$defs/also_combine"}
+  factor_gamma: {$ref: "evidence#/$defs/factor_gamma"}
   adjust: {$ref: "statistic#/$defs/adjust"}
   ties: {$ref: "statistic#/$defs/ties"}

@@ -1,7 +1,5 @@
 """The analysis methods and the design `case_sets`, as a user's config reaches them."""
 
-from importlib import import_module
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +7,7 @@ from scipy import stats
 from scipy.optimize import linear_sum_assignment
 
 from hiddenbias import run_study
+from hiddenbias.config.methods import code_of
 from hiddenbias.errors import InputError
 from hiddenbias.figures.style import house_style
 
@@ -64,7 +63,7 @@ def instrumented(run, **settings):
 
 def drawn(method, findings):
     with house_style():
-        return set(import_module(f"hiddenbias.studies.analyses.{method}").draw(findings))
+        return set(code_of("analyses", method, "plots")(findings.result))
 
 
 def test_three_groups_is_short_for_two_declared_factors(run, people):
@@ -191,8 +190,8 @@ def test_the_border_divides_the_grid_of_the_factors_own_gammas(run):
 def test_the_wrong_direction_and_many_outcomes(run, people):
     people.loc[:4, "event"] = np.nan
     found = run({"method": "three_groups", "alternative": "less"}, outcomes=["y", "event"])
-    assert all("do not reject" in sentence for sentence in found.summary)
-    assert "no correction" in found.warnings[0]
+    assert all("do not reject" in sentence for sentence in found.summary[:2])
+    assert "no allowance for the rest" in found.summary[2]
     assert drawn("three_groups", found) == {"curves", "map", "curves_2", "map_2"}
 
 

@@ -1,4 +1,4 @@
-"""The tables of an analysis by evidence factors, for one outcome and one hypothesis."""
+"""What factors say together about one outcome and one hypothesis."""
 
 import math
 from collections.abc import Sequence
@@ -8,14 +8,13 @@ from functools import cache, cached_property
 import numpy as np
 import pandas as pd
 
-from hiddenbias.analyses.evidence.declaring import JOINT
+from hiddenbias.analyses.evidence.declaring import JOINT, CombinerSetting, FactorAnalysis
 from hiddenbias.arrays import Floats
 from hiddenbias.combining import Combiner, partial_conjunction
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.evidence import attribution, joint_evidence, retention_border
 from hiddenbias.sensitivity import Bound
 from hiddenbias.sensitivity.bound import normal_deviate
-from hiddenbias.settings import Settings
 
 _MAP_POINTS = 13
 # Sensitivity values of combined tests are found to this much of log Γ, and sought up to this Γ.
@@ -29,23 +28,23 @@ class Evidence:
 
     names: list[str]
     bounds: Sequence[Bound]
-    settings: Settings
+    settings: FactorAnalysis
 
     def p(self, gamma: Floats | float) -> Floats:
         """The factors' bounds at one Γ for all, along a last axis."""
-        alternative = self.settings["alternative"]
+        alternative = self.settings.alternative
         return np.stack([bound.p_upper(gamma, alternative) for bound in self.bounds], axis=-1)
 
     def by_gamma(self) -> pd.DataFrame:
         """A row for each Γ: every factor's bound, the joint one, and what a rejection rests on."""
-        found = attribution(self._common, self.settings["combiner"])
+        found = attribution(self._common, self.settings.combiner)
         columns = {"gamma": self._gammas} | self._labelled("p_", self._common.T)
         return pd.DataFrame(columns | self._verdicts(found.joint, found.closed))
 
     def conjunctions(self) -> pd.DataFrame:
         """A row for each combiner and Γ: the P-values for "at least k factors show an effect"."""
         frames = []
-        for chosen in [self.settings["combiner"], *self.settings.get("also_combine", [])]:
+        for chosen in [self.settings.combiner, *self.settings.also_combine]:
             claims = partial_conjunction(self._common, chosen).T
             columns = {f"p_at_least_{k}": claim for k, claim in enumerate(claims, start=1)}
             label = {"combiner": combiner_label(chosen), "gamma": self._gammas}
@@ -54,14 +53,14 @@ class Evidence:
 
     def grid(self) -> pd.DataFrame:
         """A row for each combination of the factors' own Γs."""
-        found = joint_evidence(self._curves, self.settings["combiner"])
+        found = joint_evidence(self._curves, self.settings.combiner)
         gammas = [axis.ravel() for axis in np.meshgrid(*self.own_gammas, indexing="ij")]
         verdicts = self._verdicts(found.joint.ravel(), found.closed.reshape(-1, len(self.names)))
         return pd.DataFrame(self._labelled("gamma_", gammas) | verdicts)
 
     def border(self) -> pd.DataFrame:
         """The largest combinations of those Γs that reject, and the smallest that do not."""
-        found = retention_border(self._curves, self.settings["combiner"], alpha=self._alpha)
+        found = retention_border(self._curves, self.settings.combiner, alpha=self.settings.alpha)
         sides = np.repeat(["rejected", "retained"], [len(found.rejected), len(found.retained)])
         points = np.concatenate([found.rejected, found.retained])
         gammas = [own[at] for own, at in zip(self.own_gammas, points.T, strict=True)]
@@ -72,13 +71,13 @@ class Evidence:
         frames = []
         for name, bound, even in zip(self.names, self.bounds, self.values(0.5), strict=True):
             gamma = np.geomspace(1, np.clip(even, 1.2, 20), _MAP_POINTS)
-            p = bound.p_upper(gamma, self.settings["alternative"])
+            p = bound.p_upper(gamma, self.settings.alternative)
             frames.append(pd.DataFrame({"factor": name, "gamma": gamma, "p_upper": p}))
         return pd.concat(frames, ignore_index=True)
 
     def values(self, level: float) -> list[float]:
         """The Γ at which each factor's own bound reaches `level`."""
-        alternative = self.settings["alternative"]
+        alternative = self.settings.alternative
         return [float(bound.sensitivity_value(level, alternative)) for bound in self.bounds]
 
     def conjunction_values(self) -> list[float]:
@@ -87,13 +86,13 @@ class Evidence:
 
         @cache
         def claims(log_gamma: float) -> Floats:
-            return partial_conjunction(self.p(math.exp(log_gamma)), self.settings["combiner"])
+            return partial_conjunction(self.p(math.exp(log_gamma)), self.settings.combiner)
 
         def excess(log_gamma: float, k: int) -> float:
-            return normal_deviate(claims(log_gamma)[k]) - normal_deviate(self._alpha)
+            return normal_deviate(claims(log_gamma)[k]) - normal_deviate(self.settings.alpha)
 
         def value(k: int) -> float:
-            if claims(0.0)[k] > self._alpha:
+            if claims(0.0)[k] > self.settings.alpha:
                 return math.nan
             low, high = 0.0, 0.25
             while excess(high, k) >= 0:
@@ -108,7 +107,7 @@ class Evidence:
     @cached_property
     def own_gammas(self) -> list[Floats]:
         """Each factor's values of Γ, in order."""
-        given = self.settings.get("factor_gamma", {})
+        given = self.settings.factor_gamma
         for name in given.keys() - set(self.names):
             raise InputError(
                 f"`factor_gamma` names no factor {name!r}. {suggest(name, self.names)}"
@@ -116,12 +115,8 @@ class Evidence:
         return [np.unique(given.get(name, self._gammas)).astype(float) for name in self.names]
 
     @property
-    def _alpha(self) -> float:
-        return self.settings["alpha"]
-
-    @property
     def _gammas(self) -> Floats:
-        return np.unique(self.settings["gamma"]).astype(float)
+        return np.unique(self.settings.gamma).astype(float)
 
     @cached_property
     def _common(self) -> Floats:
@@ -129,7 +124,7 @@ class Evidence:
 
     @cached_property
     def _curves(self) -> list[Floats]:
-        given, alternative = self.settings.get("factor_gamma", {}), self.settings["alternative"]
+        given, alternative = self.settings.factor_gamma, self.settings.alternative
         rows = zip(self.names, self.bounds, self.own_gammas, self._common.T, strict=True)
         return [b.p_upper(own, alternative) if name in given else p for name, b, own, p in rows]
 
@@ -140,12 +135,14 @@ class Evidence:
         names = np.array(self.names)
         rests_on = [
             ", ".join(names[alone]) or (JOINT if rejected else "not rejected")
-            for rejected, alone in zip(joint <= self._alpha, closed <= self._alpha, strict=True)
+            for rejected, alone in zip(
+                joint <= self.settings.alpha, closed <= self.settings.alpha, strict=True
+            )
         ]
         return {f"p_{JOINT}": joint, "rests_on": rests_on}
 
 
-def combiner_label(combiner: str | Settings) -> str:
+def combiner_label(combiner: CombinerSetting) -> str:
     """A combiner's name in a table, with any parameters that tell it from its namesakes.
 
     >>> combiner_label("truncated_product"), combiner_label({"name": "fisher"})
