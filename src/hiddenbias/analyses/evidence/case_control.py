@@ -1,6 +1,7 @@
 """A case-control study with narrow and marginal cases, as two evidence factors."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -54,6 +55,8 @@ class CaseControl(FactorAnalysis):
     """Exposure among narrow against marginal cases, and among all cases against controls."""
 
     overlap: Overlap | None = None
+    # Not a setting: two values leave no doubt about what is tied.
+    ties: Literal["tolerant"] = "tolerant"
 
     def run(self, sample: Sample) -> CaseControlResult:
         """The joint analysis of each exposure."""
