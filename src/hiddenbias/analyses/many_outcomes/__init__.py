@@ -1,1 +1,1 @@
-"""What the analyses of many outcomes share."""
+"""Many outcomes at once: adjusting for them, screening them, and combining them."""

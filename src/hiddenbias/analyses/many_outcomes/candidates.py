@@ -1,20 +1,20 @@
 """Every candidate statistic applied to every outcome of a sample."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from hiddenbias.analyses.comparisons import about, comparison
+from hiddenbias.analyses.method import Scoring, Testing
 from hiddenbias.analyses.sample import Sample
 from hiddenbias.arrays import Floats
 from hiddenbias.planning.plans import TAILS, by_label
 from hiddenbias.sensitivity import Bound, Comparison
 from hiddenbias.sensitivity.bound import signs_of
 from hiddenbias.sensitivity.statistic import StatisticLike
-from hiddenbias.settings import Settings
-from hiddenbias.studies import bounding
 
 
 @dataclass(frozen=True)
@@ -44,29 +44,37 @@ class Scored:
         return self.comparisons[name].statistic.label if name in self.comparisons else None
 
 
-def statistics_of(settings: Settings) -> Mapping[str, StatisticLike | None]:
-    """The candidates by label. None is the analysis's `statistic`, or each outcome's default."""
-    return by_label(settings.get("statistics", [])) or {"default": None}
+@dataclass(frozen=True, kw_only=True)
+class Choosing(Testing):
+    """An analysis that tries each of several `statistics` on each outcome."""
+
+    statistics: list[StatisticLike] = field(default_factory=list)
+
+    @property
+    def candidates(self) -> Mapping[str, StatisticLike | None]:
+        """The statistics by label. None is each outcome's default."""
+        return by_label(self.statistics) or {"default": None}
+
+    def scored(self, sample: Sample, level: float) -> list[Scored]:
+        """The bounds of each candidate, as in `score_outcomes`."""
+        return [
+            score_outcomes(sample, replace(self, statistic=statistic), level)
+            for statistic in self.candidates.values()
+        ]
 
 
-def score_outcomes(sample: Sample, settings: Settings, level: float) -> list[Scored]:
-    """The bounds of each candidate statistic.
+def score_outcomes(sample: Sample, settings: Scoring, level: float) -> Scored:
+    """The bound of each outcome by the statistic of the settings.
 
     `level` is the strictest at which a bound will be read; the worst case in strata depends on it.
     """
-    outcomes, sample = list(sample.outcomes), sample.comparable()
-    usable = [name for name in outcomes if _compared(sample, name)]
-    candidates = []
-    for statistic in statistics_of(settings).values():
-        comparisons, bounds = {}, {}
-        for name in usable:
-            comparisons[name] = bounding.comparison(
-                sample, name, settings | {"alpha": level}, statistic
-            )
-            with bounding.about(name):
+    sample, comparisons, bounds = sample.comparable(), {}, dict[str, Bound]()
+    for name in sample.outcomes:
+        if _compared(sample, name):
+            comparisons[name] = comparison(sample, name, settings, alpha=level)
+            with about(name):
                 bounds[name] = comparisons[name].bound()
-        candidates.append(Scored(outcomes, comparisons, dict(bounds)))
-    return candidates
+    return Scored(list(sample.outcomes), comparisons, bounds)
 
 
 def in_the_running(candidates: list[Scored], unbiased: Floats) -> list[Scored]:
@@ -79,19 +87,19 @@ def in_the_running(candidates: list[Scored], unbiased: Floats) -> list[Scored]:
     return [candidate.only(hopeful) for candidate in candidates]
 
 
-def one_sided_bounds(candidates: list[Scored], settings: Settings) -> pd.DataFrame:
+def one_sided_bounds(candidates: list[Scored], settings: Testing) -> pd.DataFrame:
     """The unadjusted bound of every outcome, statistic and permitted tail at each Γ."""
-    gammas = settings["gamma"]
+    gammas = settings.gamma
     rows = [
         (name, candidate.label(name), TAILS[sign], float(gamma), p)
         for candidate in candidates
         for name, bound in candidate.bounds.items()
-        for sign in signs_of(settings["alternative"])
+        for sign in signs_of(settings.alternative)
         for gamma, p in zip(gammas, bound.p_upper(gammas, TAILS[sign]), strict=True)
     ]
     return pd.DataFrame(rows, columns=["outcome", "statistic", "alternative", "gamma", "p_upper"])
 
 
 def _compared(sample: Sample, outcome: str) -> bool:
-    present = sample.outcomes[outcome].notna()
+    present = sample.values[outcome].notna()
     return not (sample if present.all() else sample.where(present).comparable()).matched.empty

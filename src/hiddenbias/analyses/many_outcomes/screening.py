@@ -1,60 +1,78 @@
 """What single screening and cross-screening share: writing a plan, and following it."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from hiddenbias import phrases
+from hiddenbias.analyses.comparisons import Basis
 from hiddenbias.analyses.many_outcomes.candidates import (
+    Choosing,
     Scored,
     in_the_running,
     one_sided_bounds,
-    score_outcomes,
-    statistics_of,
 )
-from hiddenbias.analyses.many_outcomes.familywise import PROCEDURE_SOURCES, draw_curves
-from hiddenbias.analyses.sample import Sample
-from hiddenbias.analyses.splitting import split_sample
-from hiddenbias.combining.adjusting import PROCEDURES
-from hiddenbias.findings.findings import Findings, Table
+from hiddenbias.analyses.many_outcomes.familywise import Familywise
+from hiddenbias.analyses.method import Planning
+from hiddenbias.analyses.sample import Sample, WrittenPlan
+from hiddenbias.analyses.splitting import Split
 from hiddenbias.planning import OutcomeTests, Plan, follow_plan, make_plan
 from hiddenbias.planning.plans import TAILS
-from hiddenbias.sensitivity import Comparison
-from hiddenbias.settings import Settings
-from hiddenbias.studies import bounding
 
-if TYPE_CHECKING:
-    from hiddenbias.figures.style import Plot
-
-WrittenPlan = dict[str, Any]
 _SIGNS = {tail: sign for sign, tail in TAILS.items()}
 
 
-def plan(sample: Sample, settings: Settings) -> WrittenPlan:
-    """The tests that this part proposes for the other, in their order, and those it sets aside."""
-    candidates = score_outcomes(sample, settings, settings["alpha"])
-    made = make_plan(candidates, alpha=settings["alpha"], alternative=settings["alternative"])
-    labels = list(statistics_of(settings))
-    entries = [
-        {
-            "outcome": str(sample.outcomes.columns[outcome]),
-            "alternative": TAILS[sign],
-            "statistic": labels[statistic],
-            "sensitivity_value": float(f"{value:.6g}"),
+@dataclass(frozen=True, kw_only=True)
+class Screening(Choosing, Planning):
+    """An analysis in which one part chooses the outcomes, tails and statistics for another."""
+
+    procedure: Literal["fixed_sequence", "fallback", "recycling", "holm", "bonferroni"]
+    spread: int
+    keep: int | None = None
+
+    def plan(self, part: Sample) -> WrittenPlan:
+        """The tests that this part proposes for the other, in order, and those it sets aside."""
+        candidates = self.scored(part, self.alpha)
+        made = make_plan(candidates, alpha=self.alpha, alternative=self.alternative)
+        outcomes, labels = list(part.outcomes), list(self.candidates)
+        entries = [
+            {
+                "outcome": outcomes[outcome],
+                "alternative": TAILS[sign],
+                "statistic": labels[statistic],
+                "sensitivity_value": float(f"{value:.6g}"),
+            }
+            for outcome, sign, statistic, value in zip(
+                made.outcome, made.sign, made.statistic, made.sensitivity_value, strict=True
+            )
+        ]
+        keep = self.keep or len(entries)
+        return {
+            "planned_on": {"sets": part.matched["set"].nunique(), "units": len(part.matched)},
+            "procedure": self.procedure,
+            "tests": entries[:keep],
+            "set_aside": entries[keep:],
         }
-        for outcome, sign, statistic, value in zip(
-            made.outcome, made.sign, made.statistic, made.sensitivity_value, strict=True
-        )
-    ]
-    keep = settings.get("keep", len(entries))
-    return {
-        "planned_on": {"sets": sample.matched["set"].nunique(), "units": len(sample.matched)},
-        "procedure": settings["procedure"],
-        "tests": entries[:keep],
-        "set_aside": entries[keep:],
-    }
+
+
+@dataclass(frozen=True)
+class ScreeningResult:
+    """The `adjusted` P-values, and the `plans`, `tests` and unplanned `candidates` of each part.
+
+    `absent` has the planned outcomes that each part could not compare, and `opposed` those that
+    two parts reject in opposite directions.
+    """
+
+    settings: Screening
+    adjusted: Familywise
+    split: Split
+    plans: pd.DataFrame
+    tests: pd.DataFrame
+    candidates: pd.DataFrame
+    bases: dict[str, Basis]
+    absent: dict[int, list[str]]
+    opposed: list[str]
 
 
 class PlannedPart:
@@ -63,19 +81,16 @@ class PlannedPart:
     The `parts` that are tested share the error rate equally.
     """
 
-    def __init__(
-        self, sample: Sample, number: int, written: WrittenPlan, settings: Settings, *, parts: int
-    ) -> None:
-        self.number, self.written, self.settings, self._parts = number, written, settings, parts
-        tests = pd.DataFrame(written["tests"])
-        shares = {"fixed_sequence": 1} | dict.fromkeys(
-            ["fallback", "recycling"], settings["spread"]
-        )
-        level = settings["alpha"] / parts / shares.get(settings["procedure"], len(tests))
-        self.candidates = score_outcomes(sample.part(number), settings, level)
+    def __init__(self, sample: Sample, number: int, settings: Screening, *, parts: int) -> None:
+        self.number, self.settings, self._parts = number, settings, parts
+        self.written = sample.plans[3 - number]
+        tests = pd.DataFrame(self.written["tests"])
+        shares = {"fixed_sequence": 1, "fallback": settings.spread, "recycling": settings.spread}
+        level = settings.alpha / parts / shares.get(settings.procedure, len(tests))
+        self.candidates = settings.scored(sample.part(number), level)
         self._plan = Plan(
-            sample.outcomes.columns.get_indexer(tests["outcome"]),
-            pd.Index(list(statistics_of(settings))).get_indexer(tests["statistic"]),
+            sample.values.columns.get_indexer(tests["outcome"]),
+            pd.Index(list(settings.candidates)).get_indexer(tests["statistic"]),
             tests["alternative"].map(_SIGNS).to_numpy(),
             tests["sensitivity_value"].to_numpy(),
         )
@@ -91,13 +106,13 @@ class PlannedPart:
         return self._follow(self._hopeful, gamma)
 
     def _follow(self, candidates: list[Scored], gamma: float) -> OutcomeTests:
-        procedure, spread = self.settings["procedure"], self.settings["spread"]
+        procedure, spread = self.settings.procedure, self.settings.spread
         return follow_plan(self._plan, candidates, gamma, procedure=procedure, spread=spread)
 
-    def comparisons(self) -> dict[str, Comparison]:
-        """The comparisons behind the planned tests."""
+    def bases(self) -> dict[str, Basis]:
+        """What the planned tests rest on."""
         return {
-            f"{name} in part {self.number}": candidate.comparisons[name]
+            f"{name} in part {self.number}": Basis.of(candidate.comparisons[name])
             for candidate in self._planned
             for name in candidate.bounds
         }
@@ -115,7 +130,7 @@ class PlannedPart:
                 "statistic": [self.candidates[s].label(outcomes[k]) for k, s in chosen],
             }
         )
-        gammas = np.unique(self.settings["gamma"]).astype(float)
+        gammas = np.unique(self.settings.gamma).astype(float)
         at_each = [
             described.assign(
                 gamma=gamma,
@@ -126,93 +141,33 @@ class PlannedPart:
         ]
         return pd.concat(at_each).sort_values(["order", "gamma"])
 
+    def plan(self) -> pd.DataFrame:
+        """Each outcome as the planning part saw it, and whether it was passed on."""
+        table = pd.DataFrame(self.written["tests"] + self.written["set_aside"])
+        table.insert(0, "planning_part", 3 - self.number)
+        table.insert(1, "order", table.index + 1)
+        return table.assign(tested=table["order"] <= len(self.written["tests"]))
 
-def with_plans(found: Findings, sample: Sample, parts: list[PlannedPart], how: str) -> Findings:
-    """`found` with the plans and tests of `parts`, their warnings, and `how` they were used."""
+    def absent(self) -> list[str]:
+        """The planned outcomes that no set of this part has for both groups."""
+        planned = [test["outcome"] for test in self.written["tests"]]
+        return [name for name in planned if name not in self.candidates[0].comparisons]
+
+
+def screened(
+    sample: Sample, parts: list[PlannedPart], adjusted: Familywise, opposed: list[str]
+) -> ScreeningResult:
+    """The result of testing `parts` as planned."""
     settings = parts[0].settings
-    split = split_sample(sample, settings)
-    comparisons = {key: value for part in parts for key, value in part.comparisons().items()}
-    bounds, citations = bounding.described(comparisons, settings)
-    everything = [one_sided_bounds(part.candidates, settings) for part in parts]
-    extras = {
-        "plans": Table(
-            pd.concat(map(_plan_table, parts), ignore_index=True),
-            "Each outcome's best tail, statistic and sensitivity value in the planning part.",
-            shown=False,
-        ),
-        "tests": Table(
-            pd.concat([part.tests() for part in parts], ignore_index=True),
-            "The one-sided tests made in each part, before and after adjustment.",
-            shown=False,
-        ),
-        "candidates": Table(
-            pd.concat(everything, keys=[p.number for p in parts], names=["part"]).reset_index(0),
-            "Every one-sided bound, planned or not. Choosing among these voids the error rate.",
-            shown=False,
-        ),
-    }
-    return replace(
-        found,
-        extras=found.extras | extras,
-        warnings=[
-            *found.warnings,
-            *split.warnings,
-            *_doubts(parts),
-            *bounding.cautions(comparisons),
-        ],
-        methods=f"{split.description} {how} {_planning_in_words(parts[0])} {bounds}",
-        citations=[*found.citations, *PROCEDURE_SOURCES[settings["procedure"]], *citations],
+    everything = {part.number: one_sided_bounds(part.candidates, settings) for part in parts}
+    return ScreeningResult(
+        settings,
+        adjusted,
+        settings.divide(sample),
+        pd.concat([part.plan() for part in parts], ignore_index=True),
+        pd.concat([part.tests() for part in parts], ignore_index=True),
+        pd.concat(everything, names=["part"]).reset_index(0),
+        {name: basis for part in parts for name, basis in part.bases().items()},
+        {part.number: part.absent() for part in parts},
+        opposed,
     )
-
-
-def draw(findings: Findings) -> "dict[str, Plot]":
-    """The adjusted P-values against Γ, and what the plans rested on."""
-    from hiddenbias.figures.plans import planning_values
-
-    return {
-        "curves": draw_curves(findings),
-        "plans": planning_values(findings.extras["plans"].frame),
-    }
-
-
-def _plan_table(part: PlannedPart) -> pd.DataFrame:
-    tests, table = (
-        part.written["tests"],
-        pd.DataFrame(part.written["tests"] + part.written["set_aside"]),
-    )
-    table.insert(0, "planning_part", 3 - part.number)
-    table.insert(1, "order", table.index + 1)
-    return table.assign(tested=table["order"] <= len(tests))
-
-
-def _planning_in_words(part: PlannedPart) -> str:
-    settings, kept = part.settings, len(part.written["tests"])
-    chosen = ["tail"] * (settings["alternative"] == "two-sided")
-    if len(statistics := statistics_of(settings)) > 1:
-        chosen.append(f"statistic (from {phrases.listing(statistics)})")
-    choice = f", giving each the {phrases.listing(chosen)} that made it so" if chosen else ""
-    which = f"The first {kept:,}" if part.written["set_aside"] else "All"
-    procedure = PROCEDURES[settings["procedure"]]
-    if settings["procedure"] in ("fallback", "recycling"):
-        procedure += f", with the level shared among the first {min(settings['spread'], kept)}"
-    return (
-        f"A plan ordered the outcomes by their sensitivity values, least sensitive first{choice}. "
-        f"{which} of them went on to one-sided tests, by {procedure}."
-    )
-
-
-def _doubts(parts: list[PlannedPart]) -> list[str]:
-    settings, doubts = parts[0].settings, []
-    if settings["procedure"] in ("bonferroni", "holm") and not parts[0].written["set_aside"]:
-        doubts.append(
-            f"Every outcome is tested, and `procedure: {settings['procedure']}` ignores their "
-            "order, so the split gains little. Set a small `keep:`, or use `fixed_sequence`."
-        )
-    for part in parts:
-        scored = part.candidates[0].comparisons
-        if absent := [t["outcome"] for t in part.written["tests"] if t["outcome"] not in scored]:
-            doubts.append(
-                f"Part {part.number} has no set with {phrases.listing(absent)} for both groups. "
-                "Those planned tests count as not significant."
-            )
-    return doubts

@@ -1,34 +1,28 @@
 """Single screening: a small part of the sample plans the tests, and the rest makes them."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 
-from hiddenbias.analyses.many_outcomes.familywise import familywise_findings
+from hiddenbias.analyses.many_outcomes.familywise import familywise
 from hiddenbias.analyses.many_outcomes.screening import (
     PlannedPart,
-    WrittenPlan,
-    draw,
-    plan,
-    with_plans,
+    Screening,
+    ScreeningResult,
+    screened,
 )
 from hiddenbias.analyses.sample import Sample
 from hiddenbias.arrays import Floats, Ints
-from hiddenbias.findings.findings import Findings
-from hiddenbias.settings import Settings
-
-__all__ = ["draw", "plan", "run"]
 
 
-def run(sample: Sample, settings: Settings, plans: dict[int, WrittenPlan]) -> Findings:
-    """Test part 2 as part 1 planned."""
-    part = PlannedPart(sample, 2, plans[1], settings, parts=1)
+@dataclass(frozen=True, kw_only=True)
+class SingleScreening(Screening):
+    """Part 1 plans and is then set aside."""
 
-    def adjusted(gamma: float) -> tuple[Floats, Ints]:
-        tests = part.test(gamma)
-        return tests.p_adjusted, tests.sign
+    def run(self, sample: Sample) -> ScreeningResult:
+        """Test part 2 as part 1 planned."""
+        part = PlannedPart(sample, 2, self, parts=1)
 
-    found = familywise_findings(list(sample.outcomes), adjusted, settings)
-    how = (
-        f"Part 1 ({plans[1]['planned_on']['units']:,} of {len(sample.matched):,} units) planned "
-        f"the analysis and was then set aside; part 2 was tested at level {settings['alpha']:g}."
-    )
-    return with_plans(replace(found, citations=["heller2009", "zhao2018"]), sample, [part], how)
+        def adjusted(gamma: float) -> tuple[Floats, Ints]:
+            tests = part.test(gamma)
+            return tests.p_adjusted, tests.sign
+
+        return screened(sample, [part], familywise(list(sample.outcomes), adjusted, self), [])

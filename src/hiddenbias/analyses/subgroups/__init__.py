@@ -1,1 +1,1 @@
-"""What the analyses of effect modification share: forming groups, and reporting on them."""
+"""Effect modification: tests within subgroups that are fixed in advance or found by a tree."""

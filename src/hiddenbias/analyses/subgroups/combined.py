@@ -1,34 +1,43 @@
-"""The findings of tests in disjoint groups: a bound for each, their combination, closed testing."""
+"""Tests in disjoint groups: a bound for each, their combination, and closed testing."""
 
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from hiddenbias import phrases
-from hiddenbias.analyses.subgroups import wording
-from hiddenbias.analyses.subgroups.grouping import Grouping
-from hiddenbias.analyses.subgroups.tables import differences_table, stacked, widened
+from hiddenbias.analyses.comparisons import Basis, about, comparison, gamma_grid
+from hiddenbias.analyses.subgroups.grouping import (
+    MOST_OUTCOMES_DRAWN,
+    Grouping,
+    Subgrouping,
+    Unplaced,
+)
+from hiddenbias.analyses.subgroups.tables import by_number, stacked
+from hiddenbias.analyses.subgroups.trees import Grown
 from hiddenbias.combining import Combiner, combine
+from hiddenbias.combining.combiners import CombinerLike
 from hiddenbias.errors import InputError
-from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.matching.balance import covariate_balance
 from hiddenbias.matching.covariates import MOST_LEVELS
 from hiddenbias.sensitivity import Bound, Comparison
 from hiddenbias.sensitivity.bound import SMALLEST_P
-from hiddenbias.settings import Settings
-from hiddenbias.studies import bounding
 from hiddenbias.subgroups import GroupTests, group_tests
 
 _CURVE_POINTS = 60
 # With more groups than this, their subsets are too many to tabulate.
 _MOST_GROUPS_IN_SUBSETS = 4
-# Imbalance within a group is reported if it is this large, and beyond what chance would give.
-_IMBALANCE, _STANDARD_ERRORS = 0.25, 3
 _POOLED, _COMBINED = "all, in one test", "all, combined"
+
+
+@dataclass(frozen=True, kw_only=True)
+class InGroups(Subgrouping):
+    """An analysis that tests disjoint groups, and combines their bounds."""
+
+    combiner: CombinerLike
 
 
 @dataclass(frozen=True)
@@ -37,43 +46,43 @@ class WithinGroups:
 
     outcome: str
     grouping: Grouping
-    settings: Settings
+    settings: InGroups
     pooled: Comparison
     within: dict[int, Comparison]
 
     @classmethod
-    def of(cls, outcome: str, grouping: Grouping, settings: Settings) -> "WithinGroups":
+    def of(cls, outcome: str, grouping: Grouping, settings: InGroups) -> "WithinGroups":
         """Score `outcome` afresh within each group."""
         if not grouping.present:
             raise InputError(
                 f"Outcome {outcome!r}: no matched set lies wholly in one subgroup. Match exactly "
                 "on the modifiers."
             )
-        pooled, within = bounding.comparison(grouping.sample, outcome, settings), {}
-        with bounding.about(outcome):
+        pooled, within = comparison(grouping.sample, outcome, settings), {}
+        with about(outcome):
             pooled.bound()
         of_unit = grouping.group_of_unit
         for group in grouping.present:
             members = grouping.sample.where(of_unit == group)
-            within[group] = bounding.comparison(members, outcome, settings, pooled.statistic)
-            with bounding.about(f"{outcome}, where {grouping.labels[group]}"):
+            within[group] = comparison(members, outcome, settings, statistic=pooled.statistic)
+            with about(f"{outcome}, where {grouping.labels[group]}"):
                 within[group].bound()
         return cls(outcome, grouping, settings, pooled, within)
 
     @cached_property
     def bounds(self) -> dict[int, Bound]:
         """The bound of each group that holds a set."""
-        return {group: comparison.bound() for group, comparison in self.within.items()}
+        return {group: one.bound() for group, one in self.within.items()}
 
     def at(self, gamma: ArrayLike | dict[int, float]) -> GroupTests:
         """The tests at shared values of Γ, or at a mapping from each group to its own."""
-        chosen = {key: self.settings[key] for key in ("combiner", "alternative")}
-        return group_tests(self.bounds, gamma, **chosen)
+        combiner, alternative = self.settings.combiner, self.settings.alternative
+        return group_tests(self.bounds, gamma, combiner=combiner, alternative=alternative)
 
     def by_gamma(self, gamma: np.ndarray, *, closed: bool) -> pd.DataFrame:
         """A row for each Γ and test. Without `closed`, the adjusted bounds are left out."""
         tests, sizes = self.at(gamma), np.bincount(self.grouping.group + 1)
-        pooled = self.pooled.bound().p_upper(gamma, self.settings["alternative"])
+        pooled = self.pooled.bound().p_upper(gamma, self.settings.alternative)
         columns = {
             "test": ["pooled", "combined", *["group"] * len(self.bounds)],
             "number": [None, None, *(group + 1 for group in self.bounds)],
@@ -88,11 +97,10 @@ class WithinGroups:
             rows["p_adjusted"] = np.column_stack(adjusted).ravel()
         return rows
 
-    @cached_property
     def overview(self) -> pd.DataFrame:
         """A row for each test, with its sensitivity value and each group's size and balance."""
-        alpha, tests = self.settings["alpha"], self.at(1.0)
-        pooled = float(self.pooled.bound().sensitivity_value(alpha, self.settings["alternative"]))
+        alpha, tests = self.settings.alpha, self.at(1.0)
+        pooled = float(self.pooled.bound().sensitivity_value(alpha, self.settings.alternative))
         rows = self.by_gamma(np.ones(1), closed=False)[["outcome", "number", "group", "sets"]]
         medians = [np.median(one.differences()) for one in (self.pooled, *self.within.values())]
         rows["median_difference"] = [medians[0], np.nan, *medians[1:]]
@@ -117,73 +125,60 @@ class WithinGroups:
         return found
 
 
-def combined_findings(tested: list[WithinGroups], settings: Settings, how: str) -> Findings:
-    """The findings for every outcome; `how` is a sentence or two on how the groups were formed."""
-    gamma, combiner = (
-        np.unique(settings["gamma"]).astype(float),
-        Combiner.parse(settings["combiner"]),
-    )
-    table = stacked([one.by_gamma(gamma, closed=True) for one in tested])
-    groups = stacked([one.overview for one in tested])
-    grid = bounding.gamma_grid(settings, groups["sensitivity_value"], _CURVE_POINTS)
-    methods, citations = bounding.described({one.outcome: one.pooled for one in tested}, settings)
-    small = {
-        f"{one.outcome} in group {group + 1}": comparison
-        for one in tested
-        for group, comparison in one.within.items()
-        if comparison.contrasts != 1  # One pair's two values do not make an outcome binary.
-    }
-    described = tested[: wording.MOST_OUTCOMES_DESCRIBED]
-    return Findings(
-        Table(table, "The bound for each test at each Γ, alone and after closed testing.", False),
-        extras={
-            "groups": Table(
-                groups,
-                "The subgroups. A sensitivity value is the largest Γ at which an effect is "
-                f"found at level {settings['alpha']:g}, for a subgroup by closed testing; it is "
-                "blank if there is none. The last columns give the covariate that is least "
-                "balanced within the subgroup, and its standardised difference.",
-            ),
-            "adjusted": Table(
-                _wide(table[table["test"] != "pooled"], "p_adjusted"),
-                "The largest P-value at each Γ after closed testing. All of these may be compared "
-                "with α: the chance of any false claim in a row is at most α.",
-            ),
-            "bounds": Table(
-                _with_subsets(_wide(table, "p_upper"), combiner),
-                "The largest P-value at each Γ before closed testing: for one test of all the "
-                f"sets, for groups combined by {combiner.label}, and for each group alone."
-                + " The product is 1 if no bound is at or below the truncation."
-                * bool(combiner.truncation),
-            ),
-            "curves": Table(
-                stacked([one.by_gamma(grid, closed=False) for one in described]),
-                "Bounds on a fine grid of Γ.",
-                False,
-            ),
-            "differences": differences_table({one.outcome: one.grouping for one in tested}),
-        },
-        summary=[
-            *(sentence for one in described for sentence in _verdicts(one)),
-            wording.NOT_A_CONTRAST,
-            *wording.several_outcomes(len(tested)),
-        ],
-        warnings=wording.by_outcome(
-            {one.outcome: one.grouping.warnings + _imbalance(one) for one in tested}
+@dataclass(frozen=True)
+class Tested:
+    """One outcome's combined P-value without bias, and what its tests rest on."""
+
+    p: float
+    pooled: Basis
+    within: dict[int, Basis]
+    unplaced: Unplaced
+
+
+@dataclass(frozen=True)
+class GroupsResult:
+    """`table` has a row for each outcome, Γ and test, and `groups` one for each outcome and test.
+
+    `bounds` adds the subsets that closed testing visits. `trees` is empty if none was grown.
+    """
+
+    settings: InGroups
+    tested: dict[str, Tested]
+    table: pd.DataFrame
+    groups: pd.DataFrame
+    bounds: pd.DataFrame
+    curves: pd.DataFrame
+    differences: pd.DataFrame
+    trees: dict[str, Grown]
+
+    @classmethod
+    def of(cls, tested: list[WithinGroups], trees: dict[str, Grown], **own: Any) -> Self:
+        """The result for every outcome; `own` has the fields that a subclass adds."""
+        settings = tested[0].settings
+        gamma = np.unique(settings.gamma).astype(float)
+        table = stacked(one.by_gamma(gamma, closed=True) for one in tested)
+        groups = stacked(one.overview() for one in tested)
+        grid = gamma_grid(settings, groups["sensitivity_value"], _CURVE_POINTS)
+        facts = {
+            one.outcome: Tested(
+                float(one.at(1.0).p_combined),
+                Basis.of(one.pooled),
+                {group: Basis.of(within) for group, within in one.within.items()},
+                one.grouping.unplaced,
+            )
+            for one in tested
+        }
+        return cls(
+            settings,
+            facts,
+            table,
+            groups,
+            _with_subsets(by_number(table, "p_upper"), Combiner.parse(settings.combiner)),
+            stacked(one.by_gamma(grid, closed=False) for one in tested[:MOST_OUTCOMES_DRAWN]),
+            stacked(one.grouping.differences(one.outcome) for one in tested),
+            trees,
+            **own,
         )
-        + bounding.cautions(small, combined=max(len(one.within) for one in tested)),
-        methods=f"{how} {methods} Each group was scored on its own. The groups' bounds were "
-        f"combined by {combiner.label}, and closed testing controlled the family-wise error rate "
-        f"of claims about single groups. {wording.sides(settings)}",
-        citations=["hsu2013", *citations, combiner.citation, "marcus1976"],
-        facts={"alpha": settings["alpha"]},
-    )
-
-
-def _wide(table: pd.DataFrame, value: str) -> pd.DataFrame:
-    heading = table["test"].where(table["number"].isna(), "group " + table["number"].astype(str))
-    order = heading[table["number"].fillna(0).sort_values(kind="stable").index].unique()
-    return widened(table.assign(group=heading), value)[["outcome", "gamma", *order]]
 
 
 def _with_subsets(wide: pd.DataFrame, combiner: Combiner) -> pd.DataFrame:
@@ -198,44 +193,3 @@ def _with_subsets(wide: pd.DataFrame, combiner: Combiner) -> pd.DataFrame:
             combined = pd.Series(combine(p, combiner), p.index).clip(lower=SMALLEST_P)
             wide.insert(wide.shape[1] - len(groups), heading, combined)
     return wide
-
-
-def _imbalance(tested: WithinGroups) -> list[str]:
-    rows = tested.overview[2:]
-    limit = np.maximum(_IMBALANCE, _STANDARD_ERRORS * np.sqrt(2 / rows["sets"]))
-    poor = [
-        f"{row.least_balanced} in group {row.number} ({row.std_diff:.2f})"
-        for row in rows[rows["std_diff"].abs() > limit].itertuples()
-    ]
-    text = (
-        "Balance overall does not ensure it within subgroups, and these standardised differences "
-        f"are large: {phrases.listing(poor)}. Γ must cover any bias that they cause."
-    )
-    return [text] * bool(poor)
-
-
-def _verdicts(tested: WithinGroups) -> list[str]:
-    name, rows = tested.outcome, tested.overview
-    (pooled, overall), groups = rows["sensitivity_value"][:2], rows[2:]
-    test = (
-        f"combining {len(groups):,} subgroups" if len(groups) > 1 else "the test in the only group"
-    )
-    p = float(tested.at(1.0).p_combined)
-    sentences = [wording.overall(name, test, p, overall, tested.settings)]
-    shown = groups.dropna(subset="sensitivity_value")
-    shown = shown.sort_values("sensitivity_value", ascending=False, kind="stable")
-    if len(groups) > 1 and not np.isnan(overall):
-        claims = [
-            f"group {row.number} ({row.group}) up to "
-            + bounding.gamma_in_words(row.sensitivity_value)
-            for row in shown.itertuples()
-        ]
-        rest = "; it leaves the rest open" * (len(shown) < len(groups))
-        sentences.append(
-            f"{name}: closed testing shows an effect in {phrases.listing(claims)}{rest}."
-            if claims
-            else f"{name}: closed testing cannot say which of the subgroups are affected."
-        )
-    if groups["sets"].max() < rows["sets"].max():
-        sentences.append(wording.beside_pooled(name, pooled))
-    return sentences

@@ -6,11 +6,36 @@ import numpy as np
 import pandas as pd
 
 from hiddenbias import phrases
+from hiddenbias.analyses.method import Testing
 from hiddenbias.analyses.sample import Sample
 from hiddenbias.arrays import Ints
 from hiddenbias.errors import InputError
 from hiddenbias.files.values import spell
 from hiddenbias.subgroups.membership import NO_GROUP, refuse_too_many, shared_values
+
+MOST_OUTCOMES_DRAWN = 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subgrouping(Testing):
+    """An analysis of the covariates that might modify an effect."""
+
+    modifiers: list[str]
+
+
+@dataclass(frozen=True)
+class Unplaced:
+    """The `sets`, of a `total`, whose members share no subgroup, and how many `by_modifier`."""
+
+    sets: int
+    total: int
+    by_modifier: dict[str, int] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, shared: pd.DataFrame) -> "Unplaced":
+        """The sets that lack one of the levels that `matched_levels` found."""
+        counts = {str(name): n for name, n in shared.isna().sum().items() if n}
+        return cls(int(shared.isna().any(axis=1).sum()), len(shared), counts)
 
 
 @dataclass(frozen=True)
@@ -23,7 +48,7 @@ class Grouping:
     sample: Sample
     group: Ints
     labels: list[str]
-    warnings: list[str] = field(default_factory=list)
+    unplaced: Unplaced
 
     @property
     def present(self) -> list[int]:
@@ -37,10 +62,7 @@ class Grouping:
 
     def differences(self, outcome: str) -> pd.DataFrame:
         """Each set's mean outcome under treatment and control, and their difference."""
-        values, treated = self.sample.outcomes[outcome], self.sample.treated
-        sides = [
-            values.where(side).groupby(self.sample.sets).mean() for side in (treated, ~treated)
-        ]
+        sides = set_means(self.sample, outcome)
         return pd.DataFrame(
             {
                 "outcome": outcome,
@@ -52,6 +74,12 @@ class Grouping:
                 "difference": (sides[0] - sides[1]).to_numpy(),
             }
         )
+
+
+def set_means(sample: Sample, outcome: str) -> list[pd.Series]:
+    """Each set's mean outcome among its treated units, and among its controls."""
+    values, treated = sample.values[outcome], sample.treated
+    return [values.where(side).groupby(sample.sets).mean() for side in (treated, ~treated)]
 
 
 def crossed(sample: Sample, modifiers: list[str]) -> Grouping:
@@ -66,7 +94,7 @@ def crossed(sample: Sample, modifiers: list[str]) -> Grouping:
         for levels in cells.size().index.to_frame().itertuples(index=False)
     ]
     group = cells.ngroup().reindex(shared.index, fill_value=NO_GROUP).to_numpy()
-    return Grouping(sample, group, labels, inexact_warnings(shared, "are in no subgroup"))
+    return Grouping(sample, group, labels, Unplaced.of(shared))
 
 
 def matched_levels(sample: Sample, modifiers: list[str]) -> pd.DataFrame:
@@ -75,19 +103,6 @@ def matched_levels(sample: Sample, modifiers: list[str]) -> pd.DataFrame:
     for name in shared.columns[shared.isna().all()]:
         raise InputError(f"No matched set agrees on {name!r}. {_REMEDY}")
     return shared
-
-
-def inexact_warnings(shared: pd.DataFrame, fate: str) -> list[str]:
-    """A sentence that counts the sets without a level, if there are any."""
-    inexact = int(shared.isna().any(axis=1).sum())
-    if not inexact:
-        return []
-    counts = phrases.listing(f"{name}: {n:,}" for name, n in shared.isna().sum().items() if n)
-    return [
-        f"The members of {inexact:,} of {phrases.count(len(shared), 'matched set')} differ on a "
-        f"modifier or lack its value ({counts}). These sets {fate}. Matching with `exact:` "
-        "avoids this."
-    ]
 
 
 def level_label(column: str, level: object) -> str:

@@ -1,70 +1,58 @@
 """Groups found in a planning sample (Hsu, Small and Rosenbaum 2013, section 5)."""
 
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass
 
-import numpy as np
-
-from hiddenbias.analyses.sample import Sample
-from hiddenbias.analyses.splitting import split_sample
+from hiddenbias.analyses.comparisons import about
+from hiddenbias.analyses.method import Planning
+from hiddenbias.analyses.sample import Sample, WrittenPlan
+from hiddenbias.analyses.splitting import Split
 from hiddenbias.analyses.subgroups import trees
-from hiddenbias.analyses.subgroups.combined import WithinGroups, combined_findings
-from hiddenbias.analyses.subgroups.grouping import Grouping
-from hiddenbias.analyses.subgroups.plots import draw
-from hiddenbias.findings.findings import Findings
+from hiddenbias.analyses.subgroups.combined import GroupsResult, InGroups, WithinGroups
+from hiddenbias.analyses.subgroups.grouping import set_means
+from hiddenbias.analyses.subgroups.wording import minority
 from hiddenbias.sensitivity import pair_differences
-from hiddenbias.settings import Settings
-from hiddenbias.studies import bounding
 from hiddenbias.subgroups import Tree
 
-__all__ = ["draw", "plan", "run"]
 
-_RESPONSE = "signed differences in the planning sample"
+@dataclass(frozen=True)
+class PlannedResult(GroupsResult):
+    """The tests in part 2 of the `split`, whose part 1 has `planning_sets`."""
 
-
-def plan(sample: Sample, settings: Settings) -> dict[str, Any]:
-    """For each outcome, the tree of the signed differences in the planning sample."""
-    plans = {}
-    for outcome in sample.outcomes:
-        observed = sample.observed(outcome)
-        whole = Grouping(observed, np.zeros(len(np.unique(observed.sets)), dtype=int), ["all"])
-        means = whole.differences(outcome)
-        differences = means["difference"].to_numpy()
-        if settings["ties"] != "raw":
-            differences = pair_differences(means["treated"], means["control"])
-        with bounding.about(outcome):
-            grown = trees.grow(observed, differences, settings, signed=True)
-        plans[outcome] = {
-            "groups": trees.leaf_labels(grown.tree, observed),
-            "tree": grown.tree.as_mapping(),
-            "warnings": grown.warnings,
-        }
-    return {"outcomes": plans}
+    settings: "PlannedSubgroups"
+    split: Split
+    planning_sets: int
 
 
-def run(sample: Sample, settings: Settings, plans: dict[int, dict[str, Any]]) -> Findings:
-    """Test the planned groups in the rest of the sample, as if they had been fixed in advance."""
-    split, tested, nodes = split_sample(sample, settings), [], []
-    for outcome in sample.outcomes:
-        planned, observed = plans[1]["outcomes"][outcome], sample.part(2).observed(outcome)
-        tree = Tree.from_mapping(planned["tree"])
-        grouping = trees.in_leaves(tree, observed, settings["modifiers"], planned["warnings"])
-        tested.append(WithinGroups.of(outcome, grouping, settings))
-        nodes.append(trees.tree_nodes(outcome, tree, observed))
-    how = (
-        f"{split.description} Part 1 was used for planning and then set aside. "
-        f"{trees.tree_methods(_RESPONSE, settings)} Its leaves were tested in part 2."
-    )
-    found = combined_findings(tested, settings, how)
-    planning = sample.part(1).matched["set"].nunique()
-    return replace(
-        found,
-        extras=found.extras | {"tree": trees.tree_table(nodes)},
-        summary=[
-            *found.summary,
-            f"The groups were chosen with {planning:,} planning sets, which enter no test.",
-        ],
-        warnings=split.warnings + found.warnings,
-        citations=[*found.citations, "breiman1984", "heller2009"],
-        facts=found.facts | {"response": _RESPONSE},
-    )
+@dataclass(frozen=True, kw_only=True)
+class PlannedSubgroups(InGroups, trees.Growing, Planning):
+    """The leaves of a tree that is grown in one part of the sample, and tested in the other."""
+
+    def plan(self, part: Sample) -> WrittenPlan:
+        """For each outcome, the tree of the signed differences in the planning sample."""
+        plans = {}
+        for outcome in part.outcomes:
+            observed = part.observed(outcome)
+            treated, control = (side.to_numpy() for side in set_means(observed, outcome))
+            raw = self.ties == "raw"
+            differences = treated - control if raw else pair_differences(treated, control)
+            with about(outcome):
+                tree, used = trees.grow(observed, differences, self, signed=True)
+            plans[outcome] = {
+                "groups": trees.leaf_labels(tree, observed),
+                "tree": tree.as_mapping(),
+                "warnings": minority(tree.size, used.size),
+            }
+        return {"outcomes": plans}
+
+    def run(self, sample: Sample) -> PlannedResult:
+        """Test the planned groups in the rest of the sample, as if they had been fixed before."""
+        planning, tested, grown = sample.part(1), [], {}
+        for outcome in sample.outcomes:
+            tree = Tree.from_mapping(sample.plans[1]["outcomes"][outcome]["tree"])
+            observed = sample.part(2).observed(outcome)
+            grouping = trees.in_leaves(tree, observed, self.modifiers)
+            tested.append(WithinGroups.of(outcome, grouping, self))
+            total = planning.observed(outcome).matched["set"].nunique()
+            grown[outcome] = trees.as_grown(outcome, tree, observed, total, signed=True)
+        sets = planning.matched["set"].nunique()
+        return PlannedResult.of(tested, grown, split=self.divide(sample), planning_sets=sets)

@@ -1,32 +1,27 @@
-"""The figures of an analysis of effect modification, from whichever tables it has."""
+"""The figures of the analyses of effect modification."""
 
-from typing import TYPE_CHECKING
+from hiddenbias.analyses.subgroups.combined import GroupsResult
+from hiddenbias.analyses.subgroups.largest import LargestResult
+from hiddenbias.analyses.subgroups.wording import RESPONSES
+from hiddenbias.figures.style import Plot
+from hiddenbias.figures.subgroups import bound_curves, deviate_curves, group_boxes
+from hiddenbias.figures.tree import tree_diagram
 
-from hiddenbias.analyses.subgroups.wording import MOST_OUTCOMES_DESCRIBED
-from hiddenbias.findings.findings import Findings
 
-if TYPE_CHECKING:
-    from hiddenbias.figures.style import Plot
-
-
-def draw(findings: Findings) -> "dict[str, Plot]":
+def subgroup_plots(result: GroupsResult | LargestResult) -> dict[str, Plot]:
     """The tree, the differences by group, and bounds or deviates against Γ.
 
     The first outcome's figures are `tree`, `boxes` and `curves`; the second's `tree_2` and so on.
     """
-    from hiddenbias.figures import subgroups
-    from hiddenbias.figures.tree import tree_diagram
-
-    outcomes, plots = findings.table.frame["outcome"].unique(), {}
-    for place, outcome in enumerate(outcomes[:MOST_OUTCOMES_DESCRIBED], 1):
-        own = {key: t.frame[t.frame["outcome"] == outcome] for key, t in findings.extras.items()}
+    differences, plots = result.differences, {}
+    for place, (outcome, curves) in enumerate(result.curves.groupby("outcome", sort=False), 1):
         suffix = f"_{place}" * (place > 1)
-        if len(own.get("tree", ())) > 1:
-            plots[f"tree{suffix}"] = tree_diagram(own["tree"], findings.facts["response"])
-        plots[f"boxes{suffix}"] = subgroups.group_boxes(own["differences"])
+        if (grown := result.trees.get(str(outcome))) and grown.columns:
+            plots[f"tree{suffix}"] = tree_diagram(grown.nodes, RESPONSES[grown.signed])
+        plots[f"boxes{suffix}"] = group_boxes(differences[differences["outcome"] == outcome])
         plots[f"curves{suffix}"] = (
-            subgroups.deviate_curves(own["curves"])
-            if "deviates" in own
-            else subgroups.bound_curves(own["curves"], findings.facts["alpha"])
+            deviate_curves(curves)
+            if isinstance(result, LargestResult)
+            else bound_curves(curves, result.settings.alpha)
         )
     return plots

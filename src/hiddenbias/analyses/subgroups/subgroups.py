@@ -1,45 +1,46 @@
 """Tests within groups fixed in advance (Hsu, Small and Rosenbaum 2013, section 3)."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 import pandas as pd
 
 from hiddenbias import phrases
+from hiddenbias.analyses.comparisons import about
 from hiddenbias.analyses.sample import Sample
-from hiddenbias.analyses.subgroups.combined import WithinGroups, combined_findings
+from hiddenbias.analyses.subgroups.combined import GroupsResult, InGroups, WithinGroups
 from hiddenbias.analyses.subgroups.grouping import crossed
-from hiddenbias.analyses.subgroups.plots import draw
 from hiddenbias.analyses.subgroups.tables import stacked
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.files.names import fold
 from hiddenbias.files.values import spell
-from hiddenbias.findings.findings import Findings, Table
-from hiddenbias.settings import Settings
-from hiddenbias.studies import bounding
-
-__all__ = ["draw", "run"]
 
 
-def run(sample: Sample, settings: Settings) -> Findings:
-    """Bound each group's P-value, combine the bounds, and say which groups are affected."""
-    modifiers, tested = settings["modifiers"], []
-    for outcome in sample.outcomes:
-        observed = sample.observed(outcome)
-        with bounding.about(outcome):
-            grouping = crossed(observed, modifiers)
-        tested.append(WithinGroups.of(outcome, grouping, settings))
-    how = f"Matched sets were divided by {phrases.listing(modifiers, most=30)}."
-    found = combined_findings(tested, settings, how)
-    if not settings["group_gamma"]:
-        return found
-    known = crossed(sample, modifiers).labels
-    cases = [_by_label(case, known, modifiers) for case in settings["group_gamma"]]
-    own = Table(
-        stacked(_case(one, n, case) for one in tested for n, case in enumerate(cases, 1)),
-        "Cases in which each group has a Γ of its own: its bound alone and after closed testing, "
-        "and the bound for all groups combined.",
-    )
-    return replace(found, extras=found.extras | {"group_gamma": own})
+@dataclass(frozen=True)
+class SubgroupsResult(GroupsResult):
+    """`cases` has the tests in which each group has a Γ of its own, if any were asked for."""
+
+    cases: pd.DataFrame | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subgroups(InGroups):
+    """A group for each combination of the modifiers' levels."""
+
+    group_gamma: list[dict[object, float]]
+
+    def run(self, sample: Sample) -> SubgroupsResult:
+        """Bound each group's P-value, combine the bounds, and find which groups are affected."""
+        tested, own = [], None
+        for outcome in sample.outcomes:
+            observed = sample.observed(outcome)
+            with about(outcome):
+                grouping = crossed(observed, self.modifiers)
+            tested.append(WithinGroups.of(outcome, grouping, self))
+        if self.group_gamma:
+            known = crossed(sample, self.modifiers).labels
+            cases = [_by_label(case, known, self.modifiers) for case in self.group_gamma]
+            own = stacked(_case(one, n, case) for one in tested for n, case in enumerate(cases, 1))
+        return SubgroupsResult.of(tested, {}, cases=own)
 
 
 def _by_label(case: dict[object, float], labels: list[str], names: list[str]) -> dict[str, float]:

@@ -4,9 +4,6 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from hiddenbias.analyses.subgroups.grouping import Grouping
-from hiddenbias.findings.findings import Table
-
 
 def stacked(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """The outcomes' rows, one after another."""
@@ -20,7 +17,8 @@ def widened(rows: pd.DataFrame, value: str) -> pd.DataFrame:
     return keys.join(wide, on=list(keys)).reset_index(drop=True)
 
 
-def differences_table(groupings: dict[str, Grouping]) -> Table:
-    """The table from which the figures draw each set's difference."""
-    frame = stacked(grouping.differences(outcome) for outcome, grouping in groupings.items())
-    return Table(frame, "Each set's subgroup and treated-minus-control difference.", shown=False)
+def by_number(table: pd.DataFrame, value: str) -> pd.DataFrame:
+    """`widened` for tests in disjoint groups, which are headed by their numbers."""
+    heading = table["test"].where(table["number"].isna(), "group " + table["number"].astype(str))
+    order = heading[table["number"].fillna(0).sort_values(kind="stable").index].unique()
+    return widened(table.assign(group=heading), value)[["outcome", "gamma", *order]]

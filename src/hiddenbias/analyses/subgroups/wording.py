@@ -3,14 +3,23 @@
 import numpy as np
 
 from hiddenbias import phrases
-from hiddenbias.settings import Settings
-from hiddenbias.studies import bounding
+from hiddenbias.analyses.method import Testing
+from hiddenbias.analyses.subgroups.grouping import Unplaced
+from hiddenbias.analyses.subgroups.trees import NOISE, USUAL_COMPLEXITY, Growing
+from hiddenbias.analyses.wording import SIDES, bias_in_words, gamma_in_words, p_in_words
 
-MOST_OUTCOMES_DESCRIBED = 5
 NOT_A_CONTRAST = (
     "A subgroup without a significant result may still be affected, and a difference between "
     "subgroups in sensitivity to bias is not itself a test that their effects differ."
 )
+AFTER_CLOSED_TESTING = (
+    "The largest P-value at each Γ after closed testing. All of these may be compared "
+    "with α: the chance of any false claim in a row is at most α."
+)
+DIFFERENCES = "Each set's subgroup and treated-minus-control difference."
+NODES = "The nodes of the tree, with the sets that grew it; `number` marks the leaves."
+# What a tree was fitted to, by whether it saw signs.
+RESPONSES = {False: "absolute pair differences", True: "signed differences in the planning sample"}
 
 _EFFECTS = {
     "greater": "that treatment raises the outcome",
@@ -19,15 +28,15 @@ _EFFECTS = {
 }
 
 
-def overall(outcome: str, test: str, p: float, value: float, settings: Settings) -> str:
+def overall(outcome: str, test: str, p: float, value: float, settings: Testing) -> str:
     """The verdict of `test` on the hypothesis of no effect, from its P-value without bias."""
-    evidence, effect = bounding.p_in_words(p), _EFFECTS[settings["alternative"]]
+    evidence, effect = p_in_words(p), _EFFECTS[settings.alternative]
     if np.isnan(value):
         return f"{outcome}: even without hidden bias, {test} does not show {effect} ({evidence})."
     return (
         f"{outcome}: {test} shows {effect} for at least some units ({evidence} without hidden "
-        f"bias). The P-value stays at or below {settings['alpha']:g} for any hidden bias up to "
-        f"{bounding.bias_in_words(value)}"
+        f"bias). The P-value stays at or below {settings.alpha:g} for any hidden bias up to "
+        f"{bias_in_words(value)}"
     )
 
 
@@ -35,23 +44,51 @@ def beside_pooled(outcome: str, value: float) -> str:
     """What one test of all the sets, with this sensitivity value, would have said."""
     verdict = "is not significant"
     if value >= 1:
-        verdict = f"withstands bias up to {bounding.gamma_in_words(value)}"
+        verdict = f"withstands bias up to {gamma_in_words(value)}"
     return f"{outcome}: for comparison, one test of all the sets, ignoring subgroups, {verdict}."
 
 
-def several_outcomes(count: int) -> list[str]:
-    """The caveat that an analysis of more than one outcome needs."""
-    if count == 1:
-        return []
-    rest = " The tables give those that are not described here." * (count > MOST_OUTCOMES_DESCRIBED)
-    return [
-        f"Each of the {count:,} outcomes is tested alone, with no allowance for the rest.{rest}"
-    ]
-
-
-def sides(settings: Settings) -> str:
+def sides(settings: Testing) -> str:
     """A sentence on the direction of the tests."""
-    return f"Tests were {bounding.SIDES[settings['alternative']]}."
+    return f"Tests were {SIDES[settings.alternative]}."
+
+
+def tree_methods(settings: Growing, *, signed: bool) -> str:
+    """A sentence on how the tree was grown."""
+    within = phrases.listing(f"{name} within {t:g}" for name, t in settings.tolerance.items())
+    usual = f"the larger of {USUAL_COMPLEXITY} and {NOISE} over the number of sets"
+    return (
+        f"A regression tree (complexity {settings.complexity or usual}, at least "
+        f"{settings.min_split} sets to split and {settings.min_leaf} in a leaf) was fitted to the "
+        f"ranks of the {RESPONSES[signed]} on {phrases.listing(settings.modifiers, most=30)}, "
+        f"in the sets that agree on all of these{f' ({within})' if within else ''}."
+    )
+
+
+def minority(used: int, total: int) -> list[str]:
+    """A warning if a tree rests on a minority of the sets."""
+    return [
+        f"Only {used:,} of {total:,} sets agree on every modifier and could grow the tree. Name "
+        "fewer modifiers, match on them with `exact:`, or give numeric ones a `tolerance`."
+    ] * bool(2 * used < total)
+
+
+def inexact(unplaced: Unplaced, fate: str) -> list[str]:
+    """A warning that counts the sets without a level of some modifier, if there are any."""
+    counts = phrases.listing(f"{name}: {n:,}" for name, n in unplaced.by_modifier.items())
+    return [
+        f"The members of {unplaced.sets:,} of {phrases.count(unplaced.total, 'matched set')} "
+        f"differ on a modifier or lack its value ({counts}). These sets {fate}. Matching with "
+        "`exact:` avoids this."
+    ] * bool(unplaced.sets)
+
+
+def across_leaves(unplaced: Unplaced, noun: str, fate: str) -> list[str]:
+    """A warning that counts the sets in no one leaf of a tree, if there are any."""
+    return [
+        f"The members of {unplaced.sets:,} of {phrases.count(unplaced.total, noun)} fall in "
+        f"different leaves of the tree, or lack a value that it needs. {fate}"
+    ] * bool(unplaced.sets)
 
 
 def by_outcome(sentences: dict[str, list[str]]) -> list[str]:

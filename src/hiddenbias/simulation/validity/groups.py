@@ -7,7 +7,9 @@ from itertools import product
 import numpy as np
 
 from hiddenbias.analyses.cautions import cautions
-from hiddenbias.analyses.subgroups.largest import Largest, normal_cautions
+from hiddenbias.analyses.comparisons import Basis
+from hiddenbias.analyses.subgroups.largest import Overlapping
+from hiddenbias.analyses.subgroups.largest_findings import normal_cautions
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.combining.combiners import CombinerLike
 from hiddenbias.sensitivity import Comparison, set_bound
@@ -20,7 +22,6 @@ from hiddenbias.simulation.validity.bias import (
 )
 from hiddenbias.simulation.validity.case import ALPHA, Case, Check, Warnings, paired
 from hiddenbias.subgroups import (
-    MaximumTest,
     group_bounds,
     group_tests,
     magnitude_tree,
@@ -115,9 +116,9 @@ def _trees(affected: bool, case: Case, rng: np.random.Generator, n: int) -> dict
     for statistic in ("wilcoxon", "u"):
         test = nested_groups(differences, by_size, statistic)
 
-        def warnings(at: int, test: MaximumTest = test, statistic: str = statistic) -> list[str]:
+        def warnings(at: int, statistic: str = statistic) -> list[str]:
             sizes = np.bincount(by_size[at]).cumsum()
-            return _maximum_warnings(test, sizes, paired(differences[at], statistic))
+            return _maximum_warnings(sizes, paired(differences[at], statistic))
 
         checks[f"nested groups, {statistic}"] = Check(test.rejects(case.gamma, ALPHA), warnings)
     return checks
@@ -143,7 +144,7 @@ def _submax(responses: str, case: Case, rng: np.random.Generator, n: int) -> dic
     differences *= 1 + modifiers["b"]
     for name, (statistic, scale) in _SCORES.items():
         test = pair_submax(differences, modifiers, statistic, scale=scale)
-        warnings = partial(_pair_submax_warnings, test, test.sizes, differences, statistic)
+        warnings = partial(_pair_submax_warnings, test.sizes, differences, statistic)
         checks[name] = Check(test.rejects(case.gamma, ALPHA), warnings)
     return checks
 
@@ -157,7 +158,7 @@ def _submax_claims(
     for name, (statistic, scale) in _SCORES.items():
         test = pair_submax(differences, modifiers, statistic, scale=scale)
         p = test.p_adjusted(case.gamma)[:, test.comparisons.index(("a", 0))]
-        warnings = partial(_pair_submax_warnings, test, test.sizes, differences, statistic)
+        warnings = partial(_pair_submax_warnings, test.sizes, differences, statistic)
         checks[f"closed testing, {name}"] = Check(p <= ALPHA, warnings)
     return checks
 
@@ -171,9 +172,7 @@ def _submax_in_sets(
     for name, (statistic, scale) in _SCORES.items():
         outcome = biased_outcomes(fixed, treated, sets, statistic, case.gamma, rng)
         test = set_submax(outcome, treated, sets, modifiers, statistic, scale=scale)
-        warnings = partial(
-            _set_submax_warnings, test, test.sizes, outcome, treated, sets, statistic
-        )
+        warnings = partial(_set_submax_warnings, test.sizes, outcome, treated, sets, statistic)
         checks[name] = Check(test.rejects(case.gamma, ALPHA), warnings)
     return checks
 
@@ -189,13 +188,12 @@ def _group_warnings(differences: Floats, group: Ints) -> Warnings:
 
 
 def _pair_submax_warnings(
-    test: MaximumTest, sizes: Ints, differences: Floats, statistic: StatisticLike, at: int
+    sizes: Ints, differences: Floats, statistic: StatisticLike, at: int
 ) -> list[str]:
-    return _maximum_warnings(test, sizes, paired(differences[at], statistic))
+    return _maximum_warnings(sizes, paired(differences[at], statistic))
 
 
 def _set_submax_warnings(
-    test: MaximumTest,
     sizes: Ints,
     outcome: Floats,
     treated: np.ndarray,
@@ -203,10 +201,9 @@ def _set_submax_warnings(
     statistic: StatisticLike,
     at: int,
 ) -> list[str]:
-    return _maximum_warnings(test, sizes, Comparison(outcome[at], treated, sets, statistic))
+    return _maximum_warnings(sizes, Comparison(outcome[at], treated, sets, statistic))
 
 
-def _maximum_warnings(test: MaximumTest, sizes: Ints, pooled: Comparison) -> list[str]:
+def _maximum_warnings(sizes: Ints, pooled: Comparison) -> list[str]:
     labels = [str(number) for number in range(len(sizes))]
-    settings = {"alpha": ALPHA, "alternative": "greater"}
-    return normal_cautions([Largest("outcome", test, labels, sizes.tolist(), pooled, settings)])
+    return normal_cautions([Overlapping("outcome", labels, sizes.tolist(), Basis.of(pooled))])

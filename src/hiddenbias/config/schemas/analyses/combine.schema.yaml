@@ -1,4 +1,8 @@
 description: Joint evidence that any outcome is affected, how many are, and which.
+x-code:
+  method: many_outcomes.combine:Combine
+  findings: many_outcomes.combine_findings:combine_findings
+  plots: many_outcomes.plots:combine_plots
 type: object
 additionalProperties: false
 x-groups: 2

@@ -1,4 +1,8 @@
 description: Each half of the sample chooses the outcomes, tails and statistics to test in the other half.
+x-code:
+  method: many_outcomes.cross_screening:CrossScreening
+  findings: many_outcomes.screening_findings:cross_screening_findings
+  plots: many_outcomes.plots:screening_plots
 type: object
 additionalProperties: false
 x-groups: 2

@@ -1,4 +1,8 @@
 description: Every outcome on the whole sample, corrected for all the outcomes, tails and statistics.
+x-code:
+  method: many_outcomes.multiple_outcomes:MultipleOutcomes
+  findings: many_outcomes.familywise_findings:multiple_outcomes_findings
+  plots: many_outcomes.plots:familywise_plots
 type: object
 additionalProperties: false
 x-groups: 2

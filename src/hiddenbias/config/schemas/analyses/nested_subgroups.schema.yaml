@@ -1,4 +1,8 @@
 description: One test of no effect that looks hardest where a tree finds large absolute differences.
+x-code:
+  method: subgroups.nested_subgroups:NestedSubgroups
+  findings: subgroups.largest_findings:nested_findings
+  plots: subgroups.plots:subgroup_plots
 type: object
 additionalProperties: false
 x-groups: 2
@@ -6,7 +10,10 @@ required: [modifiers]
 properties:
   method: {const: nested_subgroups}
   modifiers: {$ref: "subgroups#/$defs/modifiers"}
-  statistic: {$ref: "subgroups#/$defs/statistic"}
+  statistic:
+    description: The test statistic, one for pairs.
+    $ref: "statistic#/$defs/statistic"
+    default: wilcoxon
   alternative: {$ref: "subgroups#/$defs/alternative"}
   tolerance: {$ref: "subgroups#/$defs/tolerance"}
   complexity: {$ref: "subgroups#/$defs/complexity"}

@@ -1,4 +1,8 @@
 description: Groups found by a tree in a planning sample, and tested in the rest.
+x-code:
+  method: subgroups.planned_subgroups:PlannedSubgroups
+  findings: subgroups.combined_findings:planned_findings
+  plots: subgroups.plots:subgroup_plots
 x-planning-parts: [1]
 type: object
 additionalProperties: false

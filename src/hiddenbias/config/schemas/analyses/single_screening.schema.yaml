@@ -1,4 +1,8 @@
 description: A small part of the sample chooses the outcomes, tails and statistics to test in the rest.
+x-code:
+  method: many_outcomes.single_screening:SingleScreening
+  findings: many_outcomes.screening_findings:single_screening_findings
+  plots: many_outcomes.plots:screening_plots
 type: object
 additionalProperties: false
 x-groups: 2

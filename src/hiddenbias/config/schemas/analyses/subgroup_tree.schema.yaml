@@ -1,4 +1,8 @@
 description: Groups found by a tree from the absolute differences, with closed testing for each.
+x-code:
+  method: subgroups.subgroup_tree:SubgroupTree
+  findings: subgroups.combined_findings:tree_findings
+  plots: subgroups.plots:subgroup_plots
 type: object
 additionalProperties: false
 x-groups: 2

@@ -1,4 +1,8 @@
 description: Tests within groups fixed in advance, combined, with closed testing for each group.
+x-code:
+  method: subgroups.subgroups:Subgroups
+  findings: subgroups.combined_findings:subgroups_findings
+  plots: subgroups.plots:subgroup_plots
 type: object
 additionalProperties: false
 x-groups: 2

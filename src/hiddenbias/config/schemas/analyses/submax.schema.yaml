@@ -1,4 +1,8 @@
 description: The largest deviate of all sets and of each level of each modifier, with closed testing.
+x-code:
+  method: subgroups.submax:Submax
+  findings: subgroups.largest_findings:submax_findings
+  plots: subgroups.plots:subgroup_plots
 type: object
 additionalProperties: false
 x-groups: 2

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from hiddenbias import run_study
-from hiddenbias.analyses.subgroups.plots import draw
+from hiddenbias.analyses.subgroups.plots import subgroup_plots
 from hiddenbias.errors import InputError
 from hiddenbias.figures.style import house_style
 from hiddenbias.findings.findings import Findings
@@ -184,7 +184,7 @@ def test_tied_and_partly_missing_outcomes_get_sound_findings_and_figures(analyse
     assert p["flat"] == 1
     assert p["y"] < 1e-6
     with house_style():
-        assert {"boxes", "curves", "boxes_2", "curves_2"} <= set(draw(found))
+        assert {"boxes", "curves", "boxes_2", "curves_2"} <= set(subgroup_plots(found.result))
 
 
 @pytest.mark.parametrize(

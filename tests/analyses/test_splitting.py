@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 from hiddenbias.analyses.sample import Sample
-from hiddenbias.analyses.splitting import assign_parts, split_sample
+from hiddenbias.analyses.split_wording import split_cautions
+from hiddenbias.config.methods import as_method
 from hiddenbias.errors import InputError
 
 
@@ -16,11 +17,21 @@ def sample_of(shapes, **columns):
     ]
     matched = pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1), ["set", "group"])
     matched["group"] = pd.Categorical(matched["group"], ["treated", "control"])
-    return Sample(matched, None, pd.DataFrame(columns, matched.index))
+    return Sample(matched, {}, matched[[]], pd.DataFrame(columns, matched.index))
 
 
 def settings(analysis="cross_screening", seed=1, **split):
-    return {"method": analysis, "seed": seed, "split": {"method": "random"} | split}
+    rest = {"gamma": [1], "alpha": 0.05, "ties": "raw", "alternative": "less", "spread": 1}
+    own = {"method": analysis, "seed": seed, "split": {"method": "random"} | split}
+    return as_method("analyses", own | rest | {"procedure": "holm"})
+
+
+def split_sample(sample, analysis):
+    return analysis.divide(sample)
+
+
+def assign_parts(sample, analysis):
+    return analysis.divide(sample).parts
 
 
 @pytest.mark.parametrize(
@@ -52,11 +63,11 @@ def test_clusters_linked_by_a_set_stay_together():
     sample = sample_of([(1, 1)] * 8, school=school)
     for seed in range(10):
         split = split_sample(sample, settings(seed=seed, clusters="school"))
-        assert (split.first.groupby(sample.columns["school"]).nunique() == 1).all()
-        assert (split.first.groupby(sample.sets).nunique() == 1).all()
-    assert "1 matched set come from different clusters" in split.warnings[0]
-    assert "left 4 to be split" in split.warnings[0]
-    assert "missing for 1 unit" in split.warnings[1]
+        assert (split.parts.groupby(sample.columns["school"]).nunique() == 1).all()
+        assert (split.parts.groupby(sample.sets).nunique() == 1).all()
+    assert "1 matched set come from different clusters" in split_cautions(split)[0]
+    assert "left 4 to be split" in split_cautions(split)[0]
+    assert "missing for 1 unit" in split_cautions(split)[1]
 
 
 def test_clusters_linked_into_one_are_refused():
@@ -70,8 +81,8 @@ def test_given_list_or_file(tmp_path, encoding):
     path.write_text("# part 1\r\n2, 4\r\n9\r\n", encoding=encoding)
     for sets in ([2, 4, 9], str(path)):
         split = split_sample(sample, settings(method="given", sets=sets))
-        assert set(sample.sets[split.first]) == {2, 4}
-        assert "1 set that this analysis does not hold (9)" in split.warnings[0]
+        assert set(sample.sets[split.parts == 1]) == {2, 4}
+        assert "1 set that this analysis does not hold (9)" in split_cautions(split)[0]
 
 
 def test_given_refusals(tmp_path):
@@ -88,9 +99,9 @@ def test_given_refusals(tmp_path):
 def test_covariate_split_does_not_depend_on_who_was_treated():
     sample = sample_of([(1, 1)] * 5, age=[5, 6, 5, 50, 50, 5, 50, 60, 5, np.nan])
     split = split_sample(sample, settings(method="covariate", first={"column": "age", "below": 18}))
-    assert set(sample.sets[split.first]) == {1}
-    assert "In 3 matched sets" in split.warnings[0]
-    assert "For 1 unit" in split.warnings[1]
+    assert set(sample.sets[split.parts == 1]) == {1}
+    assert "In 3 matched sets" in split_cautions(split)[0]
+    assert "For 1 unit" in split_cautions(split)[1]
 
 
 def test_covariate_split_divides_strata_and_counts_the_stranded():
@@ -99,5 +110,5 @@ def test_covariate_split_divides_strata_and_counts_the_stranded():
     split = split_sample(
         sample, settings(method="covariate", first={"column": "young", "above": 0})
     )
-    assert split.first.astype(int).tolist() == young
-    assert "leaves 1 unit" in split.warnings[0]
+    assert (2 - split.parts).tolist() == young
+    assert "leaves 1 unit" in split_cautions(split)[0]

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hiddenbias.studies.analyses import combine, cross_screening, multiple_outcomes
 from scipy import stats
 
 from hiddenbias import run_study
+from hiddenbias.config.methods import code_of
 from hiddenbias.errors import InputError
 from hiddenbias.figures.style import house_style
+from hiddenbias.findings.findings import Findings
 from hiddenbias.planning import cross_screen, follow_plan, make_plan
 from hiddenbias.sensitivity import pair_bounds
 
@@ -44,7 +45,8 @@ def analyse(tmp_path):
             "gamma": [2, 1],
             "analyses": {"main": analysis},
         }
-        return run_study({"studies": {"study": study}}).analyses["main"]
+        run_study({"studies": {"study": study}}).analyses["main"].save(tmp_path / "stored")
+        return Findings.load(tmp_path / "stored")
 
     return run
 
@@ -171,13 +173,13 @@ def test_declared_independence_is_used_and_questioned(analyse):
     assert len(analyse(people(), **options).warnings) == 1
 
 
-@pytest.mark.parametrize("module", [cross_screening, multiple_outcomes, combine])
-def test_all_tied_outcomes_give_no_evidence_and_still_draw(analyse, module):
-    found = analyse(people(outcomes=2).assign(y0=1, y1=2), method=module.__name__.split(".")[-1])
+@pytest.mark.parametrize("method", ["cross_screening", "multiple_outcomes", "combine"])
+def test_all_tied_outcomes_give_no_evidence_and_still_draw(analyse, method):
+    found = analyse(people(outcomes=2).assign(y0=1, y1=2), method=method)
     assert (found.table.frame.filter(regex="^p_") == 1).all(axis=None)
     assert "does not show there is no effect" in found.summary[0]
     with house_style():
-        for plot in module.draw(found).values():
+        for plot in code_of("analyses", method, "plots")(found.result).values():
             plot.figure.draw_without_rendering()
 
 

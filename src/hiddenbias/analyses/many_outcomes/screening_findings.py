@@ -1,0 +1,130 @@
+"""The tables and sentences of single screening and cross-screening."""
+
+from dataclasses import replace
+
+from hiddenbias import phrases
+from hiddenbias.analyses.cautions import cautions
+from hiddenbias.analyses.many_outcomes.familywise_findings import (
+    PROCEDURE_SOURCES,
+    familywise_findings,
+)
+from hiddenbias.analyses.many_outcomes.screening import ScreeningResult
+from hiddenbias.analyses.split_wording import split_cautions, split_in_words
+from hiddenbias.analyses.splitting import RandomSplit
+from hiddenbias.analyses.wording import described
+from hiddenbias.combining.adjusting import PROCEDURES
+from hiddenbias.findings.findings import Findings, Table
+
+# Up to here a correction on the whole sample is expected to do better (Zhao et al., section 4.1).
+_FEW_OUTCOMES = 10
+
+
+def single_screening_findings(result: ScreeningResult) -> Findings:
+    """What part 2 shows of the outcomes that part 1 chose."""
+    parts = result.split.parts
+    how = (
+        f"Part 1 ({(parts == 1).sum():,} of {len(parts):,} units) planned the analysis and was "
+        f"then set aside; part 2 was tested at level {result.settings.alpha:g}."
+    )
+    return _findings(result, how, ["heller2009", "zhao2018"])
+
+
+def cross_screening_findings(result: ScreeningResult) -> Findings:
+    """What either part shows, and what both do."""
+    how = (
+        "Each part planned the analysis of the other, which was tested at level "
+        f"{result.settings.alpha / 2:g}; an outcome was rejected if either part rejected it "
+        "(cross-screening)."
+    )
+    found, warnings = _findings(result, how, ["zhao2018", "bogomolov2013"]), []
+    if (outcomes := len(result.adjusted.outcomes)) <= _FEW_OUTCOMES:
+        warnings.append(
+            f"Cross-screening is valid with {phrases.count(outcomes, 'outcome')}, but it is "
+            f"meant for many. With {_FEW_OUTCOMES} or fewer, `method: multiple_outcomes` usually "
+            "has more power. Choose between them before seeing either result."
+        )
+    if opposed := result.opposed:
+        warnings.append(f"The parts reject {phrases.listing(opposed)} in opposite directions.")
+    summary = found.summary + _replication(result)
+    return replace(found, summary=summary, warnings=warnings + found.warnings)
+
+
+def _findings(result: ScreeningResult, how: str, sources: list[str]) -> Findings:
+    settings, found = result.settings, familywise_findings(result.adjusted, result.settings)
+    bounds, citations = described(result.bases, settings.adjust)
+    extras = {
+        "plans": Table(
+            result.plans,
+            "Each outcome's best tail, statistic and sensitivity value in the planning part.",
+            shown=False,
+        ),
+        "tests": Table(
+            result.tests,
+            "The one-sided tests made in each part, before and after adjustment.",
+            shown=False,
+        ),
+        "candidates": Table(
+            result.candidates,
+            "Every one-sided bound, planned or not. Choosing among these voids the error rate.",
+            shown=False,
+        ),
+    }
+    return replace(
+        found,
+        extras=found.extras | extras,
+        warnings=[*split_cautions(result.split), *_doubts(result), *cautions(result.bases)],
+        methods=f"{split_in_words(result.split)} {how} {_planning_in_words(result)} {bounds}",
+        citations=[*sources, *PROCEDURE_SOURCES[settings.procedure], *citations],
+    )
+
+
+def _replication(result: ScreeningResult) -> list[str]:
+    table, alpha = result.adjusted.table, result.settings.alpha
+    if not (table["p_adjusted"] <= alpha).any():
+        return []
+    reach = table[table["p_replicated"] <= alpha].groupby("outcome")["gamma"].max()
+    if reach.empty:
+        return [
+            f"At Γ = {table['gamma'].min():g}, no outcome is rejected in the same direction by "
+            "both parts. Rejection by one part is enough for the findings above."
+        ]
+    order = result.adjusted.order
+    found = phrases.listing(f"{name} (Γ = {reach[name]:g})" for name in order if name in reach)
+    meaning = (
+        "With parts drawn at random, that adds little to the findings above."
+        if isinstance(result.split.rule, RandomSplit)
+        else "That is evidence of an effect in each of the two parts."
+    )
+    return [f"Both parts reject, up to the listed value of Γ in brackets: {found}. {meaning}"]
+
+
+def _planning_in_words(result: ScreeningResult) -> str:
+    settings, tested = result.settings, result.plans["tested"]
+    kept = result.plans["order"][tested].max()
+    chosen = ["tail"] * (settings.alternative == "two-sided")
+    if len(statistics := settings.candidates) > 1:
+        chosen.append(f"statistic (from {phrases.listing(statistics)})")
+    choice = f", giving each the {phrases.listing(chosen)} that made it so" if chosen else ""
+    which = "All" if tested.all() else f"The first {kept:,}"
+    procedure = PROCEDURES[settings.procedure]
+    if settings.procedure in ("fallback", "recycling"):
+        procedure += f", with the level shared among the first {min(settings.spread, kept)}"
+    return (
+        f"A plan ordered the outcomes by their sensitivity values, least sensitive first{choice}. "
+        f"{which} of them went on to one-sided tests, by {procedure}."
+    )
+
+
+def _doubts(result: ScreeningResult) -> list[str]:
+    procedure, doubts = result.settings.procedure, []
+    if procedure in ("bonferroni", "holm") and result.plans["tested"].all():
+        doubts.append(
+            f"Every outcome is tested, and `procedure: {procedure}` ignores their "
+            "order, so the split gains little. Set a small `keep:`, or use `fixed_sequence`."
+        )
+    return doubts + [
+        f"Part {number} has no set with {phrases.listing(absent)} for both groups. "
+        "Those planned tests count as not significant."
+        for number, absent in result.absent.items()
+        if absent
+    ]

@@ -1,0 +1,190 @@
+"""The tables and sentences of tests by the largest deviate."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from hiddenbias import phrases
+from hiddenbias.analyses.cautions import skewness_cautions
+from hiddenbias.analyses.method import Testing
+from hiddenbias.analyses.subgroups import wording
+from hiddenbias.analyses.subgroups.largest import Largest, LargestResult, Overlapping
+from hiddenbias.analyses.subgroups.nested_subgroups import NestedResult
+from hiddenbias.analyses.subgroups.submax import ALL_SETS, SubmaxResult
+from hiddenbias.analyses.subgroups.tables import stacked, widened
+from hiddenbias.analyses.wording import MOST_OUTCOMES_DESCRIBED, described, several_outcomes
+from hiddenbias.findings.findings import Findings, Table
+from hiddenbias.sensitivity.statistic import as_statistic
+
+_FEW_SETS = 30
+_CAPTION = "Each comparison's deviate at each Γ, and the bound for the largest."
+
+
+def nested_findings(result: NestedResult) -> Findings:
+    """Whether anyone is affected, and the tree that said where to look."""
+    settings, tests, trees = result.settings, result.tested, result.trees
+    methods, citations = described({one.outcome: one.pooled for one in tests})
+    fate = "Such a pair enters only the comparisons that hold both its members."
+    doubts = {
+        one.outcome: wording.minority(trees[one.outcome].used, trees[one.outcome].total)
+        + wording.across_leaves(one.unplaced, "pair", fate)
+        for one in tests
+    }
+    first = tests[:MOST_OUTCOMES_DESCRIBED]
+    return Findings(
+        Table(result.table, _CAPTION, False),
+        extras={
+            "groups": Table(
+                result.leaves,
+                "The leaves of the tree, in falling order of the mean rank of their absolute "
+                "differences (scaled to at most 1), with the pairs that grew them.",
+            ),
+            **_deviate_tables(result),
+            "tree": Table(stacked(one.nodes for one in trees.values()), wording.NODES, False),
+            "differences": Table(result.differences, wording.DIFFERENCES, False),
+        },
+        summary=[
+            *(s for one in first for s in _verdicts(one, "the test by nested subgroups", settings)),
+            "This method tests only whether anyone is affected, and makes no claim about a "
+            "particular subgroup; `subgroup_tree` does that.",
+            *several_outcomes(len(tests)),
+        ],
+        warnings=wording.by_outcome(doubts) + normal_cautions(tests),
+        methods=f"{wording.tree_methods(settings, signed=False)} The hypothesis of no effect was "
+        "tested in the leaf with the largest mean rank, in the two largest together, and so on up "
+        "to all pairs, and the largest deviate was referred to the multivariate Normal "
+        f"distribution of them all. {methods} {wording.sides(settings)}",
+        citations=["hsu2013", "breiman1984", "rosenbaum2012", *citations],
+        facts={"alpha": settings.alpha, "response": wording.RESPONSES[False]},
+    )
+
+
+def submax_findings(result: SubmaxResult) -> Findings:
+    """Whether anyone is affected, and at which levels of the modifiers."""
+    settings, tests, table, summary = result.settings, result.tested, result.table, []
+    for one in tests[:MOST_OUTCOMES_DESCRIBED]:
+        overall, *rest = _verdicts(one, "the submax method", settings)
+        summary += [overall, *_claims(one.outcome, table, settings.alpha), *rest]
+    fate = "enter no subgroup of that modifier"
+    doubts = {one.outcome: wording.inexact(one.unplaced, fate) for one in tests}
+    for name, refusal in result.refusals.items():
+        doubts[name].append(f"No claim is made about single subgroups. {refusal}")
+    methods, citations = described({one.outcome: one.pooled for one in tests})
+    groups = table[table["test"] == "group"]
+    grouped = as_statistic(settings.statistic).scaled and settings.scale == "group"
+    return Findings(
+        Table(table, _CAPTION, False),
+        extras={
+            "groups": Table(
+                groups[["outcome", "group", "sets"]].drop_duplicates(ignore_index=True),
+                "The comparisons, and the matched sets in each.",
+            ),
+            **_deviate_tables(result),
+            "adjusted": Table(widened(groups, "p_adjusted"), wording.AFTER_CLOSED_TESTING),
+            "differences": Table(
+                result.differences,
+                "Each set's levels, and its difference and score in the same units.",
+                False,
+            ),
+        },
+        summary=[*summary, wording.NOT_A_CONTRAST, *several_outcomes(len(tests))],
+        warnings=wording.by_outcome(doubts) + normal_cautions(tests),
+        methods="By the submax method, the hypothesis of no effect was tested in all matched sets "
+        f"and at each level of {phrases.listing(settings.modifiers, most=30)}, and the largest "
+        f"deviate was referred to the multivariate Normal distribution of them all. {methods}"
+        + " Differences were trimmed within each combination of levels, at its own scale."
+        * grouped
+        + " Claims about subgroups come from closed testing, each union of subgroups being scored "
+        f"on its own sets. {wording.sides(settings)}",
+        citations=["lee2018", *["fan2024"] * grouped, *citations, "marcus1976"],
+        facts={"alpha": settings.alpha},
+    )
+
+
+def normal_cautions(tests: Sequence[Overlapping]) -> list[str]:
+    """Warnings about comparisons that are too small for their deviates to be Normal."""
+    small = [
+        f"{one.outcome} in {label} ({size})"
+        for one in tests
+        for label, size in zip(one.labels, one.sizes, strict=True)
+        if size < _FEW_SETS
+    ]
+    warnings = []
+    if small:
+        warnings.append(
+            f"The Normal approximation rests on fewer than {_FEW_SETS} sets for "
+            f"{phrases.listing(small)}, so the P-values may be too small. Use larger groups."
+        )
+    if rough := [one.outcome for one in tests if one.pooled.binary or _mostly_tied(one)]:
+        warnings.append(
+            f"For {phrases.listing(rough)} the outcome is binary or seldom differs within a set, "
+            "and the Normal approximation can give P-values that are too small. The method "
+            "`subgroups` has exact tests."
+        )
+    # Skewness falls with the root of the size, and the comparisons share the level.
+    skewed = {
+        one.outcome: (
+            one.pooled.skewness * (max(one.sizes) / max(min(one.sizes), 1)) ** 0.5,
+            one.pooled.alpha / len(one.labels),
+        )
+        for one in tests
+    }
+    return warnings + skewness_cautions(skewed)
+
+
+def _mostly_tied(one: Overlapping) -> bool:
+    """Whether ties leave too few sets in all, or by proportion in a comparison that has enough."""
+    smallest = min((size for size in one.sizes if size >= _FEW_SETS), default=max(one.sizes))
+    return one.pooled.contrasts * smallest / max(one.sizes) < _FEW_SETS
+
+
+def _verdicts(one: Largest, test: str, settings: Testing) -> list[str]:
+    """Sentences on the hypothesis of no effect, in which the method is called `test`."""
+    overall = wording.overall(one.outcome, test, one.p, one.sensitivity_value, settings)
+    if len(one.labels) == 1:
+        return [overall, f"{one.outcome}: no subgroup was found, so there is one test."]
+    if one.strongest:
+        overall += f" At that Γ the largest deviate is that of {one.strongest}."
+    return [overall, wording.beside_pooled(one.outcome, one.pooled_value)]
+
+
+def _claims(outcome: str, table: pd.DataFrame, alpha: float) -> list[str]:
+    rejected = table[(table["outcome"] == outcome) & (table["p_adjusted"] <= alpha)]
+    if rejected.empty:
+        return []
+    own = rejected[(rejected["test"] == "group") & (rejected["group"] != ALL_SETS)]
+    if own.empty:
+        return [f"{outcome}: closed testing cannot say which of the subgroups are affected."]
+    largest = own.groupby("group", sort=False)["gamma"].max()
+    largest = largest.sort_values(ascending=False, kind="stable")
+    claims = phrases.listing(f"{label} (Γ = {gamma:g})" for label, gamma in largest.items())
+    return [
+        f"{outcome}: closed testing shows an effect among those with {claims}, each at the "
+        "largest tabulated Γ that it withstands."
+    ]
+
+
+def _deviate_tables(result: LargestResult) -> dict[str, Table]:
+    """The deviates laid out for reading, the sensitivity values, and the curves of the figure."""
+    table, alpha = result.table, result.settings.alpha
+    maximum = table[table["test"] == "maximum"]
+    wide = widened(table[table["test"] == "group"], "deviate")
+    wide = wide[["outcome", "gamma", *_headings(result.tested)]]
+    wide["maximum"] = maximum["deviate"].to_numpy()
+    wide[["critical_value", "p_upper"]] = maximum[["critical_value", "p_upper"]].to_numpy()
+    values = pd.DataFrame(result.tested)[["outcome", "sensitivity_value"]]
+    return {
+        "deviates": Table(
+            wide,
+            f"Each comparison's deviate at each Γ. The test finds an effect at level {alpha:g} "
+            "when the maximum reaches the critical value; `p_upper` is its largest P-value.",
+        ),
+        "values": Table(values, f"The Γ at which the largest P-value reaches {alpha:g}.", False),
+        "curves": Table(result.curves, "Deviates on a grid of Γ.", False),
+    }
+
+
+def _headings(tests: list[Largest]) -> list[str]:
+    """Every outcome's labels, in the order of the outcome that has the most."""
+    fullest = sorted(tests, key=lambda one: -len(one.labels))
+    return list(dict.fromkeys(label for one in fullest for label in one.labels))
