@@ -4,22 +4,33 @@ from pathlib import Path
 
 import pytest
 
+from hiddenbias.config.methods import module_of
+from hiddenbias.config.schemas import methods
 from hiddenbias.home import HOME, PACKAGE
 from hiddenbias.jobs.fingerprint import reachable
 
 
 def reach(script, *modules):
-    starts = [HOME / "workflow" / "scripts" / f"{script}.py", *(PACKAGE / m for m in modules)]
+    files = [PACKAGE.joinpath(*name.split(".")[1:]).with_suffix(".py") for name in modules]
+    starts = [HOME / "workflow" / "scripts" / f"{script}.py", *files]
     return {path.relative_to(PACKAGE) for path in reachable(starts) if PACKAGE in path.parents}
 
 
-@pytest.mark.parametrize(
-    "module", ["studies/analyses/sensitivity.py", "studies/designs/optimal.py"]
-)
-def test_every_module_that_python_loads_is_seen(module):
-    dotted = "hiddenbias." + module.removesuffix(".py").replace("/", ".")
+def presenting(paths):
+    """The files that hold colours, or the sentences of findings."""
+    return {
+        str(path)
+        for path in paths
+        if path.parts[0] in ("figures", "report")
+        or path.stem.endswith(("findings", "wording", "plots", "cautions"))
+    }
+
+
+@pytest.mark.parametrize(("kind", "method"), [("analyses", "sensitivity"), ("designs", "optimal")])
+def test_every_module_that_python_loads_is_seen(kind, method):
+    module = module_of(kind, method, "method")
     listing = (
-        f"import sys, {dotted}\n"
+        f"import sys, {module}\n"
         "for name, m in sys.modules.items():\n"
         "    if name.startswith('hiddenbias'): print(m.__file__)"
     )
@@ -29,7 +40,18 @@ def test_every_module_that_python_loads_is_seen(module):
     assert computing <= reach("ledger", module)
 
 
-def test_a_match_does_not_depend_on_the_code_of_analyses():
-    packages = {path.parts[0] for path in reach("match", "studies/designs/optimal.py")}
-    assert "matching" in packages
-    assert not packages & {"sensitivity", "planning", "combining", "report"}
+@pytest.mark.parametrize("method", methods("designs"))
+def test_a_match_depends_on_no_analysis_sentence_or_colour(method):
+    files = reach(
+        "match", "hiddenbias.studies.stages.match", module_of("designs", method, "method")
+    )
+    assert not {path.parts[0] for path in files} & {"sensitivity", "planning", "analyses"}
+    assert Path("designs", f"{method}.py") in files
+    assert presenting(files) == set()
+
+
+@pytest.mark.parametrize("method", methods("analyses"))
+def test_an_analysis_computes_without_words_and_is_worded_without_pictures(method):
+    assert presenting(reach("blind", module_of("analyses", method, "method"))) == set()
+    worded = reach("analyse", module_of("analyses", method, "findings"))
+    assert "figures" not in {path.parts[0] for path in worded}

@@ -11,6 +11,7 @@ from projects import hiddenbias, pending, people, study, write_project
 from hiddenbias import run_study
 from hiddenbias.home import HOME
 from hiddenbias.report.front import front_page
+from hiddenbias.storage import restore
 
 ANALYSES = {"main": {"method": "sensitivity"}, "screen": {"method": "cross_screening"}}
 PRESENTING = {"s/draw_study", "s/report_study", "report_all"}
@@ -58,10 +59,10 @@ def test_the_outputs_are_those_of_the_library(folder):
 
 
 def test_the_design_is_given_no_outcome(folder):
-    given = [
-        pd.read_parquet(path) for path in (folder / "results/s/stages/units").glob("*.parquet")
-    ]
-    assert {name for frame in given for name in frame} == {"group", "age", "sex"}
+    given = restore(folder / "results/s/stages/units")
+    assert list(given.columns) == ["age", "sex"]
+    stored = [pd.read_parquet(path) for path in folder.glob("results/s/stages/units/*.parquet")]
+    assert not {name for frame in stored for name in frame} & {"gain", "pulse", "sleep"}
 
 
 def test_an_unchanged_run_does_nothing(folder):
@@ -146,9 +147,9 @@ def test_changed_library_code_reruns_what_it_computed(folder, library):
 
 
 def test_a_plan_ignores_the_outcomes_of_the_other_part(folder, tmp_path):
-    parts = pd.read_parquet(folder / "results/s/stages/splits/screen/parts.parquet")["part"]
+    second = restore(folder / "results/s/stages/splits/screen/part2").matched
     table = people()
-    table.loc[parts.index[parts == 2] - 1, ["gain", "pulse", "sleep"]] *= -1
+    table.loc[second.index - 1, ["gain", "pulse", "sleep"]] *= -1
     plans = [f"results/s/plans/screen-from-part{part}.yaml" for part in (1, 2)]
     hiddenbias(write_project(tmp_path, config(), table), "run", "study.yaml", *plans)
     same = [(tmp_path / plan).read_text() == (folder / plan).read_text() for plan in plans]

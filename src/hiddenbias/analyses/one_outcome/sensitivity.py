@@ -9,7 +9,7 @@ import pandas as pd
 from hiddenbias.analyses.comparisons import Basis, about, bases, comparison, gamma_grid
 from hiddenbias.analyses.method import Testing
 from hiddenbias.analyses.sample import Sample
-from hiddenbias.boxes import tukey_box
+from hiddenbias.findings.boxes import tukey_box
 from hiddenbias.sensitivity import Bound, Comparison
 from hiddenbias.sensitivity.counts import CountBound
 from hiddenbias.sensitivity.sets import SetBound

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hiddenbias.studies.analyses import equivalence, sensitivity
 
+from hiddenbias.analyses.one_outcome.plots import equivalence_plots, sensitivity_plots
 from hiddenbias.errors import InputError
 from hiddenbias.figures.style import house_style
 from hiddenbias.sensitivity import Comparison
@@ -57,10 +57,10 @@ def test_each_outcome_gets_a_statistic_that_fits(analyse, reference_folder):
     assert table.loc["event", "p_upper"][1.5] == pytest.approx(0.009353092163)
     assert set(table.loc["event", "effect"]) == {"odds_ratio"}
     assert table.loc[("never", 1), ["p_upper", "ci_low", "ci_high"]].tolist() == [1, 0, np.inf]
-    assert "not adjusted for looking at 3 outcomes" in found.summary[-1]
+    assert "Each of the 3 outcomes is tested alone" in found.summary[-1]
     assert "never" in found.warnings[0]
     with house_style():
-        plots = sensitivity.draw(found)
+        plots = sensitivity_plots(found.result)
         for plot in plots.values():
             plot.figure.draw_without_rendering()
     assert set(plots) == {"curves", "intervals", "amplification", "differences"}
@@ -101,7 +101,7 @@ def test_equivalence_is_two_one_sided_tests(analyse, pairs):
     assert table["p_upper"].tolist() == table["p_high"].tolist() == upper["p_upper"].tolist()
     assert table["equivalent"].tolist() == (table["ci_high"] < 1.6).tolist() == [True, True, False]
     assert "smaller than ±1.6" in found.summary[0]
-    assert "red lines" in equivalence.draw(found)["intervals"].caption
+    assert "red lines" in equivalence_plots(found.result)["intervals"].caption
     assert "cannot rule out" in analyse(pairs, method="equivalence", margin=0.5).summary[0]
 
 
@@ -161,5 +161,5 @@ def test_adjusting_for_a_copy_of_the_treatment_is_refused(analyse, pairs):
 def test_the_amplification_figure_never_rounds_a_sensitivity_value_up(analyse, pairs):
     found = analyse(pairs)
     found.extras["values"].frame["sensitivity_value"] = 12.879
-    legend = sensitivity.draw(found)["amplification"].figure.axes[0].get_legend()
+    legend = sensitivity_plots(found.result)["amplification"].figure.axes[0].get_legend()
     assert legend.get_texts()[0].get_text() == "y (Γ = 12.87)"
