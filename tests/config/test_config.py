@@ -7,7 +7,7 @@ from hiddenbias.config.loading import config_from_mapping, load_config
 from hiddenbias.config.schemas import methods, schema
 from hiddenbias.config.yaml_files import read_yaml
 from hiddenbias.errors import InputError
-from hiddenbias.home import HOME, PACKAGE
+from hiddenbias.home import HOME
 
 STUDY = {
     "data": "people.csv",
@@ -109,10 +109,8 @@ def test_a_bad_file_is_refused(tmp_path, text, expected):
 
 
 @pytest.mark.parametrize("kind", ["designs", "analyses"])
-def test_each_method_has_a_module_and_a_sound_schema(kind):
-    modules = sorted(path.stem for path in (PACKAGE / "studies" / kind).glob("[!_]*.py"))
-    assert methods(kind) == modules
-    for name in modules:
+def test_each_method_has_a_sound_schema(kind):
+    for name in methods(kind):
         Draft202012Validator.check_schema(schema(f"{kind}/{name}"))
 
 

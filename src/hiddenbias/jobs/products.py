@@ -16,7 +16,7 @@ def perform(job: Any) -> SimpleNamespace:
     inputs = {name: getattr(job.input, name) for name in order["needs"]}
     needs = {k: Path(v) if isinstance(v, str) else list(map(Path, v)) for k, v in inputs.items()}
     makes = {name: Path(getattr(job.output, name)) for name in order["makes"]}
-    made = Job(order["stage"], needs, makes, order["settings"]).run(_fetch)  # type: ignore[arg-type]
+    made = Job(order["stage"], needs, makes, order["settings"]).run(_fetch)
     for path, product in made.items():
         _keep(product, path)
     return SimpleNamespace(**{name: made[path] for name, path in makes.items()})
