@@ -179,15 +179,19 @@ def test_a_tibble_that_haven_imported(read):
         labels=r_vector([1, 2, 9], names=r_vector(["Drug", "Placebo", "Refused"])),
         na_values=r_vector([9]),
     )
+    left = classed([0, 3600, 1e15], ["POSIXct", "POSIXt"], tzone=r_vector(["Europe/Paris"]))
+    stay = classed([12, 24, 48], ["difftime"], units=r_vector(["hours"]))
     tibble = classed(
-        [arm, classed([0, 1, 31], ["Date"])],
+        [arm, classed([0, 1, 31], ["Date"]), left, stay],
         ["tbl_df", "tbl", "data.frame"],
-        names=r_vector(["arm", "seen"]),
+        names=r_vector(["arm", "seen", "left", "stay"]),
     )
     table = read("\n".join(map(str, ["A", 2, 262658, 131840, *tibble, ""])), "tibble.rds")
     assert table.fillna("").to_dict("list") == {
         "arm": ["Drug", "Placebo", ""],
         "seen": ["1970-01-01", "1970-01-02", "1970-02-01"],
+        "left": ["1970-01-01 01:00:00", "1970-01-01 02:00:00", "out-of-range date (1.15741e+10)"],
+        "stay": [0.5, 1, 2],
     }
 
 
@@ -195,3 +199,24 @@ def test_large_integers_in_parquet_stay_distinct(tmp_path):
     ids = pd.array([2**60, 2**60 + 1, None], dtype="Int64")
     pd.DataFrame({"id": ids}).to_parquet(tmp_path / "ids.parquet")
     assert read_table(tmp_path / "ids.parquet")["id"].nunique() == 2
+
+
+@pytest.mark.parametrize("name", ["people.por", "people.dat"])
+def test_spss_portable_files(tmp_path, name):
+    pyreadstat.write_por(PLAIN.rename(columns=str.upper), tmp_path / name)
+    pd.testing.assert_frame_equal(read_table(tmp_path / name).rename(columns=str.lower), PEOPLE)
+
+
+@pytest.mark.parametrize("kind", ["dta", "sav", "xport"])
+def test_variable_labels(tmp_path, kind):
+    path, labels = tmp_path / f"people.{kind}", {"change": "Weight change (kg)"}
+    getattr(pyreadstat, f"write_{kind}")(PLAIN, path, column_labels=labels)
+    assert read_table(path).attrs["labels"] == labels
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_an_r_matrix_with_missing_values(tmp_path):
+    r_missing = np.array([0x7FF00000000007A2], dtype=np.uint64).view(float)[0]
+    rdata.write_rda(tmp_path / "sets.rda", {"sets": np.array([[1, 2, 3], [4, 5, r_missing]])})
+    table = read_table(tmp_path / "sets.rda")
+    assert (table + 1).fillna(0).to_dict("list") == {"V1": [2, 5], "V2": [3, 6], "V3": [4, 0]}

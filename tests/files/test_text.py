@@ -1,3 +1,4 @@
+import bz2
 import csv
 import gzip
 import io
@@ -213,3 +214,71 @@ def test_what_the_csv_module_writes_is_read_exactly(tmp_path_factory, rows, sepa
     with path.open("w", newline="") as file:
         csv.writer(file, delimiter=separator).writerows([("x", "label"), (0.25, "k"), *rows])
     assert list(read_table(path).itertuples(index=False, name=None))[1:] == rows
+
+
+@pytest.mark.parametrize("level", [1, 5, 9])
+def test_bzip2_at_any_level(read, level):
+    assert read(bz2.compress(b"a,b\n1,2\n", level)).to_dict("list") == {"a": [1], "b": [2]}
+
+
+@pytest.mark.parametrize(
+    ("cells", "numbers"),
+    [
+        (["$4,232.50", "-$5", "$-6", "($1,200)", "$ -", "7"], [4232.5, -5, -6, -1200, 0, 7]),
+        (["$1,234", "$ (2,000)"], [1234, -2000]),
+        (["(1.2)", "3.4", "(1,000.5)"], [-1.2, 3.4, -1000.5]),
+        (["4.232,50 €", "1.234 €", "-5 €"], [4232.5, 1234, -5]),
+        (["12.5%", "3 %"], [12.5, 3]),
+        (["CHF 1'200.50", "CHF 3"], [1200.5, 3]),
+    ],
+)
+def test_amounts(read, cells, numbers):
+    table = read("n\tcost\n" + "".join(f"1\t{cell}\n" for cell in cells))
+    assert table["cost"].tolist() == numbers
+    assert any("Read as amounts: cost" in note for note in table.attrs["notes"])
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["$5", "€6"],
+        ["12%", "0.3"],
+        ["(1)", "(2)"],
+        ["1.234 €", "2.345 €"],
+        ["$5", "$10"] * 2,
+        ["Under $11k", "$11-$25k", "> $50k"],
+    ],
+)
+def test_what_is_not_plainly_an_amount_stays_as_written(read, cells):
+    assert read("n\tcost\n" + "".join(f"1\t{cell}\n" for cell in cells))["cost"].tolist() == cells
+
+
+ROWS = "".join(f"{n},{'ab'[n % 2]},{30 + n},1.5\n" for n in range(12))
+
+
+@pytest.mark.parametrize(
+    "notes",
+    [
+        "Study:,ACME,Exported:,May\n",
+        "Year,2024,Patients,12\n",
+        "ACME,trial,final,export\n",
+        "Study:,ACME,Exported:,2024-05-01\nSite:,Leeds,By:,the clinic\n\n",
+        "Who,Who,Baseline,Baseline\n",
+    ],
+)
+def test_notes_across_several_cells_are_no_header(read, notes):
+    table = read(notes + "id,arm,age,y\n" + ROWS)
+    assert list(table) == ["id", "arm", "age", "y"]
+    assert len(table) == 12
+
+
+@pytest.mark.parametrize(
+    "second", ["none,text,years,kg", "Your number,Your arm,What is your age?,Gain", "NA,a,NA,NA"]
+)
+def test_a_row_below_the_names_is_no_header(read, second):
+    assert list(read(f"id,arm,age,y\n{second}\n{ROWS}")) == ["id", "arm", "age", "y"]
+
+
+def test_excels_escaped_return_is_a_space(read):
+    table = read("n,the_x000D_arm\n1,drug_x000D_\n2,drug\n")
+    assert table["the arm"].tolist() == ["drug", "drug"]

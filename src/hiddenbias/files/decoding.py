@@ -1,16 +1,12 @@
 """From the bytes of a text file to its characters."""
 
-import bz2
 import codecs
-import gzip
-import lzma
 import re
-import zipfile
 from pathlib import Path
 
 from hiddenbias.errors import InputError
 from hiddenbias.files.ambiguity import AmbiguousFile
-from hiddenbias.files.limits import MOST_BYTES, check_size
+from hiddenbias.files.unpacking import unpack
 
 # UTF-32's mark begins with UTF-16's, so it is tried first.
 _MARKS = {
@@ -25,12 +21,11 @@ _NOT_LATIN = re.compile(
     r"|(?<![A-Za-z\x80-\uffff])(?=[\x80-\uffff]{0,9}[\udc80-\udcff])(?!.?\udca0)"
     r"[\x80-\uffff]{2,}+(?![A-Za-z])"
 )
-_OPENERS = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
 
 
 def read_text(path: Path, encoding: str | None, notes: list[str]) -> str:
     """The text in `path`, which may be compressed, with every line ending in a plain newline."""
-    text = _decode(_unpack(path), encoding, notes)
+    text = _decode(unpack(path, lines=True), encoding, notes)
     # DOS programs end a file with control-Z, and some writers pad it with zeros.
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if re.search("[\x01-\x08]", text[:4096]) and "\x00" in text:
@@ -40,28 +35,6 @@ def read_text(path: Path, encoding: str | None, notes: list[str]) -> str:
         )
     text = text.replace("\x00", "")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
-
-
-def _unpack(path: Path) -> bytes:
-    with path.open("rb") as file:
-        start = file.read(8)
-    if start.startswith(b"PK\x03\x04"):
-        with zipfile.ZipFile(path) as archive:
-            members = [m for m in archive.infolist() if not m.is_dir()]
-            members = [m for m in members if not m.filename.startswith("__MACOSX/")]
-            if len(members) != 1:
-                raise InputError("this archive holds several files. Unpack it, or save as CSV.")
-            check_size("the unpacked file", size=members[0].file_size)
-            return archive.read(members[0])
-    for magic, opener in _OPENERS.items():
-        if start.startswith(magic):
-            data = bytearray()
-            with opener(path) as unpacked:  # type: ignore[operator]
-                while len(data) <= MOST_BYTES and (block := unpacked.read(2**24)):
-                    data += block
-            check_size("the unpacked file", size=len(data))
-            return bytes(data)
-    return path.read_bytes()
 
 
 def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:

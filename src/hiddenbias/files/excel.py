@@ -11,7 +11,7 @@ import pandas as pd
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.files.ambiguity import AmbiguousFile
 from hiddenbias.files.layout import SAMPLE_ROWS, filled, find_header, trim
-from hiddenbias.files.limits import check_size
+from hiddenbias.files.limits import check_unpacked
 from hiddenbias.files.names import fold
 from hiddenbias.files.tables import Cells, floats_or_text
 from hiddenbias.phrases import listing
@@ -70,7 +70,7 @@ def _read_xlsx(path: Path) -> dict[str, _Grid]:
     import openpyxl
 
     with zipfile.ZipFile(path) as archive:
-        check_size("the unpacked workbook", size=sum(m.file_size for m in archive.infolist()))
+        check_unpacked(sum(member.file_size for member in archive.infolist()))
         for member in archive.namelist():
             if member.startswith("xl/worksheets/") and member.endswith(".xml"):
                 _refuse_uncomputed_formulas(archive.read(member))
@@ -100,7 +100,10 @@ def _read_xls(path: Path) -> dict[str, _Grid]:
 
     def value(cell: xlrd.sheet.Cell) -> object:
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+            try:
+                return xlrd.xldate_as_datetime(cell.value, book.datemode)
+            except OverflowError:
+                return f"out-of-range date ({cell.value:g})"
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[cell.value]
         return None if cell.value == "" else cell.value

@@ -10,6 +10,8 @@ from hiddenbias.errors import InputError, suggest
 _PLAIN = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {
     code + 0xFEE0: code for code in range(0x21, 0x7F)
 }
+# Excel stores a carriage return as _x000D_, and other programs pass that on.
+ESCAPED_SPACE = "_x00(?:0[9A-Da-d]|20|A0)_"
 
 
 def tidy(text: object) -> str:
@@ -19,6 +21,8 @@ def tidy(text: object) -> str:
     'Body mass'
     """
     plain = str(text)
+    if "_x00" in plain:
+        plain = re.sub(ESCAPED_SPACE, " ", plain)
     if not plain.isascii():
         plain = unicodedata.normalize("NFC", plain).translate(_PLAIN)
     return " ".join(plain.split())
@@ -27,6 +31,15 @@ def tidy(text: object) -> str:
 def fold(text: object) -> str:
     """The form in which two spellings of one name are equal."""
     return tidy(text).casefold()
+
+
+def words(name: str) -> str:
+    """The words of a column's name, in lower case.
+
+    >>> words("patientID"), words("_follow.up_days")
+    ('patient id', 'follow up days')
+    """
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"([a-z])([A-Z])", r"\1 \2", name))).lower()
 
 
 def find_column(name: object, columns: Iterable[str]) -> str:

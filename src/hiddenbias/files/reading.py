@@ -7,12 +7,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from hiddenbias.errors import InputError, suggest
+from hiddenbias.files.dates import spell_dates
 from hiddenbias.files.excel import read_workbook
 from hiddenbias.files.limits import check_size
-from hiddenbias.files.statistical import read_r, read_readstat
+from hiddenbias.files.r_data import read_r
+from hiddenbias.files.statistical import is_portable, read_readstat
 from hiddenbias.files.tables import Cells, assemble
 from hiddenbias.files.text import read_delimited
 
@@ -43,11 +48,39 @@ def read_table(
 ) -> pd.DataFrame:
     """The table in a file, indexed by `row`, the 1-based position among the data rows.
 
-    The file may be delimited text, Excel, Stata, SPSS, SAS, R or Parquet. Each column comes back
-    as floats or as text. What was detected or assumed is listed in `attrs["notes"]`, and the codes
-    behind value labels in `attrs["codes"]`. The options are those of a study's `data:` setting:
-    `sheet`, `object`, `header`, `encoding`, `separator`, `fill` and `value_labels`.
+    Parameters
+    ----------
+    path : Path or str
+        Delimited text, which may be compressed, or an Excel, Stata, SPSS, SAS, R or Parquet file.
+    format : {"text", "excel", "stata", "spss", "sas", "xport", "r", "parquet"}, optional
+        The kind of file, when its contents and name do not tell.
+    decimal : {".", ","}, optional
+        The decimal mark, when the numbers do not tell. The other mark may then group thousands.
+    not_missing : iterable of str
+        Usual spellings of missing, such as "NA", that are real labels in this file.
+    **options
+        As under a study's `data:`: `sheet`, `object`, `header`, `encoding`, `separator`, `fill`
+        and `value_labels`.
 
+    Returns
+    -------
+    DataFrame
+        Each column is floats or text, and dates are text. `attrs["notes"]` lists what was detected
+        or assumed, `attrs["codes"]` has the codes behind value labels, and `attrs["labels"]` the
+        variable labels of a Stata, SPSS or SAS file, by column name.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged or too large, or can be read in more than one way.
+
+    References
+    ----------
+    Shafranovich, Y. (2005). Common format and MIME type for comma-separated values (CSV) files.
+    RFC 4180.
+
+    Examples
+    --------
     >>> file = getfixture("tmp_path") / "people.csv"
     >>> _ = file.write_text("Clinic visits\\n\\nid;weight\\n007;71,5\\n008;NA\\n")
     >>> read_table(file).to_dict("list")
@@ -97,7 +130,7 @@ def _find_format(path: Path) -> str:
                 return "excel"
             if {"content.xml", "xl/workbook.bin"} & set(archive.namelist()):
                 raise InputError("this kind of workbook cannot be read. Save it as .xlsx or CSV.")
-    return _SUFFIXES.get(path.suffix.lower(), "text")
+    return "spss" if is_portable(path) else _SUFFIXES.get(path.suffix.lower(), "text")
 
 
 def _reader(format: str, options: Iterable[str]) -> Callable[..., Cells]:
@@ -122,6 +155,16 @@ def _read_parquet(path: Path) -> Cells:
     with parquet.ParquetFile(path) as file:
         check_size("it", rows=file.metadata.num_rows, columns=file.metadata.num_columns)
         table = file.read()
+    return Cells(table.column_names, list(map(_parquet_column, table.columns)))
+
+
+def _parquet_column(column: pa.ChunkedArray) -> pd.Series:
+    if pa.types.is_timestamp(column.type) and column.type.tz:
+        column = pc.local_timestamp(column)
+    if pa.types.is_date(column.type):
+        column = column.cast(pa.timestamp("ms"))
+    if pa.types.is_timestamp(column.type):
+        in_a_day = np.timedelta64(1, "D") / np.timedelta64(1, column.type.unit)
+        return spell_dates(column.cast(pa.int64()).to_pandas() / in_a_day)
     # As Python objects, integers beside a null keep all their digits.
-    columns = [column.to_pandas(integer_object_nulls=True) for column in table.columns]
-    return Cells(table.column_names, columns)
+    return column.to_pandas(integer_object_nulls=True)

@@ -9,30 +9,35 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hiddenbias.files.amounts import plain_amounts
 from hiddenbias.files.limits import check_size
-from hiddenbias.files.names import fold, tidy
+from hiddenbias.files.names import ESCAPED_SPACE, fold, tidy
 from hiddenbias.files.numerals import to_point_decimals
 from hiddenbias.files.plain_numbers import plain_numbers
-from hiddenbias.files.values import LARGEST_EXACT, NUMBER, all_match, is_text, settle, spell
+from hiddenbias.files.values import (
+    LARGEST_EXACT,
+    MISSING,
+    NUMBER,
+    all_match,
+    are_categories,
+    is_text,
+    settle,
+    spell,
+)
 from hiddenbias.phrases import count, listing
 
-# Missing in any column. "None" and "unknown" are not here: they are often real answers.
-_MISSING = [
-    *["", ".", "na", "n/a", "n.a.", "nan", "<na>", "null", r"\n"],
-    *["#n/a", "#na", "#null!", "#div/0!", "#value!", "#num!", "#ref!", "#name?"],
-]
 # Missing among numbers, where they can be nothing else; .a to .z are Stata's and SAS's.
 _MISSING_NUMBER = r"(?i:[-–—?*]+|\.+|\.[a-z_]|none|nil|missing|unknown|n\.a|n\.d\.|not available)"
 _NUMERIC_KINDS = ("floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty")
-_UNTIDY = "^ | $|  |[^ -~]"
+_UNTIDY = f"^ | $|  |[^ -~]|{ESCAPED_SPACE}"
 
 
 @dataclass(frozen=True)
 class Cells:
     """What a reader found in a file.
 
-    `codes` has, by a column's position, the code behind each of its value labels.
-    `likely_decimal` is the decimal mark that goes with the file's separator.
+    `codes` has, by a column's position, the code behind each of its value labels, and `labels` the
+    words that describe the column. `likely_decimal` is the mark that goes with the separator.
     """
 
     header: Sequence[object]
@@ -40,12 +45,17 @@ class Cells:
     notes: Sequence[str] = ()
     codes: Mapping[int, dict[str, float]] = field(default_factory=dict)
     likely_decimal: str | None = None
+    labels: Mapping[int, str] = field(default_factory=dict)
 
 
 def plain_table(table: pd.DataFrame) -> pd.DataFrame:
     """Any data frame in the form that `read_table` gives."""
     columns = [column for _, column in table.items()]
-    return assemble(Cells(list(table.columns), columns, table.attrs.get("notes", [])))
+    described = table.attrs.get("labels", {})
+    labels = {n: described[name] for n, name in enumerate(table.columns) if name in described}
+    return assemble(
+        Cells(list(table.columns), columns, table.attrs.get("notes", []), labels=labels)
+    )
 
 
 def assemble(
@@ -75,8 +85,10 @@ def assemble(
         for name, column in columns.items()
         if is_text(column) and name not in codes
     }
-    respelled = to_point_decimals(text, decimal, cells.likely_decimal, marks, notes)
-    columns |= {name: settle(column) for name, column in respelled.items()}
+    amounts = _amounts(text, decimal, cells.likely_decimal, notes)
+    others = {name: column for name, column in text.items() if name not in amounts}
+    respelled = to_point_decimals(others, decimal, cells.likely_decimal, marks, notes)
+    columns |= {name: settle(column) for name, column in (respelled | amounts).items()}
     if spellings:
         spelled = [f"{word!r} ({count(n, 'cell')})" for word, n in sorted(spellings.items())]
         notes.append(f"Read as missing: {listing(spelled)}.")
@@ -84,9 +96,31 @@ def assemble(
         notes.append(f"Read as labels, not numbers, to keep every digit: {listing(identifiers)}.")
     _restore_zeros(columns, notes)
 
-    table = pd.DataFrame(columns, index=index)
-    table.attrs = {"notes": notes, "codes": codes}
+    table = pd.DataFrame(columns, index=index, copy=False)
+    labels = {names[position]: tidy(label) for position, label in cells.labels.items()}
+    table.attrs = {"notes": notes, "codes": codes, "labels": labels}
     return table
+
+
+def _amounts(
+    text: dict[str, pd.Series], decimal: str | None, likely: str | None, notes: list[str]
+) -> dict[str, pd.Series]:
+    """The columns of amounts, respelled. A few that recur, such as $5 and $10, stay labels."""
+    found = {
+        name: plain
+        for name, column in text.items()
+        if (plain := plain_amounts(column, decimal, likely)) is not None
+        and not are_categories(column)
+    }
+    if found:
+        rows = {
+            name: (plain.ne(text[name]) & plain.notna()).idxmax() for name, plain in found.items()
+        }
+        shown = (
+            f"{name} ({text[name][row]!r} is {found[name][row]})" for name, row in rows.items()
+        )
+        notes.append(f"Read as amounts: {listing(shown)}.")
+    return found
 
 
 def _names(header: Sequence[object], notes: list[str]) -> list[str]:
@@ -108,6 +142,9 @@ def _names(header: Sequence[object], notes: list[str]) -> list[str]:
 
 def floats_or_text(column: pd.Series) -> pd.Series:
     """`column` as floats if it is typed as numbers or truth values that floats can hold."""
+    if column.dtype == "float64" and column.hasnans:
+        # R's NA is a signalling NaN, of which numpy warns in any arithmetic.
+        return column.mask(column.isna())
     if column.dtype in ("float64", "str"):
         return column
     if isinstance(column.dtype, pd.CategoricalDtype):
@@ -117,6 +154,8 @@ def floats_or_text(column: pd.Series) -> pd.Series:
         decimals = pc.cast(pc.cast(pa.array(column), pa.string()), pa.float64())
         return pd.Series(decimals.to_numpy(zero_copy_only=False))
     kind = pd.api.types.infer_dtype(column, skipna=True)
+    if kind in ("timedelta", "timedelta64"):
+        return pd.to_timedelta(column) / pd.Timedelta(days=1)
     if kind in _NUMERIC_KINDS:
         numbers = pd.Series(column.to_numpy(dtype=float, na_value=np.nan))
         if kind != "integer" or not (numbers.abs() >= LARGEST_EXACT).any():
@@ -147,7 +186,7 @@ def _restore_zeros(columns: dict[str, pd.Series], notes: list[str]) -> None:
 
 
 def _tidy_cells(text: pd.Series) -> pd.Series:
-    if not text.str.contains("[^!-~]").any():
+    if not text.str.contains(f"[^!-~]|{ESCAPED_SPACE}").any():
         return text
     positions, levels = pd.factorize(text)
     tidied = levels.array.copy()
@@ -160,7 +199,7 @@ def _blank_missing(text: pd.Series, real: set[str], spellings: Counter[str]) -> 
     # No spelling of missing ends in a digit.
     odd = text[text.notna() & ~text.str.slice(-1).str.isdigit()]
     lower = odd.str.lower()
-    missing = lower.isin(_MISSING)
+    missing = lower.isin(MISSING)
     vague = lower.str.fullmatch(_MISSING_NUMBER)
     if len(odd) < text.count() and (missing | vague).all():
         missing |= vague

@@ -17,7 +17,7 @@ from hiddenbias.errors import InputError
 from hiddenbias.files.ambiguity import AmbiguousFile
 from hiddenbias.files.decoding import read_text
 from hiddenbias.files.layout import SAMPLE_ROWS, filled, find_header, is_remark, trim
-from hiddenbias.files.limits import check_size
+from hiddenbias.files.limits import check_lines, check_size
 from hiddenbias.files.tables import Cells
 from hiddenbias.phrases import count
 
@@ -41,7 +41,7 @@ def read_delimited(
     """The cells of a delimited text file. `fill` lets a line stop short of the last columns."""
     notes: list[str] = []
     text = read_text(path, encoding, notes)
-    check_size("it", rows=text.count("\n"))
+    check_lines(text.count("\n"))
     if re.match(r'\s*(?:<[?!]|<html|<table|\[?\s*\{\s*")', text):
         raise InputError("this is a web page, XML or JSON, not a table. Save the data as CSV.")
     if declared := re.match(r'"?sep=(.)"?(?=\n)', text):
@@ -57,6 +57,7 @@ def read_delimited(
         text = re.sub(r"(?m)^ +| +$", "", text)
 
     sample = _sample(text, separator)
+    check_size("it", columns=max((len(fields) for _, fields in sample), default=0))
     if header and not (sample and filled(sample[0][1])):
         raise InputError(f"line {header} has no column names. Check `header:`.")
     position = 0 if header else find_header([fields for _, fields in sample], notes)
@@ -66,13 +67,14 @@ def read_delimited(
     if _lacks_name_for_row_names(names, [fields for _, fields in following]):
         names = ["", *names]
         notes.append("The header is one name short, so the first column was read as row names.")
-    check_size("it", columns=len(names))
 
     start = following[0][0] - 1
     body = _from_line(text, start)
+    del text
     cells = _parse_quickly(body, separator, len(names))
     if cells is None:
         cells = _parse_carefully(body, separator, len(names), skipped + start, fill)
+    del body
     names, columns = trim(names, cells, notes)  # type: ignore[assignment]
     likely = {";": ",", ",": "."}.get(separator)
     return Cells(names, columns, notes, likely_decimal=likely)

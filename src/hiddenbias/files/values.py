@@ -20,6 +20,12 @@ NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|(?i:inf|infinity))"
 # optmatch numbers its sets 1.1, 1.2, ..., 1.10, and 1.1 is not 1.10.
 NUMBERED_SET = r"\d+\.[1-9]\d*"
 LARGEST_EXACT = 2.0**53
+# Missing in any column. "None" and "unknown" are not here: they are often real answers.
+MISSING = [
+    *["", ".", "na", "n/a", "n.a.", "nan", "<na>", "null", r"\n"],
+    *["#n/a", "#na", "#null!", "#div/0!", "#value!", "#num!", "#ref!", "#name?"],
+]
+FEW_LEVELS = 12
 REMEDY = "Correct it, or list it under `missing:` in `data:`"
 _YES_NO = dict.fromkeys(["yes", "y", "true", "t"], 1.0)
 _YES_NO |= dict.fromkeys(["no", "n", "false", "f"], 0.0)
@@ -29,6 +35,11 @@ _ONE_ZERO = {"1": 1.0, "1.0": 1.0, "0": 0.0, "0.0": 0.0}
 def is_text(column: pd.Series) -> bool:
     """Whether `column` holds labels rather than numbers."""
     return not pd.api.types.is_numeric_dtype(column)
+
+
+def are_categories(column: pd.Series) -> bool:
+    """Whether `column` has a few values that recur, as the doses or the waves of a study do."""
+    return column.nunique() <= min(FEW_LEVELS, column.count() / 2)
 
 
 def parse_numbers(text: pd.Series) -> pd.Series:

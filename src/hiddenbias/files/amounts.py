@@ -1,0 +1,54 @@
+"""Amounts as accountants write them: $4,232.50, 12%, and (1.2) for a negative number."""
+
+import pandas as pd
+
+from hiddenbias.files.ambiguity import AmbiguousFile
+from hiddenbias.files.numerals import to_point_decimals
+from hiddenbias.files.values import NUMBER
+
+_UNIT = r"(?:[A-Z]{0,2}[$]|[€£¥₹₩₽₺₪]|USD|EUR|GBP|CHF|CAD|AUD|JPY|CNY|INR|SEK|NOK|DKK|kr\.?|%)"
+_DIGITS = r"[.,]?\d(?:[\d.,' ’]*\d)?"
+_SIGNED = rf"[-+−]? ?(?:{_UNIT} ?)?[-+−]?{_DIGITS}(?: ?{_UNIT})?"
+# Excel's accounting format shows zero as "$ -".
+_ZERO = rf"{_UNIT} ?-+|-+ ?{_UNIT}"
+_AMOUNT = rf"{_SIGNED}|(?:{_UNIT} ?)?\( ?(?:{_UNIT} ?)?{_DIGITS}(?: ?{_UNIT})? ?\)(?: ?{_UNIT})?"
+# With these, 1,234 is a thousand, unless the file looks like one with decimal commas.
+_POINTED = {"$", "US$", "£", "¥", "₹", "₩", "USD", "GBP"}
+
+
+def plain_amounts(
+    text: pd.Series, decimal: str | None = None, likely: str | None = None
+) -> pd.Series | None:
+    """`text` with its amounts respelled as -1234.5, or None if it is not a column of amounts.
+
+    A column is left alone if it mixes units, or if 1,234 in it could be read in two ways.
+    `likely` is the decimal mark that goes with the file's separator.
+
+    >>> plain_amounts(pd.Series(["$4,232.50", "($1.2)", "$ -"], dtype="str")).tolist()
+    ['4232.50', '-1.2', '0']
+    """
+    first = text.dropna().head(200)
+    if 2 * first.str.fullmatch(f"{_AMOUNT}|{_ZERO}").sum() <= len(first):
+        return None
+    if not text.str.contains(rf"\(|{_UNIT}").any():
+        return None
+    cells = text[text.str.fullmatch(f"{_AMOUNT}|{_ZERO}")]
+    signs = cells.str.replace(r"[-+−\d.,' ’()]", "", regex=True)
+    units, bracketed = set(signs.unique()) - {""}, cells.str.contains("(", regex=False)
+    # Beside 12%, 0.3 could be 30% or 0.3%; and (1), (2), (3) are labels.
+    if len(units) > 1 or (units == {"%"} and (signs == "").any()):
+        return None
+    if not units and (bracketed.all() or not bracketed.any()):
+        return None
+    bare = cells.mask(cells.str.fullmatch(_ZERO), "0")
+    bare = bare.str.replace(rf" ?(?:{_UNIT}|[()]) ?", "", regex=True).str.replace("− ", "-")
+    likely = "," if units - _POINTED - {"%"} else likely
+    try:
+        spelled = to_point_decimals({"": bare}, decimal, likely, {}, [])[""]
+    except AmbiguousFile:
+        if likely == "," or not units & _POINTED:
+            return None
+        spelled = to_point_decimals({"": bare}, ".", None, {}, [])[""]
+    spelled = spelled.mask(bracketed, "-" + spelled)
+    spelled = spelled[spelled.str.fullmatch(NUMBER)]
+    return text.mask(text.index.isin(spelled.index), spelled)
