@@ -7,21 +7,20 @@ from pathlib import Path
 
 import pandas as pd
 
+from hiddenbias.cohort.cautions import design_cautions
 from hiddenbias.cohort.columns import Columns
 from hiddenbias.cohort.conditions import comparisons, describe, holds, unknown
 from hiddenbias.cohort.derive import check_names, derive
 from hiddenbias.cohort.missing import blank_codes
 from hiddenbias.cohort.outcomes import Outcomes, measure
-from hiddenbias.cohort.reshaping import expand_counts, one_row_a_person, split_pairs
+from hiddenbias.cohort.repeats import refuse_imputations, refuse_repeated_ids, refuse_reuse_weights
+from hiddenbias.cohort.reshaping import Step, one_row_each
 from hiddenbias.cohort.settings import CohortSettings, cohort_settings
 from hiddenbias.cohort.treatment import assign_groups
 from hiddenbias.errors import InputError
-from hiddenbias.files.matchit import matchit_id
 from hiddenbias.files.tables import plain_table
-from hiddenbias.files.values import as_labels, spell
+from hiddenbias.files.values import as_labels
 from hiddenbias.settings import Settings
-
-_Step = tuple[str, int, int]
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,8 @@ class Cohort:
 
     `group` is as in `Units`. `inclusion` has the columns `step`, `removed` and `left`. `notes`
     says what was detected or assumed on the way. `nominal` and `id` are in the file's spelling.
-    `source` is the name by which errors refer to the data.
+    `source` is the name by which errors refer to the data. `warnings` are signs that the data do
+    not suit the design, such as people who recur.
     """
 
     group: pd.Series
@@ -40,6 +40,7 @@ class Cohort:
     nominal: list[str]
     id: str | None
     source: str
+    warnings: list[str]
 
     def select(self, names: Iterable[str]) -> pd.DataFrame:
         """The named columns under the given spelling, each floats or text.
@@ -48,9 +49,7 @@ class Cohort:
         """
         with _in_file(self.source):
             selected = pd.DataFrame({name: self._column(name) for name in names}, self.group.index)
-        if codes := self.columns.codes_of(selected):
-            selected.attrs["codes"] = codes
-        return selected
+        return self.columns.annotate(selected)
 
     def outcomes(self, entries: Iterable[str | Settings]) -> Outcomes:
         """The outcomes that a study's `outcomes:` list describes."""
@@ -115,6 +114,8 @@ def _cohort(table: pd.DataFrame, study: CohortSettings, source: str) -> Cohort:
     if treatment:
         columns = derive(columns, recipes, [treatment.column], kept)
     group = assign_groups(columns, treatment, kept)
+    if treatment and study.outline:
+        refuse_reuse_weights(columns.frame, columns.find(treatment.column))
     if treatment:
         drop(f"{treatment.column} is missing", columns.raw(treatment.column).isna())
         drop(f"{treatment.column} is not one of the groups compared", group.isna())
@@ -122,14 +123,17 @@ def _cohort(table: pd.DataFrame, study: CohortSettings, source: str) -> Cohort:
     columns = columns.where(kept)
 
     identifier = columns.find(study.id) if study.id else None
-    _refuse_repeated_people(columns, identifier)
+    if study.outline:
+        refuse_imputations(columns.frame)
+    refuse_repeated_ids(columns.frame, identifier)
+    warnings = design_cautions(columns, study, study.outline) if study.outline else []
     inclusion = pd.DataFrame(steps, columns=["step", "removed", "left"])
     nominal = [columns.find(name) for name in study.nominal]
     group = group[kept].rename("group")
-    return Cohort(group, columns, inclusion, notes, nominal, identifier, source)
+    return Cohort(group, columns, inclusion, notes, nominal, identifier, source, warnings)
 
 
-def _people(table: pd.DataFrame, study: CohortSettings) -> tuple[Columns, list[str], list[_Step]]:
+def _people(table: pd.DataFrame, study: CohortSettings) -> tuple[Columns, list[str], list[Step]]:
     """The table with one row a person, the notes on it, and the steps that led there."""
     source = study.data
     numbered = table.index.name == "row" and table.index.dtype.kind == "i" and table.index.is_unique
@@ -143,46 +147,12 @@ def _people(table: pd.DataFrame, study: CohortSettings) -> tuple[Columns, list[s
 
     if source.missing is not None:
         identifiers = [study.id, source.repeated.person if source.repeated else None]
-        identifiers += [source.counts, source.pairs.set if source.pairs else None]
+        identifiers += [source.counts, *(rows.set for rows in (source.pairs, source.sets) if rows)]
         columns, blanked = blank_codes(columns, source.missing, filter(None, identifiers))
         notes += blanked
-    if source.repeated:
-        if source.counts or source.pairs:
-            raise InputError("data: `repeated` cannot be combined with `counts` or `pairs`.")
-        person = source.repeated.person
-        named = int(columns.raw(person).count())
-        if named < len(frame):
-            steps.append((f"{person} is missing", len(frame) - named, named))
-        columns = one_row_a_person(columns, source.repeated)
-        people = len(columns.frame)
-        steps.append((f"Rows with the same {person} combined", named - people, people))
-    if source.counts:
-        columns = expand_counts(columns, source.counts)
-        steps.append((f"Each row repeated as {source.counts} says", 0, len(columns.frame)))
-    if source.pairs:
-        columns = split_pairs(columns, source.pairs)
-        steps.append(("Each pair split into two rows", 0, len(columns.frame)))
+    columns, reshaped = one_row_each(columns.with_dates(source.dates), source)
+    steps += reshaped
+    notes += columns.notes()
     if columns.frame.index.empty:
         raise InputError("The data have no rows.")
     return columns, notes, steps
-
-
-def _refuse_repeated_people(columns: Columns, identifier: str | None) -> None:
-    exported = matchit_id(columns.frame)
-    for name in filter(None, dict.fromkeys([exported, identifier])):
-        ids = columns.frame[name].dropna()
-        repeats = ids[ids.duplicated()]
-        if repeats.empty:
-            continue
-        first, second = ids.index[ids == repeats.iloc[0]][:2]
-        remedy = (
-            "This looks like MatchIt's get_matches() after matching with replacement. The bounds "
-            "need sets that share nobody: match again with replace = FALSE."
-            if name == exported
-            else "A person may appear once. Remove the repeats, or combine them with `repeated:`."
-        )
-        raise InputError(
-            f"Column {name!r} has {spell(repeats.iloc[0])!r} in rows {first} and {second}"
-            + (f", and {len(repeats) - 1:,} more repeats. " if len(repeats) > 1 else ". ")
-            + remedy
-        )

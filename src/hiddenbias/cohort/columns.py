@@ -8,25 +8,29 @@ import pandas as pd
 
 from hiddenbias.cohort.conditions import Condition, comparisons
 from hiddenbias.errors import InputError
+from hiddenbias.files.amounts import AMOUNT, numbers_in
+from hiddenbias.files.dates import IN_DAYS, UNSETTLED, as_days, date_order
 from hiddenbias.files.names import find_column
 from hiddenbias.files.values import (
+    FEW_LEVELS,
     NUMBER,
     REMEDY,
     all_match,
+    are_categories,
     as_labels,
-    as_numbers,
     fold_all,
     is_text,
     refuse_cells,
     settle,
 )
+from hiddenbias.phrases import listing
 
 # Amounts with a unit, a currency or a detection limit, and dates.
 _QUANTITY = (
     r"[<>≤≥]?=? ?[-+(]?[$€£¥]? ?-?\d[\d.,' ]*\)?(?:%|[$€£]| [A-Za-zµ/]{1,6})?"
     r"|\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}(?:[ T].*)?"
+    rf"|{AMOUNT}"
 )
-_FEW_LEVELS = 12
 
 
 @dataclass(frozen=True)
@@ -34,12 +38,15 @@ class Columns:
     """Columns of floats or text.
 
     `codes` has the code behind each value label of a Stata or SPSS column. `withheld` names the
-    file's columns that cannot be used, each with the reason.
+    file's columns that cannot be used, each with the reason. `dates` has the order in which each
+    column of dates is written. In the `differences`, a pair's control stands at 0.
     """
 
     frame: pd.DataFrame
     codes: dict[str, dict[str, float]] = field(default_factory=dict)
     withheld: dict[str, str] = field(default_factory=dict)
+    dates: dict[str, str] = field(default_factory=dict)
+    differences: list[str] = field(default_factory=list)
 
     def find(self, name: str) -> str:
         """The file's spelling of `name`."""
@@ -53,9 +60,14 @@ class Columns:
         return self.frame[self.find(name)]
 
     def numbers(self, name: str, rows: pd.Series | None = None) -> pd.Series:
-        """The column as finite floats or NaN; with `rows`, other rows are NaN and go unchecked."""
+        """The column as finite floats or NaN, and dates as days from 1970-01-01.
+
+        With `rows`, other rows are NaN and go unchecked.
+        """
         column = self.raw(name) if rows is None else self.raw(name).where(rows)
-        return as_numbers(column, self.codes.get(self.find(name)))
+        if order := self.dates.get(self.find(name)):
+            return as_days(column, order)
+        return numbers_in(column, self.codes.get(self.find(name)))
 
     def labels(self, name: str) -> pd.Series:
         """The column as text, with one spelling for labels that differ only in letter case."""
@@ -69,9 +81,12 @@ class Columns:
         return column.map(levels.groupby(folded).transform("first")).astype("str")
 
     def values(self, name: str) -> pd.Series:
-        """The column as numbers if it holds numbers, else as labels. A mixture is an error."""
+        """The column as numbers if it holds numbers or dates, else as labels.
+
+        A mixture is an error. A few dates that recur, as a survey's waves do, are labels.
+        """
         column = self.raw(name)
-        if not is_text(column):
+        if not is_text(column) or (self.find(name) in self.dates and not are_categories(column)):
             return self.numbers(name)
         if self.find(name) not in self.codes:
             _refuse_stray_text(column)
@@ -80,9 +95,21 @@ class Columns:
     def tested_by(self, condition: Condition) -> pd.DataFrame:
         """The columns that `condition` names, ready for `holds`."""
         names = list(dict.fromkeys(self.find(test["column"]) for test in comparisons(condition)))
-        tested = self.frame[names]
-        tested.attrs = {"codes": self.codes_of(names)}
-        return tested
+        return self.annotate(self.frame[names], counted=False)
+
+    def annotate(self, selected: pd.DataFrame, *, counted: bool = True) -> pd.DataFrame:
+        """Some of these columns, with the `codes` and `dates` that conditions need in its attrs.
+
+        If `counted`, dates that are numbers are days already.
+        """
+        dates = {
+            name: IN_DAYS if counted and not is_text(selected[name]) else self.dates[found]
+            for name in selected
+            if (found := self.find(name)) in self.dates
+        }
+        known = {"codes": self.codes_of(selected), "dates": dates}
+        selected.attrs = {key: value for key, value in known.items() if value}
+        return selected
 
     def codes_of(self, names: Iterable[str]) -> dict[str, dict[str, float]]:
         """The codes of those of `names` that have value labels."""
@@ -100,6 +127,36 @@ class Columns:
                 kept[name] = settle(kept[name])
         return self.with_frame(pd.DataFrame(kept))
 
+    def with_dates(self, told: str | dict[str, str] | None) -> "Columns":
+        """These columns with their dates found. `told` is their order, for all or by column."""
+        orders = {
+            name: told if isinstance(told, str) else order
+            for name, column in self.frame.items()
+            if name not in self.codes and (order := date_order(column))
+        }
+        if isinstance(told, dict):
+            orders |= {self.find(name): order for name, order in told.items()}
+        return replace(self, dates=orders)
+
+    def notes(self) -> list[str]:
+        """How the dates and the differences are read."""
+        by_order: dict[str, list[str]] = {}
+        for name, order in self.dates.items():
+            by_order.setdefault(order, []).append(name)
+        by_order.pop(UNSETTLED, None)
+        notes = [
+            "Read as dates"
+            + ("" if order == "year_first" else f" with the {order.replace('_', ' ')}")
+            + f", which count in days from 1970-01-01: {listing(names)}."
+            for order, names in by_order.items()
+        ]
+        if self.differences:
+            notes.append(
+                f"Read as treated minus control: {listing(self.differences)}. Each control stands "
+                "at 0, so a group's own level is unknown."
+            )
+        return notes
+
     def with_frame(self, frame: pd.DataFrame) -> "Columns":
         """The same knowledge about other rows or more columns."""
         return replace(self, frame=frame)
@@ -112,7 +169,7 @@ def _refuse_stray_text(column: pd.Series) -> None:
     numeric = levels.str.fullmatch(NUMBER)
     if numeric.all():
         return
-    like_numbers = numeric | (len(levels) > _FEW_LEVELS) & levels.str.fullmatch(_QUANTITY)
+    like_numbers = numeric | (len(levels) > FEW_LEVELS) & levels.str.fullmatch(_QUANTITY)
     if max(like_numbers.mean(), np.average(like_numbers, weights=counts)) > 0.5:
         refuse_cells(
             column,

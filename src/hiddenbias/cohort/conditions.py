@@ -7,8 +7,10 @@ from typing import Any
 import pandas as pd
 
 from hiddenbias.errors import InputError, suggest
+from hiddenbias.files.amounts import numbers_in
+from hiddenbias.files.dates import IN_DAYS, as_days, day_of
 from hiddenbias.files.names import find_column
-from hiddenbias.files.values import Codes, among, as_labels, as_numbers, spell
+from hiddenbias.files.values import Codes, among, as_labels, spell
 from hiddenbias.settings import Settings, listed
 
 Condition = Settings | list[Settings]
@@ -78,26 +80,71 @@ def has_label(column: pd.Series, labels: Sequence[object], codes: Codes | None) 
     return chosen
 
 
+def on_the_scale(value: Any, column: str, *, dated: bool) -> float:
+    """A limit from a config as a number, or as a day if the column is `dated`."""
+    if not dated and isinstance(value, str):
+        raise InputError(
+            f"Column {column!r} does not hold dates, so it cannot be compared with {value}. "
+            "Give a number in the column's own unit."
+        )
+    limit = day_of(value) if dated else value
+    if limit is None:
+        raise InputError(
+            f"Column {column!r} holds dates. Compare it with one such as 2020-01-31, and not with "
+            f"{spell(value)}."
+        )
+    return limit
+
+
 def _truth(condition: Condition, columns: pd.DataFrame) -> pd.Series:
     """True, False or NA for each row, by three-valued logic."""
     truth = pd.Series(True, index=columns.index, dtype="boolean")
     for comparison in comparisons(condition):
         name = find_column(comparison["column"], columns.columns)
         codes = columns.attrs.get("codes", {}).get(name)
+        order = columns.attrs.get("dates", {}).get(name)
         for test, value in comparison.items():
             if test != "column":
-                truth &= _test(columns[name], test, value, codes)
+                truth &= _test(columns[name], test, value, codes, order)
     return truth
 
 
-def _test(column: pd.Series, test: str, value: Any, codes: Codes | None) -> pd.Series:
+def _test(
+    column: pd.Series, test: str, value: Any, codes: Codes | None, order: str | None
+) -> pd.Series:
     if test == "missing":
         return column.isna() == value
     if test in _ORDERINGS:
-        met = _ORDERINGS[test](as_numbers(column, codes), value)
+        limit = on_the_scale(value, str(column.name), dated=order is not None)
+        values = _days_like(column, order, [limit]) if order else numbers_in(column, codes)
+        met = _ORDERINGS[test](values, limit)
     elif test in _WORDS:
-        met = has_label(column, listed(value), codes) != (test == "not_in")
+        met = _is_one_of(column, listed(value), codes, order) != (test == "not_in")
     else:
         valid = [*_WORDS, *_ORDERINGS, "missing"]
         raise InputError(f"A condition has no test {test!r}. {suggest(test, valid)}")
     return met.astype("boolean").mask(column.isna())
+
+
+def _days_like(column: pd.Series, order: str, limits: list[float]) -> pd.Series:
+    """The dates as days. Beside dates without a time, noon is still that day."""
+    days = as_days(column, order)
+    return days // 1 if all(limit.is_integer() for limit in limits) else days
+
+
+def _is_one_of(
+    column: pd.Series, labels: list[object], codes: Codes | None, order: str | None
+) -> pd.Series:
+    if order:
+        try:
+            wanted = [on_the_scale(label, str(column.name), dated=True) for label in labels]
+            days = _days_like(column, order, wanted)
+            for label, day in zip(labels, wanted, strict=True):
+                if not (days == day).any():
+                    raise InputError(f"No row has {spell(label)!r} in column {column.name!r}.")
+            return days.isin(wanted)
+        except InputError:
+            # Dates that are still text also answer to their spelling in the file.
+            if order == IN_DAYS:
+                raise
+    return has_label(column, labels, codes)

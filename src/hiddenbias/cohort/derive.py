@@ -1,22 +1,27 @@
 """New columns from old ones, by named operations. Nothing here is evaluated as code."""
 
+import operator
 from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from hiddenbias.cohort.columns import Columns
-from hiddenbias.cohort.conditions import holds, unknown
+from hiddenbias.cohort.conditions import holds, on_the_scale, unknown
 from hiddenbias.config.lineage import inputs
 from hiddenbias.errors import InputError
+from hiddenbias.files.dates import spell_dates
 from hiddenbias.files.names import fold
-from hiddenbias.files.values import refuse_cells, settle, spell
+from hiddenbias.files.values import as_labels, is_text, refuse_cells, settle, spell
 from hiddenbias.phrases import listing
 from hiddenbias.settings import Settings
 
 _TRANSFORMS = {"log": np.log, "log2": np.log2, "log10": np.log10, "sqrt": np.sqrt}
 _DECIMALS = 8
+_LEAVE_OUT = "Leave such rows out with `include:`, or list the value under `missing:` in `data:`"
 
 
 def transform(values: pd.Series, name: str | None, offset: float | str | None = None) -> pd.Series:
@@ -55,6 +60,7 @@ def derive(
                 columns = add(columns, by_folded[source], (*waiting, name))
         try:
             made = _operation(recipes[name])(columns, recipes[name], rows)
+            columns = _inheriting(columns, name, recipes[name])
         except InputError as error:
             raise InputError(f"derive: {name}: {error}") from None
         return columns.with_frame(pd.concat([columns.frame, made.rename(name)], axis=1))
@@ -63,6 +69,22 @@ def derive(
         if name in by_folded:
             columns = add(columns, by_folded[name], ())
     return columns
+
+
+def _inheriting(columns: Columns, name: str, recipe: Settings) -> Columns:
+    """`columns`, knowing whether the new column `name` will hold dates or differences."""
+    sources = list(map(columns.find, inputs(recipe)))
+    if "first_known" in recipe and columns.dates.keys() & sources:
+        return replace(columns, dates=columns.dates | {name: "year_first"})
+    differences = [source for source in sources if source in columns.differences]
+    if not differences:
+        return columns
+    if differences != sources or not recipe.keys() & {"scale", "sum", "difference"}:
+        raise InputError(
+            f"{differences[0]!r} holds differences, which can only be scaled, or added to and "
+            "subtracted from one another. Anything else needs each member's own value."
+        )
+    return replace(columns, differences=[*columns.differences, name])
 
 
 def check_names(columns: Columns, recipes: Settings) -> None:
@@ -98,8 +120,9 @@ def _cases(columns: Columns, recipe: Settings, rows: pd.Series | None) -> pd.Ser
 
 
 def _bins(columns: Columns, recipe: Settings, rows: pd.Series | None) -> pd.Series:
-    cuts = recipe.get("cuts", [])
-    if not cuts or any(low >= high for low, high in pairwise(cuts)):
+    cuts, source = recipe.get("cuts", []), columns.find(recipe["bins"])
+    limits = [on_the_scale(cut, source, dated=source in columns.dates) for cut in cuts]
+    if not cuts or any(low >= high for low, high in pairwise(limits)):
         raise InputError("`bins` needs `cuts` in increasing order, such as [30, 50].")
     labels = recipe.get("labels") or [
         f"under {spell(cuts[0])}",
@@ -110,7 +133,7 @@ def _bins(columns: Columns, recipe: Settings, rows: pd.Series | None) -> pd.Seri
         raise InputError(f"{len(cuts) + 1} bins need as many labels, not {len(labels)}.")
     values = columns.numbers(recipe["bins"], rows)
     spelled = pd.array([spell(label) for label in labels], dtype="str")
-    binned = pd.Series(spelled.take(np.searchsorted(cuts, values, side="right")), values.index)
+    binned = pd.Series(spelled.take(np.searchsorted(limits, values, side="right")), values.index)
     return settle(binned.where(values.notna()))
 
 
@@ -126,10 +149,62 @@ def _scale(columns: Columns, recipe: Settings, rows: pd.Series | None) -> pd.Ser
 
 
 def _difference(columns: Columns, recipe: Settings, rows: pd.Series | None) -> pd.Series:
+    _are_dates(columns, recipe["difference"])
     first, second = (columns.numbers(name, rows) for name in recipe["difference"])
+    return _total([first, -second])
+
+
+def _sum(columns: Columns, recipe: Settings, rows: pd.Series | None) -> pd.Series:
+    return _total([columns.numbers(name, rows) for name in recipe["sum"]])
+
+
+def _total(terms: list[pd.Series]) -> pd.Series:
     # In binary 5.3 - 5.1 exceeds 0.2 and 2.3 - 2.1 falls short of it; recorded decimals should tie.
-    recorded = all(values.round(_DECIMALS).equals(values) for values in (first, second))
-    return (first - second).round(_DECIMALS) if recorded else first - second
+    recorded = all(values.round(_DECIMALS).equals(values) for values in terms)
+    total = reduce(operator.add, terms)
+    return total.round(_DECIMALS) if recorded else total
+
+
+def _product(columns: Columns, recipe: Settings, rows: pd.Series | None) -> pd.Series:
+    return reduce(operator.mul, (columns.numbers(name, rows) for name in recipe["product"]))
+
+
+def _ratio(columns: Columns, recipe: Settings, rows: pd.Series | None) -> pd.Series:
+    above, below = (columns.numbers(name, rows) for name in recipe["ratio"])
+    refuse_cells(below, (below == 0) & above.notna(), f"cannot divide. {_LEAVE_OUT}")
+    return above / below
+
+
+def _power(columns: Columns, recipe: Settings, rows: pd.Series | None) -> pd.Series:
+    if "exponent" not in recipe:
+        raise InputError("`power` needs its `exponent`, such as 2.")
+    values, exponent = columns.numbers(recipe["power"], rows), float(recipe["exponent"])
+    raised = (values**exponent).where(values.notna())
+    impossible = values.notna() & ~np.isfinite(raised)
+    refuse_cells(values, impossible, f"has no power {spell(exponent)}. {_LEAVE_OUT}")
+    return raised
+
+
+def _first_known(columns: Columns, recipe: Settings, rows: pd.Series | None) -> pd.Series:
+    names = recipe["first_known"]
+    dated = _are_dates(columns, names)
+    known = [columns.numbers(name, rows) if dated else columns.raw(name) for name in names]
+    if any(map(is_text, known)):
+        known = list(map(as_labels, known))
+    first = reduce(pd.Series.fillna, known)
+    return spell_dates(first) if dated else first
+
+
+def _are_dates(columns: Columns, names: list[str]) -> bool:
+    """Whether the columns hold dates. All must, or none: other numbers may count from any day."""
+    dates = [name for name in names if columns.find(name) in columns.dates]
+    others = [name for name in names if name not in dates and columns.raw(name).notna().any()]
+    if dates and others:
+        raise InputError(
+            f"{dates[0]!r} holds dates and {others[0]!r} does not. Save both as dates, such as "
+            "2020-01-31, or both as numbers of days."
+        )
+    return bool(dates)
 
 
 def _cross(columns: Columns, recipe: Settings, rows: pd.Series | None) -> pd.Series:
@@ -148,6 +223,11 @@ _OPERATIONS: dict[str, tuple[_Operation, set[str]]] = {
     "bins": (_bins, {"cuts", "labels"}),
     "scale": (_scale, {"by"}),
     "difference": (_difference, set()),
+    "sum": (_sum, set()),
+    "product": (_product, set()),
+    "ratio": (_ratio, set()),
+    "power": (_power, {"exponent"}),
+    "first_known": (_first_known, set()),
     "cross": (_cross, set()),
     **dict.fromkeys(_TRANSFORMS, (_transformed, {"offset"})),
 }

@@ -8,12 +8,50 @@ import pandas as pd
 from hiddenbias.cohort.columns import Columns
 from hiddenbias.cohort.conditions import holds
 from hiddenbias.cohort.derive import transform
-from hiddenbias.cohort.settings import Measure, PairedRows, RepeatedRows
+from hiddenbias.cohort.settings import Layout, Measure, RepeatedRows, SetRows
 from hiddenbias.cohort.units import CONTROL, TREATED
 from hiddenbias.errors import InputError
+from hiddenbias.files.dates import UNSETTLED, spell_dates
 from hiddenbias.files.limits import check_size
 from hiddenbias.files.names import fold
 from hiddenbias.files.values import as_labels, is_text, refuse_cells, spell
+
+# What was done, how many rows it removed, and how many are left.
+Step = tuple[str, int, int]
+
+
+def one_row_each(columns: Columns, layout: Layout) -> tuple[Columns, list[Step]]:
+    """`columns` with a row for each person, and the steps that led there from the file's rows."""
+    keys = [key for key in ("repeated", "pairs", "sets", "differences") if getattr(layout, key)]
+    if len(keys) > 1 or (layout.repeated and layout.counts):
+        first, second, *_ = [*keys, "counts"]
+        raise InputError(f"data: `{first}` cannot be combined with `{second}`.")
+    steps: list[Step] = []
+    if layout.repeated:
+        person, rows = layout.repeated.person, len(columns.frame)
+        named = int(columns.raw(person).count())
+        if named < rows:
+            steps.append((f"{person} is missing", rows - named, named))
+        columns = one_row_a_person(columns, layout.repeated)
+        people = len(columns.frame)
+        steps.append((f"Rows with the same {person} combined", named - people, people))
+    if layout.counts:
+        columns = expand_counts(columns, layout.counts)
+        steps.append((f"Each row repeated as {layout.counts} says", 0, len(columns.frame)))
+    if layout.pairs:
+        columns = split_sets(columns, layout.pairs, "pairs")
+    if layout.differences:
+        columns = split_differences(columns, layout.differences)
+    if layout.pairs or layout.differences:
+        steps.append(("Each pair split into two rows", 0, len(columns.frame)))
+    if layout.sets:
+        columns = split_sets(columns, layout.sets, "sets")
+        filled = columns.frame[list(layout.sets.columns)].notna().any(axis=1)
+        steps.append(("Each set split into a row for each place", 0, len(filled)))
+        if not filled.all():
+            steps.append(("Empty places in sets", int((~filled).sum()), int(filled.sum())))
+        columns = columns.with_frame(columns.frame[filled])
+    return columns, steps
 
 
 def expand_counts(columns: Columns, name: str) -> Columns:
@@ -25,39 +63,66 @@ def expand_counts(columns: Columns, name: str) -> Columns:
     return columns.with_frame(_repeat(frame, counts.to_numpy(dtype=np.int64)))
 
 
-def split_pairs(columns: Columns, settings: PairedRows) -> Columns:
-    """Two rows for each row r: 2r - 1 is the treated member and 2r the control."""
-    frame, codes = columns.frame, dict(columns.codes)
-    set_name, group_name = settings.set, settings.group
-    sources = {columns.find(name) for pair in settings.columns.values() for name in pair}
-    shared = frame.drop(columns=list(sources))
-    if fold(set_name) in map(fold, shared):
-        ids = columns.raw(set_name)
-        remedy = "Name a column that does, or a new one, with `set:` under `pairs:`"
-        refuse_cells(ids, ids.duplicated() | ids.isna(), f"does not identify one pair. {remedy}")
+def split_sets(columns: Columns, settings: SetRows, key: str) -> Columns:
+    """With k members to a set, row r becomes rows k(r - 1) + 1 to kr. The first is treated.
+
+    `key` is the setting's name, for errors.
+    """
+    sources = {name: list(map(columns.find, own)) for name, own in settings.columns.items()}
+    size, *other_sizes = set(map(len, sources.values()))
+    if other_sizes:
+        raise InputError(f"{key}: every entry of `columns:` needs a column for each member.")
+    frame, codes, dates = columns.frame, dict(columns.codes), dict(columns.dates)
+    shared = frame.drop(columns=list({one for members in sources.values() for one in members}))
+    long = _members(columns.with_frame(shared), size, settings, key)
+
+    interleaved = np.arange(size * len(frame)).reshape(size, -1).T.ravel()
+    for name, members in sources.items():
+        values = [frame[member] for member in members]
+        if any(map(is_text, values)):
+            values = [as_labels(one) for one in values]
+        long[name] = pd.concat(values).iloc[interleaved].set_axis(long.index)
+        if all(member in columns.codes for member in members):
+            codes[name] = {k: v for member in members for k, v in columns.codes[member].items()}
+        if orders := {columns.dates[member] for member in members if member in columns.dates}:
+            settled = orders - {UNSETTLED}
+            dates[name] = settled.pop() if len(settled) == 1 else UNSETTLED
+    dates = {name: order for name, order in dates.items() if name in long}
+    return replace(columns, frame=long, codes=codes, dates=dates)
+
+
+def split_differences(columns: Columns, names: list[str]) -> Columns:
+    """Two rows for each pair: the treated member has the difference, and the control has 0."""
+    values = {columns.find(name): columns.numbers(name) for name in names}
+    shared = columns.with_frame(columns.frame.drop(columns=list(values)))
+    long = _members(shared, 2, SetRows(columns={}, set="set", group="group"), "differences")
+    for name, differences in values.items():
+        long[name] = np.column_stack([differences, 0 * differences.abs()]).ravel()
+    codes = {name: own for name, own in columns.codes.items() if name not in values}
+    return replace(columns, frame=long, codes=codes, differences=list(values))
+
+
+def _members(shared: Columns, size: int, settings: SetRows, key: str) -> pd.DataFrame:
+    """A row for each member of each set, with the set, the group and what the members share."""
+    frame, unit = shared.frame, "set" if key == "sets" else "pair"
+    check_size(f"The table with a row for each member of a {unit}", rows=size * len(frame))
+    in_file = "Rename it in the file" if key == "differences" else None
+    if fold(settings.set) in map(fold, frame):
+        ids = shared.raw(settings.set)
+        remedy = in_file or f"Name a column that does, or a new one, with `set:` under `{key}:`"
+        refuse_cells(ids, ids.duplicated() | ids.isna(), f"does not identify one {unit}. {remedy}")
     else:
-        shared = shared.assign(**{set_name: frame.index.to_numpy(dtype=float)})
-
-    made = {group_name: pd.Series(np.tile([TREATED, CONTROL], len(frame)), dtype="str")}
-    interleaved = np.arange(2 * len(frame)).reshape(2, -1).T.ravel()
-    for name, pair in settings.columns.items():
-        members = [columns.raw(member) for member in pair]
-        if any(map(is_text, members)):
-            members = [as_labels(member) for member in members]
-        made[name] = pd.concat(members).iloc[interleaved]
-        labelled = [columns.codes.get(columns.find(member)) for member in pair]
-        if labelled[0] and labelled[1]:
-            codes[name] = labelled[0] | labelled[1]
-
-    long = _repeat(shared, 2)
-    for name in [group_name, *settings.columns]:
-        if fold(name) in map(fold, long):
-            raise InputError(
-                f"pairs: there is already a column {name!r}. Choose another name for the new one"
-                + (" with `group:`." if name == group_name else ".")
-            )
-        long[name] = made[name].set_axis(long.index)
-    return replace(columns, frame=long, codes=codes)
+        frame = frame.assign(**{settings.set: frame.index.to_numpy(dtype=float)})
+    taken = set(map(fold, frame))
+    for name in [settings.group, *settings.columns]:
+        if fold(name) in taken:
+            how = " with `group:`" if name == settings.group else ""
+            remedy = in_file or f"Choose another name for the new one{how}"
+            raise InputError(f"{key}: there is already a column {name!r}. {remedy}.")
+        taken.add(fold(name))
+    long = _repeat(frame, size)
+    groups = np.tile([TREATED, *[CONTROL] * (size - 1)], len(frame))
+    return long.assign(**{settings.group: pd.Series(groups, long.index, dtype="str")})
 
 
 def one_row_a_person(columns: Columns, settings: RepeatedRows) -> Columns:
@@ -95,11 +160,18 @@ def one_row_a_person(columns: Columns, settings: RepeatedRows) -> Columns:
                 f"such as {{column: {name}, summary: first}}."
             )
     codes = {name: columns.codes[name] for name in constant if name in columns.codes}
+    dates = {name: columns.dates[name] for name in constant if name in columns.dates}
     for name, measure in settings.measures.items():
+        if order_of_dates := columns.dates.get(rows.find(measure.column)):
+            if measure.summary in ("mean", "median", "min", "max"):
+                measures[name], dates[name] = spell_dates(measures[name]), "year_first"
+            elif measure.summary in ("first", "last"):
+                dates[name] = order_of_dates
         if is_text(measures[name]) and (found := rows.find(measure.column)) in columns.codes:
             codes[name] = columns.codes[found]
     people = pd.Index(first_row.unique(), name="row")
-    return Columns(pd.DataFrame(constant | measures, index=people), codes, withheld)
+    frame = pd.DataFrame(constant | measures, index=people)
+    return replace(columns, frame=frame, codes=codes, withheld=withheld, dates=dates)
 
 
 def _measure(rows: Columns, measure: Measure, order: pd.Index, person: pd.Series) -> pd.Series:

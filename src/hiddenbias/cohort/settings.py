@@ -8,8 +8,8 @@ from hiddenbias.settings import Settings, typed
 
 
 @dataclass(frozen=True, kw_only=True)
-class PairedRows:
-    """A pair to a row: each new column, with the treated member's and the control's."""
+class SetRows:
+    """A matched set to a row: each new column, with the treated member's and the controls'."""
 
     columns: dict[str, list[str]]
     set: str
@@ -43,7 +43,10 @@ class Layout:
     file: str | None = None
     dataset: str | None = None
     missing: object = None
-    pairs: PairedRows | None = None
+    dates: str | dict[str, str] | None = None
+    pairs: SetRows | None = None
+    sets: SetRows | None = None
+    differences: list[str] | None = None
     repeated: RepeatedRows | None = None
     counts: str | None = None
 
@@ -59,6 +62,16 @@ class Treatment:
 
 
 @dataclass(frozen=True, kw_only=True)
+class DesignOutline:
+    """What the data are held against: the design's columns, of which `doubtful` have odd names."""
+
+    sets: list[str]
+    exact: list[str]
+    doubtful: list[str]
+    pairs_by_position: bool
+
+
+@dataclass(frozen=True, kw_only=True)
 class CohortSettings:
     """The keys of a study that say who is in it, and in which group."""
 
@@ -68,6 +81,7 @@ class CohortSettings:
     nominal: list[str] = field(default_factory=list)
     treatment: Treatment | None = None
     id: str | None = None
+    outline: DesignOutline | None = None
 
 
 def cohort_settings(study: Settings) -> CohortSettings:

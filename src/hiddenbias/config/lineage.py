@@ -6,7 +6,10 @@ from typing import Any
 from hiddenbias.files.names import fold, match_pattern
 from hiddenbias.settings import listed
 
-_NAMING_COLUMNS = ("bins", "log", "log2", "log10", "sqrt", "scale", "difference", "cross")
+_NAMING_COLUMNS = (
+    *("bins", "log", "log2", "log10", "sqrt", "scale", "power"),
+    *("difference", "sum", "product", "ratio", "first_known", "cross"),
+)
 
 
 def inputs(recipe: dict[str, Any]) -> list[str]:

@@ -46,7 +46,8 @@ def _wrong_groups(kind: str, settings: Any, groups: int) -> Iterator[str]:
     if groups == 1:
         yield (
             f"`{method}` compares groups, and the study has no `treatment:`. "
-            "Add one, such as {column: quit, treated: 1}."
+            "Add one, such as {column: quit, treated: 1}. If each row is a pair's difference, "
+            "say so with `differences:` under `data:`, which makes the columns `group` and `set`."
         )
         return
     if needed > present:

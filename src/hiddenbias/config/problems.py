@@ -106,6 +106,8 @@ def _sentences(error: ValidationError) -> list[tuple[str, str | None]]:
 
 def _wrong_value(error: ValidationError) -> str:
     keyword, rule, shape = str(error.validator), error.validator_value, cast(Schema, error.schema)
+    if error.instance is None:
+        return "this is blank. Fill it in."
     if "x-expected" in shape:
         return f"expected {shape['x-expected']}, found {_shown(error.instance)}."
     if keyword in _LIMITS:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from hiddenbias.config.schemas import Schema, marked, replace_marked, schema, with_defaults
+from hiddenbias.files.roles import is_doubtful
 from hiddenbias.settings import Settings, listed
 
 # The results of a study that are not analyses; an analysis may not take their names.
@@ -44,7 +45,18 @@ class Study:
     @property
     def cohort_settings(self) -> Settings:
         """The settings that turn the data file into a cohort, and no others."""
-        return {key: self.settings[key] for key in _COHORT_KEYS if key in self.settings}
+        own = {key: self.settings[key] for key in _COHORT_KEYS if key in self.settings}
+        outline = {
+            "sets": listed(self.design.get("sets", [])),
+            "exact": listed(self.design.get("exact", [])),
+            "doubtful": [
+                name
+                for name in self.balance_columns
+                if name in self.design_columns and is_doubtful(name)
+            ],
+            "pairs_by_position": "by" not in self.design.get("pairs", {"by": None}),
+        }
+        return own | {"outline": outline}
 
     @property
     def design_columns(self) -> list[str]:
@@ -95,6 +107,8 @@ def complete_study(name: str, written: Settings, folder: Path, seed: int) -> Stu
         return _completed(method_schema(kind, own), inherited | own, folder)
 
     settings["design"] = method("designs", settings["design"])
+    if settings["design"].get("pairs", {}).get("by") == "id":
+        settings["design"]["pairs"]["by"] = settings.get("id", "id")
     settings["analyses"] = {k: method("analyses", v) for k, v in settings["analyses"].items()}
     return Study(name, settings, written)
 

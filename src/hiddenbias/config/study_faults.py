@@ -24,6 +24,8 @@ from hiddenbias.errors import suggest
 from hiddenbias.files.names import fold
 from hiddenbias.settings import Settings
 
+_NO_LEVELS = "a Tobit effect needs each member's own value, and the data hold only differences."
+
 
 def study_problems(name: str, written: Any, registry: Registry) -> list[Problem]:
     """Everything that is wrong with a study and can be seen without its data."""
@@ -133,6 +135,12 @@ def _meaning_problems(name: str, written: Settings, registry: Registry) -> list[
         for name, settings in study.analyses.items()
         for column in outcome_leaks(study.settings, marked_in("analyses", settings, "x-column"))
     ]
+    if "differences" in study.settings["data"]:
+        found += [
+            Problem((*place, "analyses", name), _NO_LEVELS, "effect")
+            for name, settings in study.analyses.items()
+            if settings.get("effect") == "tobit"
+        ]
     return found + _treatment_misuses(study)
 
 

@@ -14,6 +14,7 @@ from hiddenbias.arrays import Floats
 from hiddenbias.cohort.units import Units
 from hiddenbias.designs.method import Design
 from hiddenbias.errors import InputError
+from hiddenbias.files.dates import as_days
 from hiddenbias.matching.covariates import covariate_matrix
 
 Kind = Literal["rank_mahalanobis", "mahalanobis", "propensity", "mismatch"]
@@ -137,6 +138,8 @@ class _Builder:
     def column_caliper(self, name: str, rule: Caliper) -> int:
         """Returns the number of missing values, for which the mean stands in."""
         column = self.units.columns[name]
+        if order := self.units.columns.attrs.get("dates", {}).get(name):
+            column = as_days(column, order)
         if not pd.api.types.is_numeric_dtype(column) or column.isna().all():
             raise InputError(
                 f"A caliper needs numbers, and {name!r} is nominal or empty. "

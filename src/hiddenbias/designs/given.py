@@ -9,18 +9,27 @@ import pandas as pd
 from hiddenbias.cohort.units import Units
 from hiddenbias.designs.method import Design, Sets
 from hiddenbias.errors import InputError, suggest
+from hiddenbias.files.names import find_column, fold
+from hiddenbias.files.tables import plain_table
+from hiddenbias.files.values import LARGEST_EXACT, as_labels, parse_numbers
 from hiddenbias.matching.balance import ordered_codes
 from hiddenbias.phrases import listing
 from hiddenbias.settings import listed
 
+_IF_IDS = "If the table holds ids, add `by: id` under `pairs:`."
+
 
 @dataclass(frozen=True, kw_only=True)
 class Pairs:
-    """A table with a row for each pair, and its columns that point to the two members."""
+    """A table with a row for each pair, and its columns that point to the members.
+
+    They hold positions if `by` is "row", and otherwise values of the column `by`.
+    """
 
     data: pd.DataFrame
     treated: str
-    control: str
+    control: str | list[str]
+    by: str = "row"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,40 +96,83 @@ def _crossed_sets(ids: pd.DataFrame) -> tuple[pd.Series, pd.DataFrame]:
 
 
 def _listed_pairs(units: Units, pairs: Pairs) -> pd.Series:
-    """Each unit's row in the table of pairs, from 1."""
+    """Each unit's row in the table of pairs, from 1. A row of ids that lacks a side is no pair."""
     if len(units.groups) != 2:
         raise InputError("`pairs:` needs a study of two groups. Give `sets:` instead.")
+    table = plain_table(pairs.data)
+    treated, *controls = (_column(table, name) for name in [pairs.treated, *listed(pairs.control)])
+    complete = treated.notna() & pd.concat(controls, axis=1).notna().any(axis=1)
     sets = pd.Series(np.nan, units.group.index)
-    for column, label in zip((pairs.treated, pairs.control), units.groups, strict=True):
-        rows = _row_positions(pairs.data, column)
-        where = f"Column {column!r} of the table of pairs"
-        if len(unknown := rows[~rows.isin(sets.index)]):
-            raise InputError(
-                f"{where} names rows that are not in the study: {listing(unknown, 5)}. "
-                "Rows count from 1, without the header, and `include:` must keep them."
-            )
-        if len(reused := rows[rows.duplicated()].unique()):
-            raise InputError(
-                f"{where} repeats row {listing(reused, 5)}. A unit can be in one pair only; "
-                "for sets with several controls, give `sets:` instead."
-            )
-        if len(misplaced := rows[units.group[rows].to_numpy() != label]):
-            raise InputError(
-                f"{where} names rows that are not in the {label} group: {listing(misplaced, 5)}. "
+    for position, column in enumerate([treated, *controls]):
+        label, where = (
+            units.groups[min(position, 1)],
+            f"Column {column.name!r} of the table of pairs",
+        )
+        if pairs.by == "row":
+            # A position has no reason to be absent, unless the set has other controls.
+            named = column if position < 2 else column.dropna()
+            rows, noun = _rows_at(named, sets.index, where), "row"
+            order = (
                 "Check `treatment:`, and that the data are in the order that the pairs refer to."
             )
-        sets[rows] = np.arange(1, len(rows) + 1)
+        else:
+            named = column[complete].dropna()
+            rows, noun = _rows_with(named, units.columns[pairs.by], where), "id"
+            order = "Check `treatment:`, and which column of the table is `treated:`."
+        names = as_labels(named)
+        if len(reused := names[rows.duplicated() | sets[rows].notna().to_numpy()].unique()):
+            raise InputError(
+                f"{where} repeats {noun} {listing(reused, 5)}. A unit can be in one pair only, so "
+                "matching with replacement cannot be analysed. For sets with several controls, "
+                "list a column for each under `control:`, or give `sets:` instead."
+            )
+        if len(misplaced := names[units.group[rows].to_numpy() != label]):
+            raise InputError(
+                f"{where} names {noun}s that are not in the {label} group: "
+                f"{listing(misplaced, 5)}. {order}"
+            )
+        sets[rows] = named.index.to_numpy(dtype=float)
     return sets
 
 
-def _row_positions(table: pd.DataFrame, name: str) -> pd.Index:
-    if name not in table:
+def _column(table: pd.DataFrame, name: str) -> pd.Series:
+    if fold(name) not in map(fold, table):
         raise InputError(f"The table of pairs has no column {name!r}. {suggest(name, table)}")
-    values = pd.to_numeric(table[name], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    return table[find_column(name, table)]
+
+
+def _rows_at(positions: pd.Series, rows: pd.Index, where: str) -> pd.Index:
+    values = pd.to_numeric(positions, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
     whole = (np.abs(values) < 2**53) & (values == np.round(values))
     if not whole.all():
         raise InputError(
-            f"Column {name!r} of the table of pairs must hold row positions, which are whole "
-            f"numbers. Check pair {listing(np.flatnonzero(~whole) + 1, 5)}."
+            f"{where} must hold row positions, which are whole numbers. Check pair "
+            f"{listing(positions.index[~whole], 5)}. {_IF_IDS}"
         )
-    return pd.Index(values.astype(np.int64))
+    found = pd.Index(values.astype(np.int64))
+    if len(unknown := found[~found.isin(rows)]):
+        raise InputError(
+            f"{where} names rows that are not in the study: {listing(unknown, 5)}. "
+            f"Rows count from 1, without the header, and `include:` must keep them. {_IF_IDS}"
+        )
+    return found
+
+
+def _rows_with(named: pd.Series, ids: pd.Series, where: str) -> pd.Index:
+    own, wanted = as_labels(ids).dropna(), as_labels(named)
+    if len(repeated := own[own.duplicated()].unique()):
+        raise InputError(
+            f"The pairs are joined on column {ids.name!r}, but it repeats {listing(repeated, 5)}. "
+            "Under `by:`, name a column that identifies each person."
+        )
+    found = pd.Index(own).get_indexer(wanted)
+    # A spreadsheet may have turned 007 into 7 in one of the files.
+    numbers = parse_numbers(own)
+    if (found < 0).any() and numbers.is_unique and (numbers.abs() < LARGEST_EXACT).all():
+        found = pd.Index(numbers).get_indexer(parse_numbers(wanted))
+    if len(unknown := wanted[found < 0]):
+        raise InputError(
+            f"{where} names ids that are not in the study: {listing(unknown, 5)}. "
+            f"They must be in column {ids.name!r}, and `include:` must keep them."
+        )
+    return own.index[found]

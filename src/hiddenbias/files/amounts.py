@@ -4,14 +4,14 @@ import pandas as pd
 
 from hiddenbias.files.ambiguity import AmbiguousFile
 from hiddenbias.files.numerals import to_point_decimals
-from hiddenbias.files.values import NUMBER
+from hiddenbias.files.values import NUMBER, Codes, as_numbers, is_text
 
 _UNIT = r"(?:[A-Z]{0,2}[$]|[€£¥₹₩₽₺₪]|USD|EUR|GBP|CHF|CAD|AUD|JPY|CNY|INR|SEK|NOK|DKK|kr\.?|%)"
 _DIGITS = r"[.,]?\d(?:[\d.,' ’]*\d)?"
 _SIGNED = rf"[-+−]? ?(?:{_UNIT} ?)?[-+−]?{_DIGITS}(?: ?{_UNIT})?"
 # Excel's accounting format shows zero as "$ -".
 _ZERO = rf"{_UNIT} ?-+|-+ ?{_UNIT}"
-_AMOUNT = rf"{_SIGNED}|(?:{_UNIT} ?)?\( ?(?:{_UNIT} ?)?{_DIGITS}(?: ?{_UNIT})? ?\)(?: ?{_UNIT})?"
+AMOUNT = rf"{_SIGNED}|(?:{_UNIT} ?)?\( ?(?:{_UNIT} ?)?{_DIGITS}(?: ?{_UNIT})? ?\)(?: ?{_UNIT})?"
 # With these, 1,234 is a thousand, unless the file looks like one with decimal commas.
 _POINTED = {"$", "US$", "£", "¥", "₹", "₩", "USD", "GBP"}
 
@@ -28,11 +28,11 @@ def plain_amounts(
     ['4232.50', '-1.2', '0']
     """
     first = text.dropna().head(200)
-    if 2 * first.str.fullmatch(f"{_AMOUNT}|{_ZERO}").sum() <= len(first):
+    if 2 * first.str.fullmatch(f"{AMOUNT}|{_ZERO}").sum() <= len(first):
         return None
     if not text.str.contains(rf"\(|{_UNIT}").any():
         return None
-    cells = text[text.str.fullmatch(f"{_AMOUNT}|{_ZERO}")]
+    cells = text[text.str.fullmatch(f"{AMOUNT}|{_ZERO}")]
     signs = cells.str.replace(r"[-+−\d.,' ’()]", "", regex=True)
     units, bracketed = set(signs.unique()) - {""}, cells.str.contains("(", regex=False)
     # Beside 12%, 0.3 could be 30% or 0.3%; and (1), (2), (3) are labels.
@@ -52,3 +52,9 @@ def plain_amounts(
     spelled = spelled.mask(bracketed, "-" + spelled)
     spelled = spelled[spelled.str.fullmatch(NUMBER)]
     return text.mask(text.index.isin(spelled.index), spelled)
+
+
+def numbers_in(column: pd.Series, codes: Codes | None) -> pd.Series:
+    """`as_numbers`, also for a few recurring amounts, which are held as labels."""
+    plain = plain_amounts(column) if is_text(column) and not codes else None
+    return as_numbers(column if plain is None else plain, codes)

@@ -134,8 +134,9 @@ def trim(header: Row, body: pd.DataFrame, notes: list[str]) -> tuple[list[object
 def _hold_something(column: pd.Series) -> Bools:
     if not is_text(column):
         return column.notna().to_numpy()
-    lengths = pc.binary_length(pc.utf8_trim_whitespace(pa.array(column, pa.large_string())))
-    return lengths.to_numpy(zero_copy_only=False) > 0
+    cells = pa.array(column, pa.large_string())
+    blank = pc.or_(pc.equal(cells, ""), pc.utf8_is_space(cells)).fill_null(True)
+    return ~blank.to_numpy(zero_copy_only=False)
 
 
 def is_remark(cells: dict[int, str]) -> bool:

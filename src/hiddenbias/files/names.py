@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import cache
 
 from hiddenbias.errors import InputError, suggest
 
@@ -33,6 +34,7 @@ def fold(text: object) -> str:
     return tidy(text).casefold()
 
 
+@cache
 def words(name: str) -> str:
     """The words of a column's name, in lower case.
 

@@ -5,7 +5,6 @@ It must agree with the careful way in `tables.assemble`, so it declines whatever
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -57,7 +56,8 @@ def plain_numbers(text: pd.Series) -> PlainNumbers | None:
         values = pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
         return None
-    ordinary = (np.abs(values) < LARGEST_EXACT).sum() + cells.null_count == len(cells)
+    small = (values < LARGEST_EXACT) & (values > -LARGEST_EXACT)
+    ordinary = small.sum() + cells.null_count == len(cells)
     return PlainNumbers(values, mark, missing) if ordinary and not _like_ids(cells, mark) else None
 
 

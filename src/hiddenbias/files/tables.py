@@ -78,7 +78,7 @@ def assemble(
             spellings.update(plain.missing)
             if plain.mark:
                 marks[name] = plain.mark
-        columns[name] = pd.Series(values, index, name=name)
+        columns[name] = pd.Series(values, index, name=name, copy=not plain)
 
     text = {
         name: _blank_missing(_tidy_cells(column), real, spellings)
@@ -178,7 +178,7 @@ def _cell_text(value: object) -> str:
 def _restore_zeros(columns: dict[str, pd.Series], notes: list[str]) -> None:
     restored = []
     for name, column in columns.items():
-        if not is_text(column) and (tiny := abs(column.to_numpy() - 5.395e-79) <= 5e-82).any():
+        if not is_text(column) and (tiny := column.between(5.39e-79, 5.4e-79)).any():
             columns[name] = column.mask(tiny, 0.0)
             restored.append(name)
     if restored:

@@ -58,6 +58,7 @@ def check_study(study: Study, registry: Registry) -> Checked:
             f"{origin.name}: {phrases.count(len(cohort.group), 'person', 'people')} included"
             + (f"; {groups}." if len(sizes) > 1 else ".")
         )
+        checked.notes += [f"Warning: {line}" for line in cohort.warnings]
         _check_covariates(cohort, study, checked, place)
         # Given sets cost little to lay out. After another fault they would only repeat it.
         given = study.design["method"] == "given" and study.design.keys() & {"sets", "pairs"}
@@ -67,7 +68,7 @@ def check_study(study: Study, registry: Registry) -> Checked:
                 for stage in ("blind", "match", "balance"):
                     made |= jobs[stage].run(made.__getitem__)
                 found = made[paths.design]
-                checked.notes += [*found.summary[:1], *found.warnings]
+                checked.notes += [*found.summary[:1], *found.warnings[len(cohort.warnings) :]]
         _check_outcomes(cohort, study, checked, place)
         _check_analyses(cohort, study, checked, place)
     return checked

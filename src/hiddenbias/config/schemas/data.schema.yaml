@@ -15,7 +15,7 @@ $defs:
             enum: [text, excel, stata, spss, sas, xport, r, parquet]
             description: The kind of file, when its contents and name do not tell.
           sheet: {type: [string, integer], description: "Name or number, from 1, of the Excel sheet."}
-          object: {type: string, minLength: 1, description: Name of the data frame in an R file.}
+          object: {type: string, minLength: 1, description: Name of the data frame or matrix in an R file.}
           header: {type: integer, minimum: 1, description: "Line or sheet row, from 1, that holds the column names."}
           encoding: {type: string, minLength: 1, description: "Text encoding, such as utf-8 or cp1250."}
           separator: {type: string, minLength: 1, description: "One character, or 'tab' or 'space'."}
@@ -33,7 +33,18 @@ $defs:
             type: array
             items: {type: string}
             description: Usual spellings of missing, such as NA, that are real labels in this file.
+          dates:
+            description: How dates such as 01/02/2020 are written, in every column or in each named one.
+            anyOf:
+              - {$ref: "data#/$defs/date_order"}
+              - {type: object, additionalProperties: {$ref: "data#/$defs/date_order"}}
           pairs: {$ref: "data#/$defs/pairs"}
+          sets: {$ref: "data#/$defs/sets"}
+          differences:
+            description: Each row holds a pair, and these columns its treated minus control differences.
+            type: array
+            items: {type: string, minLength: 1}
+            minItems: 1
           repeated: {$ref: "data#/$defs/repeated"}
           counts: {type: string, minLength: 1, description: Column that says how many people each row stands for.}
 
@@ -54,6 +65,32 @@ $defs:
           maxItems: 2
       set: {type: string, minLength: 1, default: pair, description: Column that identifies the pair; made if absent.}
       group: {type: string, minLength: 1, default: group, description: "New column that holds 'treated' or 'control'."}
+
+  sets:
+    description: Each row holds a matched set, and becomes a row for each member. A set may have gaps.
+    type: object
+    additionalProperties: false
+    required: [columns]
+    properties:
+      columns:
+        description: "Each new column with those that it comes from: the treated member's, then each control's."
+        type: object
+        minProperties: 1
+        additionalProperties:
+          type: array
+          items: {type: string, minLength: 1}
+          minItems: 2
+      set: {type: string, minLength: 1, default: set, description: Column that identifies the set; made if absent.}
+      group: {type: string, minLength: 1, default: group, description: "New column that holds 'treated' or 'control'."}
+
+  date_order:
+    type: string
+    enum: [day_first, month_first, year_first]
+
+  limit:
+    type: [number, string]
+    pattern: '^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?$'
+    x-expected: a number, or a date such as 2020-01-31
 
   repeated:
     description: Each person has several rows, which become one.
@@ -94,10 +131,10 @@ $defs:
       equals: {$ref: "common#/$defs/label"}
       in: {type: array, items: {$ref: "common#/$defs/label"}, minItems: 1}
       not_in: {type: array, items: {$ref: "common#/$defs/label"}, minItems: 1}
-      at_most: {type: number}
-      at_least: {type: number}
-      above: {type: number}
-      below: {type: number}
+      at_most: {$ref: "data#/$defs/limit"}
+      at_least: {$ref: "data#/$defs/limit"}
+      above: {$ref: "data#/$defs/limit"}
+      below: {$ref: "data#/$defs/limit"}
       missing: {type: boolean}
 
   condition:
@@ -132,7 +169,7 @@ $defs:
           additionalProperties: {$ref: "data#/$defs/condition"}
         otherwise: {$ref: "common#/$defs/label"}
         bins: {$ref: "common#/$defs/column"}
-        cuts: {type: array, items: {type: number}, minItems: 1, maxItems: 1000, description: The lowest value of each bin but the first.}
+        cuts: {type: array, items: {$ref: "data#/$defs/limit"}, minItems: 1, maxItems: 1000, description: The lowest value of each bin but the first.}
         labels: {type: array, items: {$ref: "common#/$defs/label"}, description: One label more than there are cuts.}
         log: {$ref: "common#/$defs/column"}
         log2: {$ref: "common#/$defs/column"}
@@ -142,6 +179,12 @@ $defs:
         scale: {$ref: "common#/$defs/column"}
         by: {type: number, description: The factor for `scale`.}
         difference: {type: array, items: {$ref: "common#/$defs/column"}, minItems: 2, maxItems: 2}
+        sum: {type: array, items: {$ref: "common#/$defs/column"}, minItems: 2}
+        product: {type: array, items: {$ref: "common#/$defs/column"}, minItems: 2}
+        ratio: {type: array, items: {$ref: "common#/$defs/column"}, minItems: 2, maxItems: 2}
+        power: {$ref: "common#/$defs/column"}
+        exponent: {type: number, description: The exponent for `power`.}
+        first_known: {type: array, items: {$ref: "common#/$defs/column"}, minItems: 2, description: The first of these columns that is not missing.}
         cross: {type: array, items: {$ref: "common#/$defs/column"}, minItems: 2}
 
   treatment:

@@ -20,4 +20,5 @@ def balance(
     """
     assessed = assess(Units(cohort.group, cohort.select(columns)), sets)
     design = code_of("designs", method, "findings")(sets)
+    design = replace(design, warnings=[*cohort.warnings, *design.warnings])
     return replace(design, result=sets), replace(balance_findings(assessed), result=assessed)

@@ -13,7 +13,7 @@ properties:
       - {$ref: "common#/$defs/column"}
       - {$ref: "common#/$defs/columns"}
   pairs:
-    description: A second table with a row for each pair, which holds 1-based row positions in the data.
+    description: A second table with a row for each pair, which holds the ids of its members or their 1-based row positions in the data.
     type: object
     additionalProperties: false
     required: [data]
@@ -24,9 +24,16 @@ properties:
         type: string
         default: treated
       control:
-        description: The column of that table that points to the controls.
-        type: string
+        description: The column of that table that points to the controls, or a column for each of several.
+        anyOf:
+          - {type: string}
+          - {type: array, items: {type: string}, minItems: 1, uniqueItems: true}
         default: control
+      by:
+        description: "What the table holds: `row` for positions, `id` for the study's `id`, or the values of another column."
+        anyOf:
+          - {const: row}
+          - {$ref: "common#/$defs/column", x-set-label: true}
   covariates:
     description: Columns whose balance is reported.
     $ref: "common#/$defs/columns"

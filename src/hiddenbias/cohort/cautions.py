@@ -1,0 +1,62 @@
+"""Signs in the data that a study is not what its design takes it for."""
+
+import pandas as pd
+
+from hiddenbias.cohort.columns import Columns
+from hiddenbias.cohort.repeats import repeated_people
+from hiddenbias.cohort.settings import CohortSettings, DesignOutline
+from hiddenbias.files import roles
+from hiddenbias.files.exports import bookkeeping
+from hiddenbias.files.names import fold
+from hiddenbias.phrases import listing
+
+_EVENT = r"status|stat|fustat|event|death|dead|died|cens\w*|cnsr|fail\w*|relapse\w*|recur\w*|delta"
+
+
+def design_cautions(columns: Columns, study: CohortSettings, design: DesignOutline) -> list[str]:
+    """Warnings about the included people. What would certainly be wrong is an error instead."""
+    frame, spelling = columns.frame, {fold(name): name for name in columns.frame}
+
+    def present(names: list[str]) -> list[str]:
+        # A column that is absent is reported by the stage that needs it.
+        return [
+            name if name in frame else spelling[fold(name)]
+            for name in names
+            if fold(name) in spelling
+        ]
+
+    warnings = []
+    if not study.data.counts:
+        treatment = columns.find(study.treatment.column) if study.treatment else None
+        sets = present(design.sets)
+        # Derived columns tell nothing new.
+        own = frame.drop(columns=[n for n in study.derive if n not in (*sets, treatment)])
+        warnings += repeated_people(
+            own, treatment, sets, [n for n in present(design.exact) if n in own]
+        )
+    if design.pairs_by_position and study.id:
+        warnings.append(
+            f"The table of pairs was read as row positions, although people have the id "
+            f"{study.id}. If it holds ids, these are the wrong pairs: add `by: id` under `pairs:`. "
+            "If it does hold positions, say `by: row`."
+        )
+    return warnings + _odd_covariates(frame, present(design.doubtful))
+
+
+def _odd_covariates(frame: pd.DataFrame, names: list[str]) -> list[str]:
+    warnings = []
+    times = [name for name in names if roles.is_named(name, roles.FOLLOW_UP)]
+    events = [n for n in frame if roles.is_named(n, _EVENT) and frame[n].nunique() <= 3]
+    if times and events:
+        warnings.append(
+            f"The design uses {listing(times)}, which looks like a time of follow-up. Matching on "
+            "what is known only afterwards biases the comparison. If it is one, remove it from the "
+            f"design and make it part of the outcome: {{column: {events[0]}, time: {times[0]}}}."
+        )
+    scores = ("distance", "_pscore", "prop.score", "_ps_", "_lps_")
+    if added := [name for name in bookkeeping(frame) if name in names and fold(name) not in scores]:
+        warnings.append(
+            f"The design uses {listing(added)}, which another program seems to have added in "
+            "matching or imputing. Remove from the design whatever does not describe the person."
+        )
+    return warnings
