@@ -9,6 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from hiddenbias.errors import InputError
+from hiddenbias.phrases import count
 
 _INTERRUPTED = 130
 
@@ -44,6 +45,25 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument(
         "-o", "--output", type=Path, default=Path("study.yaml"), help="default: study.yaml"
     )
+    init.add_argument(
+        "--treatment", metavar="COLUMN[=VALUE]", help="the treatment, and its value for the treated"
+    )
+    init.add_argument(
+        "--outcome",
+        action="append",
+        default=[],
+        metavar="COLUMN[=EVENT]",
+        help="an outcome, and the value that is its event; may be repeated",
+    )
+    init.add_argument(
+        "--time",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="the time to the event or to the end of follow-up; one for each outcome, in order",
+    )
+    init.add_argument("--id", metavar="COLUMN", help="identifies each person")
+    init.add_argument("--sets", metavar="COLUMN", help="the sets of data that are matched already")
     init.set_defaults(action=_init)
 
     check = commands.add_parser("check", help="check a config and its data, and list all problems")
@@ -63,17 +83,23 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _init(options: argparse.Namespace) -> int:
-    from hiddenbias.cli.init import starter_config
+    from hiddenbias.cli.guessing import Told
+    from hiddenbias.cli.init import BLANK, starter_config
 
     target: Path = options.output
     if target.exists():
         raise InputError(f"{target} exists already. Remove it, or name another with --output.")
-    text = starter_config(options.data, target)
+    outcomes, times = tuple(options.outcome), tuple(options.time)
+    told = Told(options.treatment, outcomes, times, options.id, options.sets)
+    asking = bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
+    text = starter_config(options.data, target, told, asking=asking)
     try:
         target.write_text(text, encoding="utf-8")
     except OSError as error:
         raise InputError(f"Cannot write {target}: {error.strerror}. Use --output.") from None
-    print(f"Wrote {target}. Edit it, then: hiddenbias check {target} && hiddenbias run {target}")
+    blanks = text.count(f":  # {BLANK}")
+    todo = f"Complete {count(blanks, 'blank')} marked {BLANK}" if blanks else "Check its guesses"
+    print(f"Wrote {target}. {todo}, then: hiddenbias check {target} && hiddenbias run {target}")
     return 0
 
 
