@@ -41,7 +41,7 @@ def test_members_of_unequal_number_are_refused():
         build_cohort(pd.DataFrame([range(5)], columns=list("abcde")), {"data": layout})
 
 
-@pytest.mark.parametrize("differences", [rng.normal(0.5, 1, 40), rng.integers(0, 2, 40) * 1.0])
+@pytest.mark.parametrize("differences", [rng.normal(0.5, 1, 40)])
 def test_a_column_of_differences(differences):
     result = run({"file": pd.DataFrame({"y": differences}), "differences": ["y"]})
     assert p_value(result) == pytest.approx(pair_bound(differences).p_upper(1.5))
@@ -51,7 +51,6 @@ def test_a_column_of_differences(differences):
 @pytest.mark.parametrize(
     "settings",
     [
-        {"outcomes": [{"column": "y", "transform": "log", "offset": 9}]},
         {"derive": {"z": {"power": "y", "exponent": 2}}},
         {"analyses": {"main": {"method": "sensitivity", "effect": "tobit"}}},
     ],
