@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from hiddenbias.cohort.cautions import design_cautions
 from hiddenbias.cohort.columns import Columns
 from hiddenbias.cohort.conditions import comparisons, describe, holds, unknown
 from hiddenbias.cohort.derive import check_names, derive
+from hiddenbias.cohort.doubts import design_doubts
 from hiddenbias.cohort.missing import blank_codes
 from hiddenbias.cohort.outcomes import Outcomes, measure
 from hiddenbias.cohort.repeats import refuse_imputations, refuse_repeated_ids, refuse_reuse_weights
@@ -126,7 +126,7 @@ def _cohort(table: pd.DataFrame, study: CohortSettings, source: str) -> Cohort:
     if study.outline:
         refuse_imputations(columns.frame)
     refuse_repeated_ids(columns.frame, identifier)
-    warnings = design_cautions(columns, study, study.outline) if study.outline else []
+    warnings = design_doubts(columns, study, study.outline) if study.outline else []
     inclusion = pd.DataFrame(steps, columns=["step", "removed", "left"])
     nominal = [columns.find(name) for name in study.nominal]
     group = group[kept].rename("group")

@@ -13,7 +13,7 @@ from hiddenbias.phrases import listing
 _EVENT = r"status|stat|fustat|event|death|dead|died|cens\w*|cnsr|fail\w*|relapse\w*|recur\w*|delta"
 
 
-def design_cautions(columns: Columns, study: CohortSettings, design: DesignOutline) -> list[str]:
+def design_doubts(columns: Columns, study: CohortSettings, design: DesignOutline) -> list[str]:
     """Warnings about the included people. What would certainly be wrong is an error instead."""
     frame, spelling = columns.frame, {fold(name): name for name in columns.frame}
 
