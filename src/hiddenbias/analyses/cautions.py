@@ -7,6 +7,7 @@ import pandas as pd
 
 from hiddenbias import phrases
 from hiddenbias.analyses.comparisons import Basis
+from hiddenbias.findings.headlines import Caution
 from hiddenbias.sensitivity import Comparison
 
 # With fewer pairs than this, Normal and exact tails can fall on opposite sides of a usual level.
@@ -32,29 +33,42 @@ def cautions(comparisons: Mapping[str, Basis | Comparison], *, combined: int = 1
     signs = [
         n for n, c in others.items() if c.statistic.definition.coarse and c.contrasts < _FEW_SIGNS
     ]
-    warnings = []
+    warnings: list[str] = []
     if tied:
         warnings.append(
-            f"No set gives evidence of a difference either way in {phrases.listing(tied)}: the "
-            "outcomes are tied within sets, or the sets are too few for the statistic."
+            Caution(
+                f"No set gives evidence of a difference either way in {phrases.listing(tied)}: the "
+                "outcomes are tied within sets, or the sets are too few for the statistic.",
+                tied,
+            )
         )
     if few:
         paired = all(c.design == "pairs" for c in few.values())
         remedy = " Add `distribution: exact` to the statistic." if paired else ""
         counts = phrases.listing(f"{name} ({c.contrasts})" for name, c in few.items())
         warnings.append(
-            f"The Normal approximation rests on fewer than {_FEW} informative comparisons for "
-            f"{counts}, so the P-values may be too small.{remedy}"
+            Caution(
+                f"The Normal approximation rests on fewer than {_FEW} informative comparisons for "
+                f"{counts}, so the P-values may be too small.{remedy}",
+                few,
+            )
         )
     if binary:
         warnings.append(
-            f"The Normal approximation can give P-values that are too small for a binary outcome "
-            f"({phrases.listing(binary)}). The statistic `mantel_haenszel` is exact by default."
+            Caution(
+                f"The Normal approximation can give P-values that are too small for a binary "
+                f"outcome ({phrases.listing(binary)}). The statistic `mantel_haenszel` is exact by "
+                "default.",
+                binary,
+            )
         )
     if signs:
         warnings.append(
-            f"The Normal approximation to the sign test can give P-values that are too small "
-            f"({phrases.listing(signs)}). Add `distribution: exact` to the statistic."
+            Caution(
+                f"The Normal approximation to the sign test can give P-values that are too small "
+                f"({phrases.listing(signs)}). Add `distribution: exact` to the statistic.",
+                signs,
+            )
         )
     skewed = {name: (c.skewness, c.alpha / combined) for name, c in others.items()}
     return warnings + skewness_cautions(skewed)
@@ -76,7 +90,7 @@ def tie_cautions(comparisons: Mapping[str, Basis], table: pd.DataFrame) -> list[
         "and can be far from the average effect; the test of no effect stays valid. Use "
         "`statistic: mean` or, if the shared value is a floor at zero, `effect: tobit`."
     )
-    return [text] * bool(coarse)
+    return [Caution(text, coarse)] if coarse else []
 
 
 def skewness_cautions(tests: Mapping[str, tuple[float, float]]) -> list[str]:
@@ -98,9 +112,10 @@ def skewness_cautions(tests: Mapping[str, tuple[float, float]]) -> list[str]:
         return []
     worst = sorted(excess, key=excess.__getitem__, reverse=True)
     factors = phrases.listing(f"{name} ({excess[name]:.1f})" for name in worst)
-    return [
+    text = (
         "The statistic is skewed, so in one direction the Normal approximation gives P-values that "
         f"are too small. Near the level of the test, it is by about this factor: {factors}. "
         "Doubt a result that is only just significant. A statistic of ranks, or the logarithm of "
         "the outcome, is usually less skewed."
-    ]
+    )
+    return [Caution(text, worst)]

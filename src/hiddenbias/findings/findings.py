@@ -2,12 +2,14 @@
 
 import json
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from hiddenbias.findings import display
+from hiddenbias.findings.headlines import Caution, Headline
 from hiddenbias.phrases import count
 from hiddenbias.storage import read_frame, restore, store, write_csv
 
@@ -35,6 +37,8 @@ class Findings:
     the conclusions, most important first; `methods` a few sentences fit for a paper; `citations`
     keys from `resources/citations/`; `facts` a few figures for programs. `result` is the typed
     result that all this was made from, and that figures are drawn from; its fields may change.
+    `headlines` has an analysis's rows of the first screen, `concerns` the outcomes that a warning
+    is about, if not all, and `by_group` each outcome in each of the groups that it compared.
     """
 
     table: Table
@@ -47,6 +51,14 @@ class Findings:
     # Who was left out of an analysis; filled in by the stage, not by the method.
     exclusions: list[str] = field(default_factory=list)
     result: Any = None
+    headlines: list[Headline] = field(default_factory=list)
+    concerns: dict[str, list[str]] = field(default_factory=dict)
+    by_group: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def __post_init__(self) -> None:
+        about = {str(one): one.outcomes for one in self.warnings if isinstance(one, Caution)}
+        object.__setattr__(self, "concerns", self.concerns | about)
+        object.__setattr__(self, "warnings", list(map(str, self.warnings)))
 
     def __repr__(self) -> str:
         return "\n".join([*self.sentences(), self._contents()])
@@ -64,6 +76,25 @@ class Findings:
     def sentences(self) -> list[str]:
         """The conclusions, the warnings, and who was left out."""
         return [*self.summary, *(f"Warning: {line}" for line in self.warnings), *self.exclusions]
+
+    def warnings_about(self, outcome: str | None) -> list[str]:
+        """The warnings about the whole analysis, and those about any `outcome`."""
+        named = {line.outcome for line in self.headlines}
+        return [
+            text
+            for text in self.warnings
+            # A warning about something that has no row must not be lost.
+            if outcome in (about := self.concerns.get(text, []))
+            or not (about and named >= set(about))
+        ]
+
+    def groups_of(self, outcome: str) -> pd.DataFrame | None:
+        """The rows of `by_group` for one outcome."""
+        return self._by_outcome.get(outcome)
+
+    @cached_property
+    def _by_outcome(self) -> dict[object, pd.DataFrame]:
+        return dict(list(self.by_group.groupby("outcome"))) if len(self.by_group) else {}
 
     def shown_tables(self) -> list[tuple[str | None, Table]]:
         """The tables for a reader, most important first, each with its key in `extras` if any."""
