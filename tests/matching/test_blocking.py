@@ -1,9 +1,11 @@
+from itertools import combinations
+
 import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
 
-from hiddenbias.errors import InfeasibleDesign
-from hiddenbias.matching import mahalanobis, make_blocks, within_block_distance
+from hiddenbias.errors import InfeasibleDesign, InputError
+from hiddenbias.matching import blocking_swaps, mahalanobis, make_blocks, within_block_distance
 
 
 def plain_heuristic(matrix, founders, size):
@@ -35,9 +37,33 @@ def test_equals_the_plain_heuristic(seed):
     assert within_block_distance(distance, sets) == pytest.approx(total)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_after_improvement_no_swap_gains(seed, monkeypatch):
+    monkeypatch.setattr(blocking_swaps, "_LEAST_SHARE_GAINED", 1e-12)
+    distance = mahalanobis(np.random.default_rng(seed).normal(size=(42, 4)))
+    plain, sets = (
+        make_blocks(distance, 8, improve=improve, rng=np.random.default_rng(0))
+        for improve in (False, True)
+    )
+    total = within_block_distance(distance, sets)
+    assert total <= within_block_distance(distance, plain)
+    assert np.array_equal(sets == -1, plain == -1)
+    for two in map(list, combinations(np.flatnonzero(sets > 0), 2)):
+        swapped = sets.copy()
+        swapped[two] = sets[two[::-1]]
+        assert within_block_distance(distance, swapped) > total - 1e-6
+
+
+def test_too_many_units_to_improve():
+    with pytest.raises(InputError, match="remove `improve`"):
+        make_blocks(mahalanobis(np.arange(9000)), 2, improve=True, rng=np.random.default_rng(0))
+
+
+@pytest.mark.parametrize("improve", [False, True])
 @pytest.mark.parametrize("size", [2, 5, 20])
-def test_identical_units(size):
-    sets = make_blocks(mahalanobis(np.zeros(20)), size, rng=np.random.default_rng(0))
+def test_identical_units(size, improve):
+    rng = np.random.default_rng(0)
+    sets = make_blocks(mahalanobis(np.zeros(20)), size, improve=improve, rng=rng)
     assert np.bincount(sets)[1:].tolist() == [size] * (20 // size)
 
 

@@ -5,7 +5,16 @@ import pandas as pd
 import pytest
 
 from hiddenbias.errors import InfeasibleDesign, InputError
-from hiddenbias.matching import Distance, caliper, mahalanobis, multigroup_match
+from hiddenbias.matching import (
+    Distance,
+    caliper,
+    mahalanobis,
+    multigroup,
+    multigroup_choices,
+    multigroup_match,
+)
+from hiddenbias.matching.multigroup_choices import Partners, Side
+from hiddenbias.matching.multigroup_prices import priced_bound
 
 
 def on_a_line(x):
@@ -86,6 +95,81 @@ def test_against_brute_force(sizes, ratio, average, seed, solver):
         assert plain.total <= plain.guarantee * optimum
     else:
         assert plain.guarantee is None
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(
+    ("sizes", "ratio", "average"),
+    [((3, 4, 4), (1, 1, 1), False), ((2, 5, 3), (1, 2, 1), True), ((2, 4, 5), (1, 2, 2), False)],
+)
+def test_the_priced_bound_against_brute_force(sizes, ratio, average, seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    group = rng.permutation(np.repeat(range(3), sizes))
+    level = rng.permutation(np.arange(len(group)) % 2)
+    # No triangle inequality, and a few forbidden pairs.
+    matrix = np.triu(rng.exponential(size=(len(group),) * 2), 1)
+    matrix[tuple(rng.choice(len(group), 2, replace=False))] = np.inf
+    matrix = matrix + matrix.T
+    near_fine = [
+        [way for way in ways if is_near_fine(way, g, group, ratio, level)]
+        for g, ways in enumerate(all_designs(group, ratio))
+    ]
+    optimum = min(total_of(design, matrix, average) for design in product(*near_fine))
+    if seed % 2:
+        # Lists too short to hold every partner, so that the floors must do their work.
+        for name in ("_OUTER_COMPARED", "_INNER_COMPARED", "_LISTED"):
+            monkeypatch.setattr(multigroup_choices, name, 0)
+    unclipped = []
+    monkeypatch.setattr(
+        multigroup, "priced_bound", lambda *given: unclipped.append(priced_bound(*given)) or 0.0
+    )
+    options = {"ratio": ratio, "fine_balance": level, "average": average}
+    for effort in (0.0002, 1):
+        found = multigroup_match(
+            Distance.from_matrix(matrix), group, bound_effort=effort, **options
+        )
+    assert max(unclipped) <= optimum + 1e-9
+    if not (seed % 2 or found.shortfall):
+        assert unclipped[-1] > (0.9 if ratio[2] == 1 else 0.7) * optimum
+
+
+def test_the_priced_bound_allows_for_a_shortfall():
+    # The only match is short of level p in group b; rewarding p must not lift the bound above it.
+    options = {"exact": list("xxyxy"), "fine_balance": list("pqppp")}
+    partners = Partners(
+        on_a_line([0.0, 1, 0, 3, 0]),
+        np.array([0]),
+        Side(np.array([1, 2]), 1, 1.0, np.array([1, 0]), shortfall=1),
+        Side(np.array([3, 4]), 1, 1.0, np.array([1, 0]), shortfall=0),
+        1.0,
+        *(pd.factorize(np.array(labels))[0] for labels in options.values()),
+    )
+    assert priced_bound(partners, 6.0, 1e6) == pytest.approx(6)
+
+
+def test_the_bound_keeps_to_its_effort_and_leaves_the_sets_alone(monkeypatch):
+    rng = np.random.default_rng(1)
+    group, stratum = np.repeat(range(3), [40, 400, 900]), rng.integers(2, size=1340)
+    distance, computed = mahalanobis(rng.normal(size=(1340, 4))), []
+    matrix = Distance.matrix
+
+    def counted(self, first, second):
+        computed.append(len(first) * len(second))
+        return matrix(self, first, second)
+
+    monkeypatch.setattr(Distance, "matrix", counted)
+    found, spent = [], []
+    for effort in (0, 0.5, 2, 20):
+        computed.clear()
+        options = {"ratio": [1, 2, 1], "exact": stratum, "improve": True, "bound_effort": effort}
+        found.append(multigroup_match(distance, group, solver="ortools", **options))
+        spent.append(sum(computed))
+        assert spent[-1] - spent[0] <= 1e6 * effort
+        assert found[-1].sets.tolist() == found[0].sets.tolist()
+    assert [one.priced for one in found] == [False, False, True, True]
+    assert found[-1].gap < 0.03 < 0.1 < found[0].gap
+    plain = multigroup_match(distance, group, ratio=[1, 2, 1], exact=stratum, solver="ortools")
+    assert found[0].unimproved_sets.tolist() == plain.sets.tolist() != found[0].sets.tolist()
 
 
 @pytest.mark.parametrize("epsilon", [0.005, 1e-6])

@@ -7,6 +7,7 @@ from scipy.optimize import linear_sum_assignment
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.errors import InfeasibleDesign, InputError
 from hiddenbias.matching.balance import UNMATCHED
+from hiddenbias.matching.blocking_swaps import refuse_too_large, swap_units
 from hiddenbias.matching.distances import Distance
 from hiddenbias.matching.optimal import match
 
@@ -16,7 +17,9 @@ _LEAST_GAIN = 1e-9
 _DISTANCES_AT_ONCE = 2**17
 
 
-def make_blocks(distance: Distance, size: int, *, rng: np.random.Generator) -> Ints:
+def make_blocks(
+    distance: Distance, size: int, *, improve: bool = False, rng: np.random.Generator
+) -> Ints:
     """Each unit's block, from 1, after one random start; -1 for the few units left over.
 
     Random units found the blocks, and an optimal match gives each `size - 1` others. Then the unit
@@ -24,6 +27,27 @@ def make_blocks(distance: Distance, size: int, *, rng: np.random.Generator) -> I
     assigned to the blocks again, until that gains nothing. The result is a local optimum: make
     several, and keep the one with the least `within_block_distance`.
 
+    Parameters
+    ----------
+    distance : Distance
+        On all units.
+    size : int
+        The number of units in a block.
+    improve : bool
+        Then let any unit swap places with one of a nearby block, until little is gained.
+    rng : numpy.random.Generator
+        Picks the founders and breaks ties.
+
+    Returns
+    -------
+    ndarray of int
+
+    References
+    ----------
+    Karmakar (2019), Evidence factors for observational studies, section 5.6.1.
+
+    Examples
+    --------
     >>> from hiddenbias.matching import mahalanobis
     >>> make_blocks(mahalanobis([1, 50, 2, 51]), 2, rng=np.random.default_rng(0))
     array([1, 2, 1, 2])
@@ -39,6 +63,8 @@ def make_blocks(distance: Distance, size: int, *, rng: np.random.Generator) -> I
             f"A `size` of {size:,} makes {n_units // size:,} blocks; the limit is "
             f"{_MOST_BLOCKS:,}. Choose larger blocks, or use `method: optimal`."
         )
+    if improve:
+        refuse_too_large(n_units, size)
     founders = rng.choice(n_units, n_units // size, replace=False)
     joined = match(distance, founders, controls=size - 1, solver="ortools", rng=rng)
     blocks = np.column_stack([founders, joined.control.reshape(len(founders), -1)])
@@ -48,7 +74,7 @@ def make_blocks(distance: Distance, size: int, *, rng: np.random.Generator) -> I
 
     sets = np.full(n_units, UNMATCHED)
     sets[blocks[np.argsort(blocks.min(axis=1))]] = np.arange(1, len(blocks) + 1)[:, None]
-    return sets
+    return swap_units(distance, sets) if improve else sets
 
 
 def within_block_distance(distance: Distance, sets: ArrayLike) -> float:

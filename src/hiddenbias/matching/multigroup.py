@@ -18,6 +18,8 @@ from hiddenbias.matching.balance import UNMATCHED
 from hiddenbias.matching.covariates import Columns, category_codes, unit_labels
 from hiddenbias.matching.distances import Distance
 from hiddenbias.matching.flows import Solver
+from hiddenbias.matching.multigroup_choices import Partners, Side
+from hiddenbias.matching.multigroup_prices import priced_bound
 from hiddenbias.matching.optimal import match
 from hiddenbias.matching.problem import Match
 from hiddenbias.matching.ratios import strata_by_form
@@ -25,19 +27,44 @@ from hiddenbias.matching.terms import Caliper
 from hiddenbias.phrases import count, listing
 
 _LEAST_GAIN = 1e-9
+_MILLION = 10**6
 # Beyond this many pairs in a stratum, the nearest-neighbour bound costs more than it tells.
 _MOST_PAIRS_BOUNDED = 2 * 10**7
 
 
 @dataclass(frozen=True)
 class MultigroupMatch:
-    """`sets` gives each unit's set, from 1, or -1.
+    """A match of several groups, and how far it can be from the best.
 
-    `total` is the distance between the units of different groups, summed over sets, and
-    `unimproved` the same before any improvement. No equally balanced design of the same form has a
-    total below `lower_bound`. `guarantee` is the factor by which `unimproved` can at worst exceed
-    the optimum, where one is proved. `shortfall` counts the units by which exact matching or
-    calipers kept the design from near-fine balance.
+    Attributes
+    ----------
+    sets : ndarray of int
+        Each unit's set, from 1, or -1.
+    total, unimproved : float
+        The distance between the units of different groups, summed over sets; and the same before
+        any improvement.
+    lower_bound : float
+        No design of the same form that is as well balanced has a smaller total.
+    guarantee : int or None
+        The factor by which `unimproved` can at worst exceed the optimum, where one is proved.
+    shortfall : int
+        The units by which exact matching or calipers kept the design from near-fine balance.
+    solvers : tuple of str
+        The solvers of the flows.
+    unimproved_sets : ndarray of int
+        `sets` before any improvement.
+    priced : bool
+        Whether the Lagrangian bound raised `lower_bound`.
+
+    References
+    ----------
+    Karmakar (2019), Evidence factors for observational studies, chapter 3.
+
+    Examples
+    --------
+    >>> from hiddenbias.matching import mahalanobis
+    >>> multigroup_match(mahalanobis([1, 2, 9, 3]), list("abbc")).to_frame()["set"].tolist()
+    [1, 1, -1, 1]
     """
 
     sets: Ints
@@ -47,11 +74,17 @@ class MultigroupMatch:
     guarantee: int | None
     shortfall: int
     solvers: tuple[str, ...]
+    unimproved_sets: Ints | None = None
+    priced: bool = False
 
     @property
     def gap(self) -> float:
         """The most, as a share of `total`, that the best design could save."""
         return 1 - self.lower_bound / self.total if self.total else 0.0
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each unit, with its `set` and its `unimproved_set`."""
+        return pd.DataFrame({"set": self.sets, "unimproved_set": self.unimproved_sets})
 
 
 def multigroup_match(
@@ -64,6 +97,7 @@ def multigroup_match(
     average: bool = False,
     fallback: bool = False,
     improve: bool = False,
+    bound_effort: float = 0,
     solver: Solver = "auto",
     rng: np.random.Generator | None = None,
 ) -> MultigroupMatch:
@@ -74,12 +108,44 @@ def multigroup_match(
     sets so far (Karmakar 2019, section 3.3.3). For a 1-ρ-κ design and a distance that meets the
     triangle inequality, the total is at most 1 + max(ρ, κ) times the optimum.
 
-    Sets agree on `exact`. In each joint level of `fine_balance`, group g gives at least
-    ratio[g] · f_min units, where f_min is the least over all groups of count / ratio. `average`
-    divides the distances between two groups by their number in a set. With `fallback`, a stratum
-    too small for `ratio` gets one unit of each group a set; strata of one form are balanced
-    together. `improve` matches each group afresh to the others until nothing is gained.
+    Parameters
+    ----------
+    distance : Distance
+        On all units.
+    group : array_like
+        Each unit's group.
+    ratio : sequence of int, optional
+        The units that a set takes from each group; one each by default. The least must be 1.
+    exact : array_like or DataFrame, optional
+        Labels on which a set agrees.
+    fine_balance : array_like or DataFrame, optional
+        In each joint level of these labels, group g gives at least ratio[g] · f_min units, where
+        f_min is the least over all groups of count / ratio.
+    average : bool
+        Divide the distances between two groups by their number in a set.
+    fallback : bool
+        Give a stratum too small for `ratio` one unit of each group a set. Strata of one form are
+        balanced together.
+    improve : bool
+        Match each group afresh to the others until nothing is gained.
+    bound_effort : float
+        For three groups, the millions of distances that may be computed to raise `lower_bound` by
+        Lagrangian relaxation. It never changes the sets.
+    solver : {"auto", "networkx", "ortools"}
+        The solver of the flows.
+    rng : numpy.random.Generator, optional
+        Breaks ties; the default is a fixed stream.
 
+    Returns
+    -------
+    MultigroupMatch
+
+    References
+    ----------
+    Karmakar (2019), Evidence factors for observational studies, section 3.3.
+
+    Examples
+    --------
     The example of section 3.3.5, where the first step misleads the second:
 
     >>> from hiddenbias.matching import Distance
@@ -94,35 +160,49 @@ def multigroup_match(
     stratum = category_codes(strata)
     level = category_codes(unit_labels("fine_balance", fine_balance, len(groups)))
     rng = rng or seeds.stream(0, "ties")
+    if not 0 <= bound_effort < math.inf:
+        raise InputError(f"`bound_effort` must be a number from 0 up, not {bound_effort}.")
 
-    sets = np.full(len(groups), UNMATCHED)
-    parts, unimproved, bound = [], 0.0, 0.0
-    for (start, form), units in strata_by_form(groups, wanted, strata, fallback=fallback).items():
+    sets, first_sets = np.full((2, len(groups)), UNMATCHED)
+    parts, unimproved, bound, priced = [], 0.0, 0.0, False
+    forms = strata_by_form(groups, wanted, strata, fallback=fallback)
+    for (start, form), units in forms.items():
         pools = [units[groups.codes[units] == g] for g in range(len(form))]
         names = list(groups.categories)
         part = _Sets(distance, names, pools, form, stratum, level, average, solver, rng)
         part.build(start)
         unimproved += part.total()
-        bound += part.lower_bound(start)
+        part.label(first_sets, start)
+        by_pairs = part.lower_bound(start)
         if improve:
             part.improve()
-        for members in part.members.values():
-            sets[members] = part.members[start]
+        part.label(sets, start)
+        share = len(units) / sum(map(len, forms.values()))
+        by_prices = part.priced_bound(start, _MILLION * bound_effort * share)
+        bound += max(by_pairs, by_prices)
+        priced |= by_prices > by_pairs
         parts.append(part)
-    sets[sets != UNMATCHED] = np.unique(sets[sets != UNMATCHED], return_inverse=True)[1] + 1
 
     total = sum(part.total() for part in parts)
     largest = max(max(part.ratio) for part in parts)
     guarantee = 1 + largest if len(wanted) == 3 and distance.is_metric else None
     return MultigroupMatch(
-        sets,
+        _numbered(sets),
         total,
         unimproved,
         min(bound, total),
         1 if len(wanted) == 2 else guarantee,
         sum(sum(part.shortfalls.values()) for part in parts),
         tuple(sorted(set().union(*(part.solvers for part in parts)))),
+        _numbered(first_sets),
+        priced,
     )
+
+
+def _numbered(labels: Ints) -> Ints:
+    numbers, inside = labels.copy(), labels != UNMATCHED
+    numbers[inside] = np.unique(labels[inside], return_inverse=True)[1] + 1
+    return numbers
 
 
 def _checked_ratio(groups: pd.Categorical, ratio: Sequence[int] | None, size: int) -> Ints:
@@ -182,6 +262,30 @@ class _Sets:
 
     def total(self) -> float:
         return sum(self._between(g, h) for g, h in combinations(self.members, 2))
+
+    def label(self, sets: Ints, start: int) -> None:
+        """Write each member's set to `sets`, as the position of its starting unit."""
+        for members in self.members.values():
+            sets[members] = self.members[start]
+
+    def priced_bound(self, start: int, effort: float) -> float:
+        """The Lagrangian bound from at most `effort` distances; 0 unless there are three groups."""
+        if len(self.pools) != 3 or not effort:
+            return 0.0
+        others = sorted(self.members.keys() - {start}, key=lambda g: self.ratio[g])
+        outer, inner = (
+            Side(
+                self.pools[g],
+                self.ratio[g],
+                self._weight(start, g),
+                np.array(list(self._targets(g).values())),
+                self.shortfalls[g],
+            )
+            for g in others
+        )
+        starts, weight = self.pools[start], self._weight(*others)
+        partners = Partners(self.distance, starts, outer, inner, weight, self.stratum, self.level)
+        return priced_bound(partners, self.total(), effort)
 
     def lower_bound(self, start: int) -> float:
         """The least total that the two-group problems, and the triangle inequality, allow."""
