@@ -15,6 +15,7 @@ from hiddenbias.combining.combiners import (
     as_p_values,
     check_weights,
     combine_checked,
+    combined_slope,
 )
 from hiddenbias.errors import InputError
 
@@ -110,6 +111,24 @@ def partial_conjunction(p: ArrayLike, combiner: CombinerLike = "fisher") -> Floa
     return np.maximum.accumulate(claims, axis=-1)
 
 
+def conjunction_slopes(slopes: Floats, combiner: Combiner) -> Floats:
+    """`combined_slope` for each claim of `partial_conjunction` (Karmakar 2019, Proposition 8).
+
+    >>> conjunction_slopes(np.array([3.0, 0.0, 1.0]), Combiner("fisher"))
+    array([4., 1., 0.])
+    """
+    count = slopes.shape[-1]
+    check_weights(combiner, count)
+    claims = np.full(slopes.shape, np.inf)
+    for subset, narrowed in _subsets(count, combiner):
+        fewer = count - len(subset)
+        slope = combined_slope(slopes[..., subset], narrowed)
+        # Nothing is below 0, not even a slope that is unknown.
+        lowest = (slope == 0) | (claims[..., fewer] == 0)
+        claims[..., fewer] = np.where(lowest, 0, np.minimum(claims[..., fewer], slope))
+    return np.where(claims == 0, 0, np.minimum.accumulate(claims, axis=-1))
+
+
 def _checked(p: ArrayLike, combiner: CombinerLike) -> tuple[Floats, Combiner]:
     p, combiner = as_p_values(p), Combiner.parse(combiner)
     check_weights(combiner, p.shape[-1])
@@ -117,14 +136,18 @@ def _checked(p: ArrayLike, combiner: CombinerLike) -> tuple[Floats, Combiner]:
 
 
 def _every_subset(p: Floats, combiner: Combiner) -> Iterator[tuple[list[int], Floats]]:
-    count, weights = p.shape[-1], combiner.weights
-    assert weights is not None
+    count = p.shape[-1]
     if count > _MOST_WEIGHTED:
         raise InputError(
             f"With `weights` every subset must be tested, so at most {_MOST_WEIGHTED} hypotheses "
             f"are allowed, and there are {count}. Remove `weights`."
         )
+    for subset, narrowed in _subsets(count, combiner):
+        yield subset, combine_checked(p[..., subset], narrowed)
+
+
+def _subsets(count: int, combiner: Combiner) -> Iterator[tuple[list[int], Combiner]]:
+    weights = combiner.weights
     for size in range(1, count + 1):
         for subset in map(list, combinations(range(count), size)):
-            narrowed = replace(combiner, weights=tuple(weights[i] for i in subset))
-            yield subset, combine_checked(p[..., subset], narrowed)
+            yield subset, replace(combiner, weights=weights and tuple(weights[i] for i in subset))

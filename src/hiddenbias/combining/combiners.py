@@ -109,6 +109,15 @@ def combine_checked(p: Floats, combiner: Combiner) -> Floats:
         return np.minimum(_METHODS[combiner.name].kernel(p, combiner), 1.0)
 
 
+def combined_slope(slopes: Floats, combiner: Combiner) -> Floats:
+    """The r with which the combination falls like exp(-r n), from that of each P-value.
+
+    Fisher's method and the truncated product add the slopes, and no method does better (Karmakar
+    2019, Theorems 5 and 15). NaN where the slopes alone do not decide it.
+    """
+    return _METHODS[combiner.name].slope(slopes, combiner)
+
+
 def as_p_values(p: ArrayLike) -> Floats:
     """`p` as floats, refused unless its last axis holds one or more numbers from 0 to 1."""
     p = np.asarray(p, dtype=float)
@@ -176,21 +185,41 @@ def _modified_additive(p: Floats, _: Combiner) -> Floats:
     return np.exp(np.where(total <= count * (count / (count + 1)) ** count, log_volume, 0.0))
 
 
+def _largest(slopes: Floats, _: Combiner) -> Floats:
+    return slopes.max(axis=-1)
+
+
+def _summed(slopes: Floats, _: Combiner) -> Floats:
+    return slopes.sum(axis=-1)
+
+
+def _stouffer_slope(slopes: Floats, combiner: Combiner) -> Floats:
+    weights = np.array(combiner.weights or [1.0] * slopes.shape[-1])
+    # A bound that rises to 1 counts against the others, at a rate that its slope of 0 leaves open.
+    slope = (np.sqrt(slopes) @ weights) ** 2 / (weights @ weights)
+    return np.where(slopes.all(axis=-1) | ~slopes.any(axis=-1), slope, np.nan)
+
+
+def _additive_slope(slopes: Floats, _: Combiner) -> Floats:
+    return slopes.shape[-1] * slopes.min(axis=-1)
+
+
 class _Method(NamedTuple):
     kernel: Callable[[Floats, Combiner], Floats]
+    slope: Callable[[Floats, Combiner], Floats]
     label: str
     citation: str
 
 
 _METHODS = {
-    "bonferroni": _Method(_bonferroni, "the Bonferroni inequality", "holm1979"),
-    "holm": _Method(_bonferroni, "Holm's method", "holm1979"),
-    "simes": _Method(_simes, "Simes' method", "simes1986"),
-    "minimum_p": _Method(_minimum_p, "the minimum P-value method", "karmakar2019"),
-    "fisher": _Method(_fisher, "Fisher's method", "fisher1932"),
-    "truncated_product": _Method(_truncated_product, "the truncated product", "zaykin2002"),
-    "stouffer": _Method(_stouffer, "Stouffer's method", "stouffer1949"),
+    "bonferroni": _Method(_bonferroni, _largest, "the Bonferroni inequality", "holm1979"),
+    "holm": _Method(_bonferroni, _largest, "Holm's method", "holm1979"),
+    "simes": _Method(_simes, _largest, "Simes' method", "simes1986"),
+    "minimum_p": _Method(_minimum_p, _largest, "the minimum P-value method", "karmakar2019"),
+    "fisher": _Method(_fisher, _summed, "Fisher's method", "fisher1932"),
+    "truncated_product": _Method(_truncated_product, _summed, "the truncated product", "zaykin2002"),
+    "stouffer": _Method(_stouffer, _stouffer_slope, "Stouffer's method", "stouffer1949"),
     "modified_additive": _Method(
-        _modified_additive, "the modified additive method", "karmakar2019"
+        _modified_additive, _additive_slope, "the modified additive method", "karmakar2019"
     ),
 }

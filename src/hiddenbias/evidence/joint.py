@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hiddenbias.arrays import Bools, Floats, Ints
-from hiddenbias.combining import closed_testing, combine
+from hiddenbias.combining import closed_testing, combine, partial_conjunction
 from hiddenbias.combining.combiners import CombinerLike, as_p_values
 from hiddenbias.errors import InputError
 
@@ -74,10 +74,15 @@ def joint_evidence(
     array([[0.   , 0.014],
            [0.005, 0.171]])
     """
+    return attribution(on_grid(curves), combiner)
+
+
+def on_grid(curves: Sequence[ArrayLike]) -> Floats:
+    """The factors' bounds, along a last axis, at every combination of their Γs."""
     checked = _checked(curves)
     if math.prod(map(len, checked)) * len(checked) > _LARGEST_SEARCH:
         raise GridTooLarge
-    return attribution(np.stack(np.meshgrid(*checked, indexing="ij"), axis=-1), combiner)
+    return np.stack(np.meshgrid(*checked, indexing="ij"), axis=-1)
 
 
 def retention_border(
@@ -85,6 +90,7 @@ def retention_border(
     combiner: CombinerLike = "truncated_product",
     *,
     alpha: float = 0.05,
+    at_least: int = 1,
 ) -> Border:
     """The largest biases at which the joint test rejects, and the smallest at which it does not.
 
@@ -93,17 +99,46 @@ def retention_border(
     the border, and bisects the last factor. It is right for any number of factors, unlike the
     algorithm in appendix A.3 of Karmakar (2019), which holds all but two at their largest Γ.
 
+    Parameters
+    ----------
+    curves : sequence of array_like
+        Each factor's bounds over its own increasing values of Γ.
+    combiner : str, mapping or Combiner
+        How the bounds are combined.
+    alpha : float
+        The level.
+    at_least : int
+        The claim to test: that at least so many factors show an effect. The borders of all the
+        claims may be read together at the level `alpha`.
+
+    Returns
+    -------
+    Border
+
+    References
+    ----------
+    Karmakar (2019), Evidence factors for observational studies: section 2.5.1, Theorem 14 and
+    Corollary 3.
+
+    Examples
+    --------
+    >>> retention_border([[0.001, 0.02, 0.3], [0.01, 0.2]], "fisher", at_least=2).rejected.tolist()
+    [[1, 0]]
     >>> retention_border([[0.02, 0.9]] * 3, "fisher").rejected.tolist()
     [[0, 0, 1], [0, 1, 0], [1, 0, 0]]
     """
     checked = _checked(curves)
+    if at_least not in range(1, len(checked) + 1):
+        raise InputError(f"`at_least` must be from 1 to {len(checked)}, not {at_least}.")
     top, evaluations = np.array([len(curve) - 1 for curve in checked]), 0
 
     def rejects(points: Ints) -> Bools:
         nonlocal evaluations
         evaluations += len(points)
         p = np.stack([curve[at] for curve, at in zip(checked, points.T, strict=True)], axis=-1)
-        return combine(p, combiner) <= alpha
+        if at_least == 1:
+            return combine(p, combiner) <= alpha
+        return partial_conjunction(p, combiner)[..., at_least - 1] <= alpha
 
     rejected = _maximal_points(rejects, top)
     # Counted down from the top of the grid, the smallest retained points are the maximal ones.
