@@ -62,6 +62,12 @@ class Combiner:
         return f"{label} (truncation {self.truncation:g})" if self.truncation else label
 
     @property
+    def short_label(self) -> str:
+        """The name in a table, with any parameters that tell it from its namesakes."""
+        values = self.weights or ([self.truncation] if self.truncation else [])
+        return self.name + (f"({','.join(f'{v:g}' for v in values)})" if values else "")
+
+    @property
     def citation(self) -> str:
         """The key of the method's source in the list of citations."""
         return _METHODS[self.name].citation if self.weights is None else "liptak1958"

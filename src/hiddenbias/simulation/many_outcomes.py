@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
@@ -13,19 +13,20 @@ from hiddenbias.arrays import Bools, Floats
 from hiddenbias.planning import (
     CrossScreening,
     OutcomeTests,
+    Plan,
     adjust_unsplit,
-    cross_screen,
     follow_plan,
     make_plan,
 )
+from hiddenbias.planning.plans import Testable
 from hiddenbias.planning.splits import PLANNING_FRACTION, first_part_size
 from hiddenbias.sensitivity import Bound, Statistic, pair_bounds
+from hiddenbias.simulation.batches import in_batches
 
-# Differences scored in one call: enough to hide the cost of the call, and little memory.
-_BATCH = 2_000_000
+_USUAL_PROCEDURE = "fixed_sequence"
 
-# For each choice of statistics, the tests at each Γ.
-_Results = Iterator[tuple[str, Sequence[OutcomeTests | CrossScreening]]]
+# For each procedure and choice of statistics, the tests at each Γ.
+_Results = Iterator[tuple[str, str, Sequence[OutcomeTests | CrossScreening]]]
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Scenario:
 
     They are draws from the scipy distribution `errors`, and `effects` shifts the first outcomes.
     Each entry of `choices` names the candidate statistics among which a method may choose.
+    Screening tries each of `procedures` on the first `keep` outcomes of a plan.
     """
 
     pairs: int
@@ -45,25 +47,26 @@ class Scenario:
     methods: tuple[str, ...] = ("bonferroni", "cross_screening", "single_screening")
     alpha: float = 0.05
     alternative: str = "two-sided"
+    procedures: tuple[str, ...] = (_USUAL_PROCEDURE,)
+    spread: int = 2
+    keep: int | None = None
 
 
 def replicate(scenario: Scenario, rng: np.random.Generator, n: int) -> dict[str, Bools]:
     """Under the key `method/choice`, the rejections by replicate, Γ and affected outcome."""
-    step = max(1, _BATCH // (scenario.pairs * scenario.outcomes))
-    batches = [dict(_rejections(scenario, rng, min(step, n - done))) for done in range(0, n, step)]
-    return {key: np.concatenate([batch[key] for batch in batches]) for key in batches[0]}
+    return in_batches(partial(rejections, scenario, rng), n, scenario.pairs * scenario.outcomes)
 
 
-def _rejections(
-    scenario: Scenario, rng: np.random.Generator, n: int
-) -> Iterator[tuple[str, Bools]]:
+def rejections(scenario: Scenario, rng: np.random.Generator, n: int) -> Iterator[tuple[str, Bools]]:
+    """`replicate` in one batch. A procedure other than the usual follows its method in brackets."""
     differences = scenario.errors.rvs((n, scenario.outcomes, scenario.pairs), random_state=rng)
     affected = len(scenario.effects)
     differences[:, :affected] += np.array(scenario.effects)[:, None]
     for method in scenario.methods:
-        for choice, by_gamma in _METHODS[method](differences, scenario):
+        for procedure, choice, by_gamma in METHODS[method](differences, scenario):
             adjusted = np.stack([tests.p_adjusted[:, :affected] for tests in by_gamma], axis=1)
-            yield f"{method}/{choice}", adjusted <= scenario.alpha
+            name = method if procedure == _USUAL_PROCEDURE else f"{method}({procedure})"
+            yield f"{name}/{choice}", adjusted <= scenario.alpha
 
 
 def _bonferroni(differences: Floats, scenario: Scenario) -> _Results:
@@ -73,35 +76,57 @@ def _bonferroni(differences: Floats, scenario: Scenario) -> _Results:
     test = partial(adjust_unsplit, alternative=scenario.alternative, procedure="bonferroni")
     for choice, bounds in _score(differences[needed], scenario).items():
         candidates = [_Some(bound, needed) for bound in bounds]
-        yield choice, [test(candidates, gamma) for gamma in scenario.gammas]
+        yield _USUAL_PROCEDURE, choice, [test(candidates, gamma) for gamma in scenario.gammas]
 
 
 def _cross_screening(differences: Floats, scenario: Scenario) -> _Results:
     first, second = (_score(half, scenario) for half in _split(differences, 0.5))
-    test = partial(cross_screen, alpha=scenario.alpha, alternative=scenario.alternative)
-    for choice in scenario.choices:
-        yield choice, [test(first[choice], second[choice], gamma) for gamma in scenario.gammas]
+    for_second, for_first = _plans(first, scenario), _plans(second, scenario)
+    for procedure, choice in product(scenario.procedures, scenario.choices):
+        halves = (
+            _follow(plans[choice], tested[choice], procedure, scenario)
+            for plans, tested in ((for_first, first), (for_second, second))
+        )
+        yield procedure, choice, list(map(CrossScreening, *halves))
 
 
 def _single_screening(differences: Floats, scenario: Scenario) -> _Results:
     planning, testing = _split(differences, PLANNING_FRACTION)
-    plans = {
-        choice: make_plan(bounds, alpha=scenario.alpha, alternative=scenario.alternative)
-        for choice, bounds in _score(planning, scenario).items()
-    }
-    # In a fixed sequence, what comes after the last affected outcome cannot change its fate.
-    places = np.argsort([plan.outcome for plan in plans.values()], axis=-1)
-    needed = (places <= places[..., : len(scenario.effects)].max(-1, keepdims=True)).any(axis=0)
-    for choice, bounds in _score(testing[needed], scenario).items():
-        candidates = [_Some(bound, needed) for bound in bounds]
-        yield choice, [follow_plan(plans[choice], candidates, gamma) for gamma in scenario.gammas]
+    plans = _plans(_score(planning, scenario), scenario)
+    needed = np.zeros(differences.shape[:-1], dtype=bool)
+    for plan in plans.values():
+        # What comes after the last affected outcome cannot change its fate, unless levels go back.
+        matters = np.logical_or.accumulate((plan.outcome < len(scenario.effects))[:, ::-1], -1)
+        matters = matters[:, ::-1] | ("holm" in scenario.procedures)
+        matters[:, : scenario.spread] |= "recycling" in scenario.procedures
+        needed[np.nonzero(matters)[0], plan.outcome[matters]] = True
+    scored = _score(testing[needed], scenario)
+    for procedure, choice in product(scenario.procedures, scenario.choices):
+        candidates = [_Some(bound, needed) for bound in scored[choice]]
+        yield procedure, choice, _follow(plans[choice], candidates, procedure, scenario)
 
 
-_METHODS = {
+METHODS = {
     "bonferroni": _bonferroni,
     "cross_screening": _cross_screening,
     "single_screening": _single_screening,
 }
+
+
+def _plans(scored: dict[str, list[Bound]], scenario: Scenario) -> dict[str, Plan]:
+    plan = partial(
+        make_plan, alpha=scenario.alpha, alternative=scenario.alternative, keep=scenario.keep
+    )
+    return {choice: plan(bounds) for choice, bounds in scored.items()}
+
+
+def _follow(
+    plan: Plan, candidates: Sequence[Testable], procedure: str, scenario: Scenario
+) -> list[OutcomeTests]:
+    return [
+        follow_plan(plan, candidates, gamma, procedure=procedure, spread=scenario.spread)
+        for gamma in scenario.gammas
+    ]
 
 
 def _split(differences: Floats, fraction: float) -> list[Floats]:
