@@ -3,7 +3,14 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from hiddenbias.combining import closed_intersection, closed_testing, combine, partial_conjunction
+from hiddenbias.combining import (
+    Combiner,
+    closed_intersection,
+    closed_testing,
+    combine,
+    partial_conjunction,
+)
+from hiddenbias.combining.closure import conjunction_slopes
 from hiddenbias.errors import InputError
 
 COMBINERS = [
@@ -72,3 +79,21 @@ def test_refusals():
         closed_testing([0.1] * 17, {"name": "stouffer", "weights": [1] * 17})
     with pytest.raises(InputError, match="limited to 1,000"):
         closed_testing([0.1] * 1001)
+
+
+@pytest.mark.parametrize(
+    "combiner",
+    [
+        *map(Combiner, ["fisher", "truncated_product", "simes", "holm", "minimum_p"]),
+        *map(Combiner, ["stouffer", "modified_additive"]),
+        Combiner("stouffer", weights=(1, 3, 2)),
+    ],
+)
+@pytest.mark.parametrize("slopes", [[1, 0.5, 0.7], [1, 0, 0.7]])
+def test_slopes_are_the_rates_at_which_the_claims_fall(combiner, slopes):
+    slopes = np.array(slopes)
+    early, late = (np.log(partial_conjunction(np.exp(-n * slopes), combiner)) for n in (200, 300))
+    found = conjunction_slopes(slopes, combiner)
+    known = ~np.isnan(found)
+    assert known.tolist() == [combiner.name != "stouffer" or slopes.all()] * 2 + [True]
+    assert found[known] == pytest.approx(((early - late) / 100)[known], abs=0.01)

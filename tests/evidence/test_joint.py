@@ -96,3 +96,18 @@ def test_unusable_curves_are_refused(curves):
 def test_a_huge_grid_is_refused_at_once():
     with pytest.raises(InputError, match="too many"):
         joint_evidence([np.linspace(0, 1, 1000)] * 4)
+
+
+@pytest.mark.parametrize("at_least", [1, 2, 3])
+@pytest.mark.parametrize("combiner", ["fisher", "truncated_product", "simes"])
+def test_the_border_of_a_partial_conjunction_against_every_subset(combiner, at_least):
+    curves = np.sort(np.random.default_rng(at_least).random((3, 5)) ** 5)
+    border = retention_border(list(curves), combiner, at_least=at_least)
+    assert len(border.rejected) and len(border.retained)
+    for point in itertools.product(range(5), repeat=3):
+        p = curves[range(3), point]
+        # Fewer than k show an effect if some 3 - k + 1 of them, or more, all show none.
+        subsets = (s for size in range(4 - at_least, 4) for s in itertools.combinations(p, size))
+        rejects = all(combine(subset, combiner) <= 0.05 for subset in subsets)
+        assert (point <= border.rejected).all(axis=1).any() == rejects
+        assert (point >= border.retained).all(axis=1).any() != rejects

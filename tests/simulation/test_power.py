@@ -1,34 +1,40 @@
+import re
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from planned_power import findings, printed
 from scipy import stats
 
-from hiddenbias.config.loading import config_from_mapping
 from hiddenbias.errors import InputError
-from hiddenbias.planning import adjust_unsplit, follow_plan, make_plan
+from hiddenbias.planning import adjust_unsplit, cross_screen, follow_plan, make_plan
 from hiddenbias.planning.sample_size import crossing
 from hiddenbias.sensitivity import Statistic, pair_bounds
-from hiddenbias.simulation import power
-from hiddenbias.simulation.draws import simulate
 from hiddenbias.simulation.many_outcomes import Scenario, replicate
+from hiddenbias.simulation.power.findings import draw
 
 
-def findings(**entry):
-    settings = config_from_mapping({"power": {"plan": entry}}).power["plan"]
-    draws = simulate(power.simulation(settings), "quick", name="plan", seed=1)
-    return power.summarise(draws, settings)
-
-
-def test_scoring_only_what_matters_changes_no_decision():
+@pytest.mark.parametrize(
+    ("procedure", "keep"),
+    [("fixed_sequence", None), ("fallback", 5), ("recycling", None), ("holm", 3)],
+)
+def test_scoring_only_what_matters_changes_no_decision(procedure, keep):
     choices = {"one": (Statistic("sign"),), "two": (Statistic("wilcoxon"), Statistic("u"))}
     scenario = Scenario(50, 8, (0.6, 0.3), stats.norm(), choices, gammas=(1.2, 1), alpha=0.3)
+    scenario = replace(scenario, procedures=(procedure,), spread=3, keep=keep)
+    suffix = "" if procedure == "fixed_sequence" else f"({procedure})"
+    options = {"procedure": procedure, "spread": 3}
     found = replicate(scenario, np.random.default_rng(1), 300)
     differences = np.random.default_rng(1).normal(size=(300, 8, 50))
     differences[:, :2] += [[0.6], [0.3]]
     for name, choice in choices.items():
         whole = adjust_unsplit(pair_bounds(differences, choice), procedure="bonferroni")
-        plan = make_plan(pair_bounds(differences[..., :10], choice), alpha=0.3)
-        single = follow_plan(plan, pair_bounds(differences[..., 10:], choice))
-        for method, tests in {"bonferroni": whole, "single_screening": single}.items():
+        plan = make_plan(pair_bounds(differences[..., :10], choice), alpha=0.3, keep=keep)
+        single = follow_plan(plan, pair_bounds(differences[..., 10:], choice), **options)
+        halves = [pair_bounds(half, choice) for half in np.split(differences, 2, axis=-1)]
+        crossed = cross_screen(*halves, alpha=0.3, keep=keep, **options)
+        screened = {f"single_screening{suffix}": single, f"cross_screening{suffix}": crossed}
+        for method, tests in ({"bonferroni": whole} | screened).items():
             expected = tests.p_adjusted[:, :2] <= 0.3
             assert 0.1 < expected.mean() < 0.9
             np.testing.assert_array_equal(found[f"{method}/{name}"][:, 1], expected)
@@ -73,13 +79,31 @@ def test_each_kind_of_recommendation():
     assert "Add larger `pairs`" in short
     assert "more pairs will not bring" in hopeless
     assert "5.08" in hopeless
-    assert len(power.draw(found)["curves"].figure.axes) == 4
+    assert len(draw(found)["curves"].figure.axes) == 4
 
 
 def test_finding_any_effect_is_easier_than_finding_all():
     entry = {"effects": [0.9, 0.1], "outcomes": 5, "pairs": [100], "replicates": 100}
     assert findings(**entry, detect="any").table.frame["power"].min() > 0.8
     assert findings(**entry, detect="all").table.frame["power"].max() < 0.1
+
+
+def test_expected_p_values_are_those_of_zhao2018_table_2():
+    entry = {"effects": 1, "pairs": [100, 250, 500], "statistics": ["wilcoxon"], "replicates": 100}
+    found = findings(**entry, gamma=[1, 1.1, 1.25, 1.5, 2], true_gamma=[1, 1.1, 1.25, 1.5])
+    ours = found.extras["size"].frame.set_index(["true_gamma", "gamma", "pairs"])["expected_p"]
+    cells = printed("zhao2018", "table2").filter(like="expected_p")
+    assert len(cells) == 21
+    for key, value in cells.items():
+        true, gamma, pairs = map(float, re.findall(r"=([\d.]+)", key))
+        assert ours[true, gamma, pairs] == pytest.approx(value, abs=0.005)
+
+
+def test_the_slope_of_the_sign_test_is_a_binomial_divergence():
+    found = findings(effects=0.5, pairs=[10], statistics=["sign"], gamma=[1.5, 3], replicates=100)
+    positive = stats.norm.cdf(0.5)
+    expected = [stats.entropy([positive, 1 - positive], [0.6, 0.4]), 0]
+    assert found.extras["bahadur_slope"].frame["slope"].tolist() == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(

@@ -223,7 +223,9 @@ _METHODS = {
     "simes": _Method(_simes, _largest, "Simes' method", "simes1986"),
     "minimum_p": _Method(_minimum_p, _largest, "the minimum P-value method", "karmakar2019"),
     "fisher": _Method(_fisher, _summed, "Fisher's method", "fisher1932"),
-    "truncated_product": _Method(_truncated_product, _summed, "the truncated product", "zaykin2002"),
+    "truncated_product": _Method(
+        _truncated_product, _summed, "the truncated product", "zaykin2002"
+    ),
     "stouffer": _Method(_stouffer, _stouffer_slope, "Stouffer's method", "stouffer1949"),
     "modified_additive": _Method(
         _modified_additive, _additive_slope, "the modified additive method", "karmakar2019"

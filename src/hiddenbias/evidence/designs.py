@@ -1,12 +1,13 @@
 """The factors of the four designs of Karmakar (2019)."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hiddenbias.arrays import Bools, Ints
-from hiddenbias.errors import InputError
+from hiddenbias.errors import InputError, suggest
 from hiddenbias.evidence.factor import Factor, crossed
 from hiddenbias.sensitivity.statistic import StatisticLike
 
@@ -51,20 +52,48 @@ def case_control_factors(
     sets: ArrayLike | None = None,
     *,
     statistic: StatisticLike = "mantel_haenszel",
+    weights: Mapping[str, ArrayLike] | None = None,
 ) -> tuple[Factor, Factor]:
     """Narrow against marginal cases, and all cases against controls (chapter 4).
 
     What their bounds take as the outcome is the exposure. Moments are those of the extended
     hypergeometric distribution, which are right for sets of any composition.
 
+    Parameters
+    ----------
+    narrow, marginal, control : array_like of bool
+        Who is in each group.
+    sets : array_like, optional
+        Each unit's matched set.
+    statistic : str, mapping or Statistic
+        A statistic for counts of events.
+    weights : mapping, optional
+        Under `narrow`, `broad` or both, a weight for each set, in the order of the sets' labels.
+        That factor's statistic is then the weighted sum of the sets' exposed cases.
+
+    Returns
+    -------
+    narrow, broad : Factor
+
+    References
+    ----------
+    Karmakar (2019), Evidence factors for observational studies, section 4.4.1.
+
+    Examples
+    --------
     >>> status = np.array(["narrow", "marginal", "control", "control"])
     >>> [f.name for f in case_control_factors(*(status == s for s in status[:3]))]
     ['narrow', 'broad']
     """
-    within, pooled = three_group_factors(narrow, marginal, control, sets)
+    within, pooled = three_group_factors(narrow, marginal, control, sets, statistic=statistic)
+    given = {name: np.asarray(each, dtype=float) for name, each in (weights or {}).items()}
+    for name in given.keys() - {"narrow", "broad"}:
+        raise InputError(
+            f"`weights` names no factor {name!r}. {suggest(name, ['narrow', 'broad'])}"
+        )
     return (
-        Factor("narrow", within.treated, within.control, within.strata, statistic),
-        Factor("broad", pooled.treated, pooled.control, pooled.strata, statistic),
+        replace(within, name="narrow", weights=given.get("narrow")),
+        replace(pooled, name="broad", weights=given.get("broad")),
     )
 
 

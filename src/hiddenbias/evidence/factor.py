@@ -8,19 +8,41 @@ from numpy.typing import ArrayLike
 
 from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.errors import InputError
+from hiddenbias.evidence.weighted import WeightedCounts
 from hiddenbias.sensitivity import Bound, count_bound, set_bound
+from hiddenbias.sensitivity.counts import CountBound
 from hiddenbias.sensitivity.designs import DesignBound
 from hiddenbias.sensitivity.statistic import StatisticLike
+
+FactorBound = DesignBound | WeightedCounts
 
 
 @dataclass(frozen=True)
 class Factor:
     """The units marked `treated` against those marked `control`, within `strata`.
 
-    A unit with neither mark takes no part. `strata` holds whole numbers, or is None for one
-    two-sample comparison. With no `statistic`, `set_bound` picks the one that suits the outcome
-    and the strata. Units lie along the last axis; leading axes, such as replicates, broadcast.
+    Units lie along the last axis; leading axes, such as replicates, broadcast.
 
+    Parameters
+    ----------
+    name : str
+        The factor's name in tables.
+    treated, control : array_like of bool
+        The two sides. A unit with neither mark takes no part.
+    strata : array_like of int, optional
+        Each unit's stratum; without them there is one two-sample comparison.
+    statistic : str, mapping or Statistic, optional
+        By default, `set_bound` picks the one that suits the outcome and the strata.
+    weights : array_like, optional
+        For a binary outcome, how much each stratum's count of events weighs, in the order of the
+        strata's labels. They must not depend on the outcomes, and the tail is then Normal.
+
+    References
+    ----------
+    Karmakar (2019), Evidence factors for observational studies, sections 2.3 and 4.4.1.
+
+    Examples
+    --------
     >>> dose = np.array([2, 1, 0] * 6)
     >>> high = Factor("high", dose == 2, dose == 1, np.arange(18) // 3, "sign")
     >>> high.bound(dose + 0.0).p_upper([1, 2]).round(3)
@@ -32,6 +54,7 @@ class Factor:
     control: Bools
     strata: Ints | None = None
     statistic: StatisticLike | None = None
+    weights: Floats | None = None
 
     def __post_init__(self) -> None:
         for side in ("treated", "control"):
@@ -41,6 +64,15 @@ class Factor:
                 f"Factor {self.name!r} puts some units on both sides of its comparison. "
                 "Make `treated` and `control` exclusive."
             )
+        if self.weights is not None:
+            weights = np.asarray(self.weights, dtype=float)
+            strata = 1 if self.strata is None else len(np.unique(self.strata))
+            if weights.shape != (strata,) or not (np.isfinite(weights) & (weights >= 0)).all():
+                raise InputError(
+                    f"Factor {self.name!r} needs a weight of 0 or more for each of its {strata:,} "
+                    "strata, with none missing."
+                )
+            object.__setattr__(self, "weights", weights)
 
     @property
     def units(self) -> Bools:
@@ -49,10 +81,10 @@ class Factor:
 
     def bound(
         self, outcome: ArrayLike, *, ties: str = "tolerant", alpha: float = 0.05
-    ) -> DesignBound:
+    ) -> FactorBound:
         """The sensitivity bound for `outcome`, scored afresh among this factor's units."""
         units = self.units
-        return set_bound(
+        bound = set_bound(
             outcome,
             self.treated,
             self.strata,
@@ -61,6 +93,11 @@ class Factor:
             ties=ties,
             alpha=alpha,
         )
+        if self.weights is None:
+            return bound
+        if not isinstance(bound, CountBound):
+            raise InputError("Weights of strata are for counts of events. Use `mantel_haenszel`.")
+        return WeightedCounts(bound, self.weights)
 
     def counted_bound(self, patterns: ArrayLike, repeats: ArrayLike) -> Bound:
         """The bound for a binary outcome in many sets that are all laid out like this factor.
@@ -83,6 +120,8 @@ class Factor:
         # Patterns that give one 2 x 2 table are pooled, since a bound's cost grows with the kinds.
         tables, kind = np.unique(np.stack(margins, -1).reshape(-1, 4), axis=0, return_inverse=True)
         gives = np.equal.outer(kind.reshape(len(events), -1), np.arange(len(tables))).sum(axis=1)
+        if self.weights is not None:
+            raise InputError("Counted sets cannot have weights. Use `bound`.")
         return count_bound(
             *tables.T,
             repeats=np.asarray(repeats) @ gives,

@@ -40,7 +40,9 @@ class WeightedCounts(Bound):
 
     def _moments(self, gamma: float, sign: int) -> Moments:
         each, weights = self.counts._moments(gamma, sign), self._weights
-        return Moments(weights * each.observed, weights * each.expectation, weights**2 * each.variance)
+        return Moments(
+            weights * each.observed, weights * each.expectation, weights**2 * each.variance
+        )
 
     def _row(self, index: tuple[int, ...]) -> "WeightedCounts":
         return WeightedCounts(self.counts._row(index), self._weights)

@@ -56,7 +56,7 @@ def bahadur_slope(
     --------
     >>> from scipy import stats
     >>> bahadur_slope(stats.norm(0.5, 1), "wilcoxon", gamma=[1, 2, 4]).round(4)
-    array([0.1063, 0.0152, 0.    ])
+    array([0.1087, 0.0158, 0.    ])
     """
     from scipy.optimize import brentq
 

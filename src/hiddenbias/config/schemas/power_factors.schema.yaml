@@ -89,7 +89,7 @@ properties:
     type: object
     additionalProperties: {$ref: "common#/$defs/gamma"}
   errors: {$ref: "power#/$defs/errors", default: normal}
-  alternative: {$ref: "factors#/$defs/alternative"}
+  alternative: {$ref: "evidence#/$defs/alternative"}
   gamma: {$ref: "power#/$defs/gammas", default: 2}
   alpha: {$ref: "power#/$defs/alpha"}
   target: {$ref: "power#/$defs/target"}

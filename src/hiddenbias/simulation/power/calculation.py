@@ -1,4 +1,4 @@
-"""What every power calculation has: sizes of study, values of Γ, errors, and approaches to compare."""
+"""What every power calculation has: sizes, values of Γ, errors, and approaches to compare."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -143,6 +143,8 @@ def joint_limit(own: Floats, slope: Callable[[Floats], float]) -> float:
 
     It is the largest Γ at which the tests that still have a slope give the combination one.
     """
+    if np.isnan(own).any():
+        return np.nan
     for gamma in np.unique(own)[::-1]:
         if (found := slope((own >= gamma).astype(float))) != 0:
             return gamma if found > 0 else np.nan
@@ -152,4 +154,6 @@ def joint_limit(own: Floats, slope: Callable[[Floats], float]) -> float:
 def frame(rows: Sequence[Mapping[str, object]]) -> pd.DataFrame:
     """`rows` in the order of Γ, if they have one."""
     table = pd.DataFrame(rows)
-    return table.sort_values("gamma", kind="stable", ignore_index=True) if "gamma" in table else table
+    return (
+        table.sort_values("gamma", kind="stable", ignore_index=True) if "gamma" in table else table
+    )

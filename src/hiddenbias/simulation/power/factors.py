@@ -33,7 +33,7 @@ from hiddenbias.simulation.power.factor_models import (
 ALONE = "alone"
 _SECONDS_PER_UNIT_AND_FACTOR = 2e-7
 # The limits come from this many studies of about this many units each.
-_LARGE_STUDIES, _LARGE_STUDY = 40, 6000
+_LARGE_STUDIES, _LARGE_STUDY = 80, 2500
 _LARGEST_LIMIT = 1000.0
 # A mean deviate within this many standard errors of zero shows no effect.
 _NOISE = 3
@@ -46,7 +46,7 @@ def claim(k: int) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class FactorPower(Calculation):
-    """One outcome in a design with evidence `factors`, of which `at_least` so many should concur."""
+    """A design with evidence `factors`, of which `at_least` so many should concur."""
 
     factors: ThreeGroups | CaseControl | ElaborateTheory | Reinforced
     sets: list[int]
@@ -62,7 +62,9 @@ class FactorPower(Calculation):
                 f"{units:,}. Try fewer `sets`."
             )
         for name in self.factor_gamma.keys() - set(self.names):
-            raise InputError(f"`factor_gamma` names no factor {name!r}. {suggest(name, self.names)}")
+            raise InputError(
+                f"`factor_gamma` names no factor {name!r}. {suggest(name, self.names)}"
+            )
         if self.at_least > len(self.names):
             raise InputError(f"`at_least` is {self.at_least}, of only {len(self.names)} factors.")
         if len(self._combiners) < len(self.combiners):
@@ -108,7 +110,8 @@ class FactorPower(Calculation):
         gammas = np.transpose([self._own(name) for name in self.names])
         deviates = [b.deviate(self._own(name), self.alternative) for name, b in bounds.items()]
         mean = np.mean(deviates, axis=1).T
-        rates = np.where(gammas < own, np.maximum(mean, 0) ** 2 / (2 * size), 0.0)
+        rates = np.where(gammas >= own, 0.0, np.maximum(mean, 0) ** 2 / (2 * size))
+        rates[:, np.isnan(own)] = np.nan
 
         limits, slopes = [], []
 
@@ -125,9 +128,9 @@ class FactorPower(Calculation):
                 add({"claim": claim(k + 1), "test": label}, limit, error, each)
         for k, name in enumerate(self.names):
             add({"claim": ALONE, "test": name}, own[k], errors[k], rates[:, k])
-        # A factor with a Γ of its own either has evidence to give at every Γ of the others, or none.
+        # A factor with a Γ of its own has evidence to give at every Γ of the others, or at none.
         held = np.array([self.factor_gamma.get(name, np.nan) for name in self.names])
-        usable = np.where(np.isnan(held), own, np.where(held < own, np.inf, 1.0))
+        usable = np.where(np.isnan(held + own), own, np.where(held < own, np.inf, 1.0))
         goal = [self._claim_limit(usable, c, self.at_least - 1) for c in self._combiners.values()]
         return Limits(frame(limits), frame(slopes), float(np.max(goal)))
 
@@ -140,10 +143,8 @@ class FactorPower(Calculation):
 
         unbiased, top, step = deviates(0.0), math.log(_LARGEST_LIMIT), 0.05
         if not np.isfinite(unbiased).all():
-            raise InputError(
-                f"Even among {_LARGE_STUDY:,} units, a factor can have nothing to compare. "
-                "Move the shares further from 0 and 1."
-            )
+            # So few units reach this factor that it often has nothing to compare.
+            return math.nan, math.nan
         root = 0.0
         if unbiased.mean() > _NOISE * unbiased.std(ddof=1) / math.sqrt(len(unbiased)):
             near, far = 0.0, 0.5
@@ -151,7 +152,7 @@ class FactorPower(Calculation):
                 if far > top:
                     return math.inf, math.nan
                 near, far = far, 2 * far
-            root = brentq(lambda at: deviates(at).mean(), near, far, xtol=1e-4)
+            root = brentq(lambda at: deviates(at).mean(), near, far, xtol=1e-3)
         at_root = deviates(root)
         fall = (at_root.mean() - deviates(root + step).mean()) / step
         return math.exp(root), math.exp(root) * at_root.std(ddof=1) / math.sqrt(len(at_root)) / fall

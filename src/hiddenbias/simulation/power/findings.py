@@ -34,7 +34,8 @@ def summarise(draws: Draws, settings: Settings) -> Findings:
         ),
         "design_sensitivity": Table(
             limits.sensitivities,
-            "Design sensitivity: at a larger Γ, power falls to zero as the study grows.",
+            "Design sensitivity: at a larger Γ, power falls to zero as the study grows."
+            + words.limits,
         ),
     }
     if len(limits.slopes):

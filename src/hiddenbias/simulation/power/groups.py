@@ -19,7 +19,7 @@ from hiddenbias.errors import InputError
 from hiddenbias.phrases import listing
 from hiddenbias.planning import bahadur_slope
 from hiddenbias.seeds import stream
-from hiddenbias.sensitivity import Statistic, design_sensitivity, pair_bound
+from hiddenbias.sensitivity import Statistic, design_sensitivity
 from hiddenbias.sensitivity.definitions import names_with
 from hiddenbias.simulation.power.calculation import (
     Calculation,
@@ -37,7 +37,7 @@ from hiddenbias.subgroups import (
     pair_submax,
     submax_design_sensitivity,
 )
-from hiddenbias.subgroups.tree import usual_complexity
+from hiddenbias.subgroups.complexity import usual_complexity
 
 _METHODS = ("whole_sample", "subgroups", "subgroup_tree", "nested_subgroups", "submax")
 _TREES = {"subgroup_tree", "nested_subgroups"}

@@ -30,6 +30,7 @@ class Words(ABC):
     unit: ClassVar[str] = "pair"
     citations: ClassVar[list[str]]
     slopes: ClassVar[str]
+    limits: ClassVar[str] = ""
 
     @abstractmethod
     def panel(self, method: str) -> str:
@@ -119,6 +120,7 @@ class _GroupWords(Words):
     plan: GroupPower
     citations: ClassVar = ["hsu2013", "hsu2015", "fan2024"]
     slopes = _SLOPE.format("pairs") + " They are those of the exact bounds."
+    limits = " For a tree it is that of the groups that endless pairs would give."
     _NAMES: ClassVar = {
         "whole_sample": ("One test of all pairs", "one test of all pairs"),
         "subgroups": ("Known groups, combined", "the combined test of the known groups"),
@@ -162,7 +164,9 @@ class _GroupWords(Words):
         if {"subgroups", "subgroup_tree"} & set(plan.compared):
             text += f" The groups' bounds were combined by {Combiner.parse(plan.combiner).label}."
         if {"subgroup_tree", "nested_subgroups"} & set(plan.compared):
-            text += f" Trees grew on the absolute differences of {plan.exact_share:.0%} of the pairs."
+            text += (
+                f" Trees grew on the absolute differences of {plan.exact_share:.0%} of the pairs."
+            )
         if plan.idle_covariates:
             text += (
                 f" Trees and the submax method were also given "
@@ -176,6 +180,7 @@ class _FactorWords(Words):
     plan: FactorPower
     columns = ("claim", "test")
     unit = "set"
+    limits = " It is simulated, with this Monte Carlo `error`, and blank if it could not be found."
     citations: ClassVar = ["karmakar2019", "benjamini2008"]
     slopes = (
         _SLOPE.format("sets") + " They are those of the bounds' Normal tails, estimated by "
@@ -196,10 +201,12 @@ class _FactorWords(Words):
     def setting(self, gamma: float) -> str:
         plan = self.plan
         own = [f"{value:g} for {name}" for name, value in plan.factor_gamma.items()]
-        goal = f"at least {plan.at_least} of the {len(plan.names)} factors"
-        verb = "shows" if plan.at_least == 1 else "show"
+        total = len(plan.names)
+        goal = f"at least {plan.at_least} of the {total} factors show{'s' * (plan.at_least == 1)}"
+        if plan.at_least == total:
+            goal = "both factors show" if total == 2 else f"all {total} factors show"
         but = f" (but {listing(own, len(own))})" if own else ""
-        return f"To claim at Γ = {gamma:g}{but} that {goal} {verb} an effect"
+        return f"To claim at Γ = {gamma:g}{but} that {goal} an effect"
 
     def rivals(self, needs: pd.DataFrame) -> pd.DataFrame:
         return needs[needs["method"] == claim(self.plan.at_least)]
@@ -226,13 +233,14 @@ def _design(plan: FactorPower) -> str:
     errors = f"Outcomes had {_shape(plan.errors)} errors of standard deviation 1."
     match plan.factors:
         case ThreeGroups(ratio=ratio, effects=effects, risks=risks):
-            sets = f"sets of {_figures(ratio)} from the most, middle and least exposed groups"
+            sets = f"sets that took {_figures(ratio)} units from three groups, most exposed first"
             if effects is None:
                 return f"{sets}, whose risks of the event were {_figures(risks)}."
             return f"{sets}, the first two of which were shifted by {_figures(effects)}. {errors}"
         case CaseControl(ratio=ratio, exposed=exposed):
             return (
-                f"sets of {_figures(ratio)} narrow cases, marginal cases and controls, whose "
+                f"sets that took {_figures(ratio)} units from narrow cases, marginal cases and "
+                "controls, whose "
                 f"chances of exposure were {_figures(exposed)}."
             )
         case ElaborateTheory(effect=effect, steps=steps):
