@@ -3,8 +3,10 @@ import pytest
 from planned_power import assert_powers, findings, printed
 from scipy import special, stats
 
+from hiddenbias.combining import Combiner
 from hiddenbias.errors import InputError
 from hiddenbias.simulation.power import factors
+from hiddenbias.simulation.power.calculation import joint_limit
 from hiddenbias.simulation.power.findings import draw
 
 TRIPLES = {"method": "three_groups", "effects": [1, 0.5]}
@@ -81,6 +83,15 @@ def test_a_case_control_factor_in_pairs_has_the_odds_ratio_and_its_own_gamma():
     assert "Γ = 9 (but 1.5 for narrow)" in found.summary[1]
     assert "Add larger `sets`" in found.summary[1]
     assert len(draw(found)["curves"].figure.axes) == 6
+
+
+@pytest.mark.parametrize(
+    ("name", "alpha", "limit"),
+    [("fisher", 0.05, 5), ("modified_additive", 0.05, 3), ("modified_additive", 0.01, 1)],
+)
+def test_a_claim_can_outlast_a_factor_without_having_a_slope(name, alpha, limit):
+    # With one bound of 1 among four, the additive method gives 1 / 4! = 0.042.
+    assert joint_limit(np.array([4.0, 1, 5, 3]), Combiner(name), alpha) == limit
 
 
 def test_a_factor_that_hardly_anyone_reaches_has_no_limit():

@@ -119,8 +119,11 @@ def conjunction_slopes(slopes: Floats, combiner: Combiner) -> Floats:
     """
     count = slopes.shape[-1]
     check_weights(combiner, count)
-    claims = np.full(slopes.shape, np.inf)
-    for subset, narrowed in _subsets(count, combiner):
+    claims, subsets = np.full(slopes.shape, np.inf), _subsets(count, combiner)
+    if combiner.weights is None:
+        slopes = np.sort(slopes, axis=-1)
+        subsets = ((list(range(size + 1)), combiner) for size in range(count))
+    for subset, narrowed in subsets:
         fewer = count - len(subset)
         slope = combined_slope(slopes[..., subset], narrowed)
         # Nothing is below 0, not even a slope that is unknown.

@@ -1,7 +1,7 @@
 """What every power calculation has: sizes, values of Γ, errors, and approaches to compare."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,6 +11,8 @@ import pandas as pd
 from scipy import stats
 
 from hiddenbias.arrays import Bools, Floats
+from hiddenbias.combining import Combiner, partial_conjunction
+from hiddenbias.combining.closure import conjunction_slopes
 from hiddenbias.errors import InputError
 from hiddenbias.planning.plans import by_label
 from hiddenbias.seeds import stream
@@ -138,17 +140,21 @@ def pair_statistics(statistics: Sequence[StatisticLike]) -> dict[str, Statistic]
     return labelled
 
 
-def joint_limit(own: Floats, slope: Callable[[Floats], float]) -> float:
-    """The design sensitivity of a combination of tests, from theirs and the rule for its `slope`.
+def joint_limit(own: Floats, combiner: Combiner, alpha: float, at_least: int = 1) -> float:
+    """The design sensitivity of the claim that `at_least` so many tests reject, from their `own`.
 
-    It is the largest Γ at which the tests that still have a slope give the combination one.
+    In the limit a test's bound is 0 below its design sensitivity and 1 above it. NaN if the
+    result depends on how fast the bounds get there.
     """
     if np.isnan(own).any():
         return np.nan
     for gamma in np.unique(own)[::-1]:
-        if (found := slope((own >= gamma).astype(float))) != 0:
-            return gamma if found > 0 else np.nan
-    raise AssertionError("Tests that all have a slope give one to any combination.")
+        rejects = (own >= gamma).astype(float)
+        if np.isnan(conjunction_slopes(rejects, combiner)[at_least - 1]):
+            return np.nan
+        if partial_conjunction(1 - rejects, combiner)[at_least - 1] <= alpha:
+            break
+    return gamma
 
 
 def frame(rows: Sequence[Mapping[str, object]]) -> pd.DataFrame:

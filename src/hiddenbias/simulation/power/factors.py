@@ -122,7 +122,7 @@ class FactorPower(Calculation):
 
         for k in range(len(self.names)):
             for label, combiner in self._combiners.items():
-                limit = self._claim_limit(own, combiner, k)
+                limit = joint_limit(own, combiner, self.alpha, k + 1)
                 error = errors[own == limit].max(initial=0) if limit >= 1 else math.nan
                 each = conjunction_slopes(rates, combiner)[:, k]
                 add({"claim": claim(k + 1), "test": label}, limit, error, each)
@@ -131,7 +131,7 @@ class FactorPower(Calculation):
         # A factor with a Γ of its own has evidence to give at every Γ of the others, or at none.
         held = np.array([self.factor_gamma.get(name, np.nan) for name in self.names])
         usable = np.where(np.isnan(held + own), own, np.where(held < own, np.inf, 1.0))
-        goal = [self._claim_limit(usable, c, self.at_least - 1) for c in self._combiners.values()]
+        goal = [joint_limit(usable, c, self.alpha, self.at_least) for c in self._combiners.values()]
         return Limits(frame(limits), frame(slopes), float(np.max(goal)))
 
     def _crossing(self, bound: Bound) -> tuple[float, float]:
@@ -156,10 +156,6 @@ class FactorPower(Calculation):
         at_root = deviates(root)
         fall = (at_root.mean() - deviates(root + step).mean()) / step
         return math.exp(root), math.exp(root) * at_root.std(ddof=1) / math.sqrt(len(at_root)) / fall
-
-    @staticmethod
-    def _claim_limit(own: Floats, combiner: Combiner, k: int) -> float:
-        return joint_limit(own, lambda slopes: float(conjunction_slopes(slopes, combiner)[k]))
 
     def _bounds(self, size: int, rng: np.random.Generator, n: int) -> dict[str, Bound]:
         shape = n, size * self.values_in_a_set

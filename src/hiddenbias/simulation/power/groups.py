@@ -207,7 +207,7 @@ class GroupPower(Calculation):
         """The design sensitivity and slopes of the combined test of disjoint `parts`."""
         own, slopes = zip(*(self._alone(part, statistic) for part in parts), strict=True)
         combiner = self._combiner if len(parts) > 1 else Combiner("bonferroni")
-        limit = joint_limit(np.array(own), lambda each: float(combined_slope(each, combiner)))
+        limit = joint_limit(np.array(own), combiner, self.alpha)
         return limit, combined_slope(np.transpose(slopes), combiner)
 
     def _alone(self, part: Bools, statistic: Statistic) -> tuple[float, Floats]:
