@@ -7,7 +7,7 @@ from hiddenbias.config.loading import config_from_mapping
 from hiddenbias.home import HOME
 from hiddenbias.simulation import power
 from hiddenbias.simulation.draws import simulate
-from hiddenbias.simulation.power.findings import summarise
+from hiddenbias.simulation.power.summary import summarise
 
 
 def findings(**entry):

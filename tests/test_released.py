@@ -113,6 +113,7 @@ def config_keys(shape, place):
         yield f"{place}.{key}"
         yield from config_keys(inner, f"{place}.{key}")
     inside = [shape.get("items"), shape.get("additionalProperties")]
+    inside += [shape.get("then"), shape.get("else")]
     for part in [*inside, *shape.get("anyOf", []), *shape.get("allOf", [])]:
         yield from config_keys(part, place)
 

@@ -11,7 +11,7 @@ from hiddenbias.planning import adjust_unsplit, cross_screen, follow_plan, make_
 from hiddenbias.planning.sample_size import crossing
 from hiddenbias.sensitivity import Statistic, pair_bounds
 from hiddenbias.simulation.many_outcomes import Scenario, replicate
-from hiddenbias.simulation.power.findings import draw
+from hiddenbias.simulation.power.summary import draw
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from hiddenbias.combining import Combiner
 from hiddenbias.errors import InputError
 from hiddenbias.simulation.power import factors
 from hiddenbias.simulation.power.calculation import joint_limit
-from hiddenbias.simulation.power.findings import draw
+from hiddenbias.simulation.power.summary import draw
 
 TRIPLES = {"method": "three_groups", "effects": [1, 0.5]}
 SMALL = {"sets": [20], "replicates": 100}

@@ -6,7 +6,7 @@ from scipy import stats
 from hiddenbias.errors import InputError
 from hiddenbias.planning import bahadur_slope
 from hiddenbias.sensitivity import design_sensitivity
-from hiddenbias.simulation.power.findings import draw
+from hiddenbias.simulation.power.summary import draw
 
 SMALL = {"pairs": [40], "replicates": 100, "statistics": ["huber"]}
 

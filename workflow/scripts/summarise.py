@@ -9,7 +9,7 @@ from hiddenbias.jobs.logs import logged
 from hiddenbias.simulation.draws import gather
 
 with logged(snakemake):
-    module = import_module(snakemake.params.source["module"])
+    module = import_module(f"{snakemake.params.source['module']}.summary")
     draws = gather(map(Path, snakemake.input.chunks))
     found = module.summarise(draws, snakemake.params.source["settings"])
     found.save(Path(snakemake.output.findings))

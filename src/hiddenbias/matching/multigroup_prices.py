@@ -87,7 +87,7 @@ class _Prices:
 
         def lacking(side: Side, reward: Floats) -> Floats:
             levels = self.partners.level[side.units]
-            short = side.targets - np.bincount(levels, used[side.units], len(reward))
+            short = side.targets - np.bincount(levels, used[side.units], len(reward)).astype(float)
             short[reward.argmax()] -= side.shortfall
             return short
 

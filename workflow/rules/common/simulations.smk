@@ -23,4 +23,5 @@ def chunks(name):
 
 
 def simulation_code(script, name):
-    return fingerprint(script, simulation_source(name)["module"])
+    module = simulation_source(name)["module"]
+    return fingerprint(script, f"{module}.summary" if script == "summarise" else module)

@@ -1,6 +1,6 @@
 """Power for a user's own plan: how many matched sets, and which analysis of them.
 
-A `Calculation` is one kind of study. `findings.py` words what its replicates show, and is not
+A `Calculation` is one kind of study. `summary.py` words what its replicates show, and is not
 imported here, so that a changed sentence reruns no simulation.
 """
 

@@ -140,8 +140,10 @@ class GroupPower(Calculation):
 
         def combined(values: Floats, labels: Ints, statistic: Statistic) -> Bools:
             bounds = group_bounds(values, labels, statistic, ties="raw")
-            options = {"combiner": self._combiner, "alternative": self.alternative}
-            return group_tests(bounds, self.gammas, **options).p_combined <= self.alpha
+            tests = group_tests(
+                bounds, self.gammas, combiner=self._combiner, alternative=self.alternative
+            )
+            return tests.p_combined <= self.alpha
 
         def nested(values: Floats, labels: Ints, statistic: Statistic) -> Bools:
             return self._largest(nested_groups(values, labels, statistic, ties="raw"))

@@ -226,7 +226,7 @@ class _FactorWords(Words):
 def words_for(plan: Calculation) -> Words:
     """The words for this kind of calculation."""
     kinds = {OutcomePower: _OutcomeWords, GroupPower: _GroupWords, FactorPower: _FactorWords}
-    return kinds[type(plan)](plan)  # type: ignore[no-any-return]
+    return kinds[type(plan)](plan)
 
 
 def _design(plan: FactorPower) -> str:
