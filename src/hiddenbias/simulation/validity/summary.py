@@ -1,23 +1,5 @@
-"""The table and figure of error rates, kept apart so that a new sentence reruns no simulation."""
+"""The table and figure of error rates, under the name by which the workflow finds them."""
 
-from typing import TYPE_CHECKING
+from hiddenbias.simulation.validity import draw, summarise
 
-from hiddenbias.findings.findings import Findings
-from hiddenbias.simulation.draws import Draws
-from hiddenbias.simulation.validity import SIMULATION
-from hiddenbias.simulation.validity.findings import VERDICTS, error_rates
-
-if TYPE_CHECKING:
-    from hiddenbias.figures.style import Plot
-
-
-def summarise(draws: Draws, settings: None) -> Findings:
-    """Each procedure's error rate and verdict. The simulation has no `settings`."""
-    return error_rates(SIMULATION.scenarios, draws)
-
-
-def draw(findings: Findings) -> "dict[str, Plot]":
-    """Every error rate against α."""
-    from hiddenbias.figures.error_rates import error_rate_strips
-
-    return {"rates": error_rate_strips(findings.table.frame, VERDICTS, findings.facts["alpha"])}
+__all__ = ["draw", "summarise"]
