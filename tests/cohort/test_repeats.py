@@ -47,6 +47,7 @@ BARE = ["age", "sex", "bmi"]
         (visits("subjid").assign(id=np.arange(600.0)), "'subjid'"),
         (visits("gvkey", fyear=[2001.0, 2, 3] * 200).drop(columns=BARE), "for each fyear"),
         (visits("who", wave=list("abc") * 200).sample(400, random_state=0), "'who'"),
+        (visits("subject", 30)[:180], "'subject' has 6 values"),
         (visits("chart_id"), "agree in sex and age"),
         (REUSED, "30 rows repeat an earlier row"),
         (REUSED.assign(X=np.arange(230.0), pair=np.arange(230) % 115.0), "row 200 repeats row 0"),
@@ -76,6 +77,9 @@ def ordinary(seed):
         "one case a year": table.assign(match_id=thirds, year=members),
         "coarse columns": coarse,
         "a score made of them": coarse.assign(risk=coarse["age"] * 1.01 + coarse["bmi"] * 0.37),
+        "a score and rare events": coarse.assign(
+            sex=members == 0, quit=years == 2000, risk=coarse["age"] + (members == 0) / 3
+        ).drop(columns="bmi"),
         "many without income": coarse.assign(pay=(table["gain"] * 1000).clip(lower=0)),
         "people and their doctors": table.assign(patient_id=np.arange(600.0), id=thirds // 4),
     }
@@ -105,6 +109,21 @@ def test_stacked_imputations_are_refused_with_a_remedy_that_works(name):
     with pytest.raises(InputError, match="numbers 3 stacked copies"):
         run(table)
     assert run(table, include={"column": name, "equals": 1}).design.warnings == []
+
+
+def test_imputations_that_were_matched_apart_are_refused():
+    with pytest.raises(InputError, match="numbers 3 stacked copies"):
+        refuse_imputations(visits("id", imputation=[1.0, 2, 3] * 200).sample(400, random_state=0))
+
+
+@pytest.mark.parametrize(("controls", "warned"), [(range(200), 0), ([*range(100)] * 2, 1)])
+def test_controls_that_recur_in_a_file_of_pairs(controls, warned):
+    result = run(
+        {"file": people().assign(control_id=controls), "differences": ["gain"]},
+        treatment={"column": "group", "treated": "treated"},
+        design={"method": "given", "sets": "set"},
+    )
+    assert len(result.design.warnings) == warned
 
 
 def test_a_column_that_is_only_named_like_an_imputation_passes():

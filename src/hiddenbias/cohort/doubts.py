@@ -3,7 +3,7 @@
 import pandas as pd
 
 from hiddenbias.cohort.columns import Columns
-from hiddenbias.cohort.repeats import repeated_people
+from hiddenbias.cohort.repeats import repeated_people, shared_controls
 from hiddenbias.cohort.settings import CohortSettings, DesignOutline
 from hiddenbias.files import roles
 from hiddenbias.files.exports import bookkeeping
@@ -34,6 +34,10 @@ def design_doubts(columns: Columns, study: CohortSettings, design: DesignOutline
         warnings += repeated_people(
             own, treatment, sets, [n for n in present(design.exact) if n in own]
         )
+        if rows := study.data.pairs or study.data.sets:
+            warnings += shared_controls(own, columns.find(rows.set))
+        elif study.data.differences:
+            warnings += shared_controls(own, columns.find("set"))
     if design.pairs_by_position and study.id:
         warnings.append(
             f"The table of pairs was read as row positions, although people have the id "

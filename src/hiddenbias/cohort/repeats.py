@@ -17,7 +17,7 @@ from hiddenbias.files.exports import bookkeeping, matchit_id, matchit_reuse
 from hiddenbias.files.names import fold
 from hiddenbias.files.roles import is_named, mentions
 from hiddenbias.files.values import is_text, spell
-from hiddenbias.phrases import count
+from hiddenbias.phrases import count, listing
 
 _WITHOUT_REPLACEMENT = (
     "The bounds need sets that share nobody: match again without replacement, or give this study "
@@ -50,6 +50,23 @@ def repeated_people(
     return _copied_rows(frame, sets)
 
 
+def shared_controls(frame: pd.DataFrame, sets: str) -> list[str]:
+    """A warning if a file with a set to a row names the same control in several sets."""
+    names = [
+        name
+        for name in frame
+        if mentions(name, r"(?:control|ctrl|ctl|comparison)\d*") and mentions(name, r"id\d*")
+    ]
+    ids = frame.drop_duplicates(sets)[names].stack().dropna()
+    if ids.is_unique:
+        return []
+    return [
+        f"Controls seem to be used more than once: {listing(names)} has {ids.nunique():,} ids in "
+        f"{len(ids):,} places. Each use is taken for a different person, {_COSTS}. "
+        "Match again without replacement."
+    ]
+
+
 def refuse_imputations(frame: pd.DataFrame) -> None:
     """Refuse several imputations of the same people, one below the other."""
     for name, numbers in frame.items():
@@ -66,7 +83,10 @@ def refuse_imputations(frame: pd.DataFrame) -> None:
 
 
 def _holds_copies(frame: pd.DataFrame, numbers: pd.Series) -> bool:
-    """Whether the parts that `numbers` make are of one size, and agree in some varied column."""
+    """Whether the parts that `numbers` make share their ids, or agree in some varied column."""
+    ids = [name for name in frame if is_named(name, f"{roles.PERSON}|{roles.RECORD}")]
+    if len(str(numbers.name)) > 1 and any(_once_each(frame[name], numbers) for name in ids):
+        return True
     sizes = numbers.value_counts()
     if sizes.nunique() > 1 or sizes.iloc[0] < _FEWEST_PEOPLE:
         return False
@@ -163,7 +183,7 @@ class _Evidence:
             if _once_each(self.frame[name], self.frame[occasion]):
                 return f", one row for each {occasion}"
         if personal or is_named(name, roles.RECORD):
-            return "" if fixed or aged or not self._numbers_members(name) else None
+            return "" if fixed or aged or self._could_be_people(name) else None
         # Twins and matched sets agree on these too, but they are named so or hold both groups.
         alike = fixed and aged and not mentions(name, roles.CLUSTER) and not self._compares(name)
         named = is_named(name, roles.IDENTIFIER)
@@ -192,10 +212,13 @@ class _Evidence:
                 verdicts += [close[known].mean() >= 0.85] if known.any() else []
         return any(verdicts) if verdicts else None
 
-    def _numbers_members(self, name: str) -> bool:
-        """Whether column `name` starts again in each household or site."""
+    def _could_be_people(self, name: str) -> bool:
+        """Whether column `name` has many values, and does not start again in each household."""
+        ids = self.frame[name]
+        if ids.nunique() < max(_FEWEST_PEOPLE, ids.count() / _MOST_ROWS_EACH):
+            return False
         clusters = [other for other in self.frame if mentions(other, roles.CLUSTER)]
-        return any(not self.frame.duplicated([name, other]).any() for other in clusters)
+        return all(self.frame.duplicated([name, other]).any() for other in clusters)
 
     def _compares(self, name: str) -> bool:
         if self.treatment is None:
@@ -206,8 +229,8 @@ class _Evidence:
 def _recurs(column: pd.Series) -> bool:
     if not is_text(column) and (column.head(_FIRST_ROWS) % 1 > 0).any():
         return False
-    levels, rows = column.nunique(), column.count()
-    return max(_FEWEST_PEOPLE, rows / _MOST_ROWS_EACH) <= levels < rows
+    fewest = 3 if is_named(str(column.name), roles.PERSON) else _FEWEST_PEOPLE
+    return fewest <= column.nunique() < column.count()
 
 
 def _once_each(ids: pd.Series, occasions: pd.Series) -> bool:
@@ -265,7 +288,8 @@ def _by_chance(rows: pd.DataFrame, identical: float) -> bool:
     for _, column in rows.items():
         chance = _chance_of_agreeing(column)
         alike = _pairs((total - _hashed(column)).value_counts())
-        if chance <= 0.6 and identical <= (1.3 if chance > 0.3 else 2) * chance * alike:
+        # Up to twice the agreements of strangers, and at least half of their disagreements.
+        if identical < alike * min(2 * chance, (1 + chance) / 2):
             return True
     return False
 
