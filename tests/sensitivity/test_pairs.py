@@ -168,12 +168,6 @@ def test_nothing_to_compare_is_no_evidence(statistic, differences):
         (lambda: pair_bound([1, 2], {"name": "sign", "trim": 2}), "no parameter"),
         (lambda: pair_bound([1, 2], {"name": "huber", "inner": 3}), "inner < trim"),
         (lambda: amplify(2, 0.5), "at least 1"),
-        (
-            lambda: pair_bound(
-                np.sqrt(np.arange(60)), {"name": "mean", "distribution": "exact"}
-            ).p_upper(),
-            "distribution: normal",
-        ),
     ],
 )
 def test_bad_input_is_refused(call, message):

@@ -171,7 +171,6 @@ def test_default_statistic_follows_the_design():
         (range(9), "wilcoxon", "needs matched pairs.*huber, mean, van_elteren, aligned_rank"),
         (range(9), "mantel_haenszel", "binary outcome.*huber"),
         ([0, 1, 0] * 3, "mcnemar", "matched pairs.*mantel_haenszel"),
-        (range(9), {"name": "huber", "distribution": "exact"}, "distribution: normal"),
         ([2, 0, 0, 1, 1, 0, 0, 0, 0], "huber", "scale of zero.*quantile"),
         ([*range(8), -np.inf], "mean", "infinite"),
         (range(8), "mean", "for each unit"),

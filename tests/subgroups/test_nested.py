@@ -54,6 +54,13 @@ def test_size_is_alpha_under_the_worst_bias():
     assert 0.03 < nested_groups(biased, np.arange(450) % 3).rejects(2).mean() < 0.06
 
 
-def test_an_exact_statistic_is_refused():
-    with pytest.raises(InputError, match="cannot be exact"):
-        nested_groups(DIFFERENCES, GROUPS, {"name": "wilcoxon", "distribution": "exact"})
+def test_adaptive_is_refused():
+    with pytest.raises(InputError, match="one statistic"):
+        nested_groups(DIFFERENCES, GROUPS, "adaptive")
+
+
+def test_exact_tails_are_joined_by_bonferroni():
+    differences, groups = np.array([5, 7, 6, 9, 8, 1, -2, 3, -4, 2.5]), np.arange(10) // 5
+    test = nested_groups(differences, groups, {"name": "wilcoxon", "distribution": "exact"})
+    # All pairs: the negative ranks are 2 and 5, and 19 of 1,024 subsets sum to at most 7.
+    assert (test.distribution, test.p_upper()) == ("bonferroni", pytest.approx(2 * 19 / 1024))

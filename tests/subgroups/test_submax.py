@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 from hiddenbias.errors import InputError
+from hiddenbias.sensitivity.normal_maximum import maximum_tail
 from hiddenbias.subgroups import pair_submax, set_submax, submax_design_sensitivity, submax_power
-from hiddenbias.subgroups.normal_maximum import maximum_tail
 from hiddenbias.subgroups.submax import TooManyUnions
 
 REFERENCE = Path(__file__).parents[1] / "reference"

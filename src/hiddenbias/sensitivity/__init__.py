@@ -7,6 +7,7 @@ return a `Bound`, which gives P-values at any Γ. `Comparison` inverts them for 
 from hiddenbias.sensitivity.amplification import amplified_gamma, amplify
 from hiddenbias.sensitivity.bound import Bound
 from hiddenbias.sensitivity.comparison import Comparison
+from hiddenbias.sensitivity.composite import composite_bound
 from hiddenbias.sensitivity.counts import count_bound
 from hiddenbias.sensitivity.designs import set_bound
 from hiddenbias.sensitivity.intervals import Intervals
@@ -17,6 +18,7 @@ from hiddenbias.sensitivity.population import (
     population_scores,
     power,
 )
+from hiddenbias.sensitivity.set_population import design_sensitivity_in_sets
 from hiddenbias.sensitivity.sorted_pairs import pair_differences
 from hiddenbias.sensitivity.statistic import Statistic
 
@@ -27,8 +29,10 @@ __all__ = [
     "Statistic",
     "amplified_gamma",
     "amplify",
+    "composite_bound",
     "count_bound",
     "design_sensitivity",
+    "design_sensitivity_in_sets",
     "pair_bound",
     "pair_bounds",
     "pair_differences",

@@ -43,12 +43,41 @@ class Bound(ABC):
     """
 
     shape: tuple[int, ...]
-    exact: bool = False
+
+    @property
+    def exact(self) -> bool:
+        """Whether P-values come from a tail other than the Normal."""
+        return False
+
+    @property
+    def distribution(self) -> np.ndarray:
+        """The tail of each comparison: `normal`, `exact` or `saddlepoint`."""
+        return np.full(self.shape, "exact" if self.exact else "normal", dtype=object)[()]
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether P-values may be too small, as an approximation is used where it is poor."""
+        return not self.exact
+
+    @property
+    def noise(self) -> float:
+        """By about how much the rounding of scores for an exact tail moves a deviate."""
+        return 0.0
+
+    @property
+    def estimator(self) -> "Bound":
+        """The bound whose deviate is zero at the estimate of an effect."""
+        return self
 
     def p_upper(self, gamma: ArrayLike = 1.0, alternative: str = "greater") -> Floats:
         """The largest P-value that a bias of at most `gamma` allows; two-sided, twice a tail's."""
         signs = signs_of(alternative)
         return self._over(gamma, lambda value: self._p(value, signs), np.maximum)
+
+    def p_normal(self, gamma: ArrayLike = 1.0, alternative: str = "greater") -> Floats:
+        """`p_upper` by the Normal approximation, whichever tail the bound uses."""
+        signs = signs_of(alternative)
+        return self._over(gamma, lambda value: self._p(value, signs, normal=True), np.maximum)
 
     def p_lower(self, gamma: ArrayLike = 1.0, alternative: str = "greater") -> Floats:
         """The smallest P-value that a bias of at most `gamma` allows."""
@@ -96,11 +125,15 @@ class Bound(ABC):
     def _row(self, index: tuple[int, ...]) -> "Bound":
         """The bound for one position of the leading axes."""
 
-    def _tail(self, odds: float, sign: int) -> Floats:
+    def _normal_tail(self, odds: float, sign: int) -> Floats:
         return special.ndtr(-self._deviate(odds, sign))
 
-    def _p(self, odds: float, signs: tuple[int, ...]) -> Floats:
-        smaller = np.min([self._tail(odds, sign) for sign in signs], 0)
+    def _tail(self, odds: float, sign: int) -> Floats:
+        return self._normal_tail(odds, sign)
+
+    def _p(self, odds: float, signs: tuple[int, ...], normal: bool = False) -> Floats:
+        tail = self._normal_tail if normal else self._tail
+        smaller = np.min([tail(odds, sign) for sign in signs], 0)
         return np.clip(len(signs) * smaller, SMALLEST_P, 1.0)
 
     def _over(self, gamma: ArrayLike, at: Callable[[float], Floats], worse: np.ufunc) -> Floats:

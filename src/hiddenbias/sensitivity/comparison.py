@@ -13,7 +13,7 @@ from hiddenbias.sensitivity.adjustment import Adjustment
 from hiddenbias.sensitivity.counts import CountBound
 from hiddenbias.sensitivity.designs import DesignBound
 from hiddenbias.sensitivity.intervals import Intervals, Search, invert
-from hiddenbias.sensitivity.pairs import PairBound
+from hiddenbias.sensitivity.pairs import score_pairs
 from hiddenbias.sensitivity.scores import ZeroScale
 from hiddenbias.sensitivity.sets import SetBound
 from hiddenbias.sensitivity.sorted_pairs import Pairs
@@ -66,6 +66,9 @@ class Comparison:
         covariates: ArrayLike | None = None,
         alpha: float = 0.05,
         kind: str | None = None,
+        distribution: str | None = None,
+        level: float | None = None,
+        adjust_for_sets: bool = True,
     ) -> None:
         self._outcome, self._strata = designs.arrange(outcome, treated, sets)
         if self._strata.shape:
@@ -81,7 +84,8 @@ class Comparison:
                     "Adjusted outcomes are no longer binary. Remove `adjust`, or use a statistic "
                     "for scores, such as `aligned_rank`."
                 )
-            self._adjustment = Adjustment(covariates, self._strata.codes, self._strata.present)
+            within = self._strata.codes if adjust_for_sets else None
+            self._adjustment = Adjustment(covariates, within, self._strata.present)
             if self._adjustment.determines(self._strata.treated):
                 raise InputError(
                     "The covariates under `adjust` give away who was treated, so adjusting would "
@@ -90,12 +94,14 @@ class Comparison:
         values, magnitude = self._without(0.0)
         # Residuals are measurements, whatever they came from.
         scored = "measurement" if kind == "event" and self._adjustment else kind
-        self.statistic = designs.fitting_statistic(statistic, values, self._strata, scored)
+        tail = distribution, level or alpha / 2
+        chosen = designs.fitting_statistic(statistic, values, self._strata, scored)
+        self.statistic = chosen.with_tail(*tail)
         self._no_effect = designs.score(values, self._strata, self.statistic, magnitude, alpha)
         if statistic is None and not designs.has_scale(
             self._no_effect, values, self._strata, magnitude
         ):
-            self.statistic = Statistic("aligned_rank")
+            self.statistic = Statistic("aligned_rank").with_tail(*tail)
             self._no_effect = self._test(0.0)
 
     @property
@@ -155,7 +161,7 @@ class Comparison:
                 "the confidence interval of the odds ratio."
             )
         bound = self._test(null_effect) if null_effect else self._no_effect
-        if self.statistic.scaled:
+        if any(part.scaled for part in self.statistic.parts):
             values, magnitude = self._without(null_effect)
             if not designs.has_scale(bound, values, self._strata, magnitude):
                 raise ZeroScale
@@ -167,14 +173,14 @@ class Comparison:
         if isinstance(self._no_effect, CountBound):
             return self._no_effect.odds_ratio(gamma, alpha)
         plain = self.effect == "additive" and not self._adjustment
-        if not (plain and self._strata.paired and self.statistic.definition.pair_scores):
+        if not (plain and designs.by_differences(self.statistic, self._strata)):
             return invert(self._test, gamma, alpha, self._search())
         # Differences that are equal stay so under any shift, so ties need settling only once.
         values, magnitude = self._without(0.0)
         settled = designs.differences(values, self._strata, magnitude)[self._strata.compared]
 
-        def shifted(effect: float) -> PairBound:
-            return PairBound(Pairs(settled - effect, "raw"), self.statistic)
+        def shifted(effect: float) -> DesignBound:
+            return score_pairs(Pairs(settled - effect, "raw"), self.statistic)
 
         return invert(shifted, gamma, alpha, self._search())
 

@@ -75,10 +75,15 @@ class CountBound(Bound):
     def __init__(
         self, events: Ints, margins: tuple[Ints, Ints, Ints], repeats: Ints, statistic: Statistic
     ) -> None:
-        self.statistic, self.exact, self.shape = statistic, statistic.exact, events.shape[:-1]
+        self.statistic, self.shape = statistic, events.shape[:-1]
         low, high = hypergeometric.support(*margins)
         self._events, self._margins, self._repeats = events, margins, repeats * (high > low)
         self._observed = (events * self._repeats).sum(axis=-1).ravel()
+
+    @property
+    def exact(self) -> bool:
+        """Whether P-values are exact."""
+        return self.statistic.exact
 
     @property
     def informative(self) -> Ints:

@@ -17,11 +17,13 @@ if TYPE_CHECKING:
 DESIGNS = ("pairs", "sets", "strata")
 OUTCOMES = {"measurement": "a measurement", "event": "a binary outcome", "time": "an event time"}
 
-_TAIL, _BOUND = {"distribution": "auto"}, {"bound": "auto"}
+_TAIL, _BOUND = {"distribution": None}, {"bound": "auto"}
 _PLACES = {"m": 8, "lo": 5, "hi": 8, "scores": "exact"}
 _HUBER = {"inner": 0.0, "trim": 3.0, "quantile": 0.5}
+_WEIGHTS, _POOL = {"weights": "precision"}, {"pool": "compared"}
+_CENTRE = {"centre": "mean"}
 # What a statistic holds for the parameters that it does not have.
-UNUSED: dict[str, Any] = _PLACES | _HUBER | _TAIL | _BOUND
+UNUSED: dict[str, Any] = {"of": ()} | _PLACES | _HUBER | _TAIL | _BOUND | _WEIGHTS | _POOL | _CENTRE
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +31,8 @@ class Definition:
     """A statistic. `title` and `label` are templates of its `parameters`, given with defaults.
 
     It has `pair_scores` with their large-sample `limit`, `set_scores`, or both; or it `counts`
-    events. It is the default for each (design, kind of outcome) in `default_for`.
+    events; or it is the best `of` others. It is the default for each (design, kind of outcome)
+    in `default_for`.
     """
 
     title: str
@@ -50,8 +53,9 @@ class Definition:
 
     def __post_init__(self) -> None:
         scored = self.set_scores or (self.pair_scores and self.designs == ("pairs",))
+        ways = bool(scored) + self.counts + ("of" in self.parameters)
         needs = {
-            "scores for each of its designs, or `counts`": bool(scored) != self.counts,
+            "scores for each of its designs, or else `counts` or `of`": ways == 1,
             "`pair_scores` and `limit` together": bool(self.pair_scores) == bool(self.limit),
             "known `designs`": self.designs and set(self.designs) <= set(DESIGNS),
             "known `outcomes`": self.outcomes and set(self.outcomes) <= set(OUTCOMES),
@@ -105,7 +109,7 @@ DEFINITIONS = {
         title="Huber's M-statistic ({trimming})",
         label="huber({inner:g},{trim:g})",
         citations=("rosenbaum2007",),
-        parameters=_HUBER | _TAIL | _BOUND,
+        parameters=_HUBER | _TAIL | _BOUND | _WEIGHTS | _POOL,
         designs=DESIGNS,
         default_for=(("sets", "measurement"),),
         pair_scores=SortedPairs.huber_scores,
@@ -116,7 +120,7 @@ DEFINITIONS = {
     "mean": Definition(
         title="the mean difference",
         citations=("rosenbaum2007",),
-        parameters=_TAIL | _BOUND,
+        parameters=_TAIL | _BOUND | _WEIGHTS,
         designs=DESIGNS,
         pair_scores=lambda pairs, _: pairs.sizes,
         limit=lambda pairs, _: pairs.sizes,
@@ -127,7 +131,7 @@ DEFINITIONS = {
     "van_elteren": Definition(
         title="van Elteren's stratified rank sum statistic",
         citations=("vanelteren1960",),
-        parameters=_BOUND,
+        parameters=_TAIL | _BOUND,
         designs=DESIGNS,
         default_for=(("strata", "measurement"),),
         set_scores=SortedSets.scaled_ranks,
@@ -136,9 +140,36 @@ DEFINITIONS = {
     "aligned_rank": Definition(
         title="the aligned rank statistic",
         citations=(),
-        parameters=_BOUND,
+        parameters=_TAIL | _BOUND | _CENTRE | _POOL,
         designs=DESIGNS,
         set_scores=SortedSets.aligned_ranks,
+    ),
+    "weighted_rank": Definition(
+        title="the weighted rank statistic ({m}, {lo}, {hi})",
+        label="weighted_rank({m},{lo},{hi})",
+        citations=("rosenbaum2024",),
+        parameters={"m": 8, "lo": 6, "hi": 8} | _TAIL | _BOUND,
+        designs=DESIGNS,
+        pair_scores=SortedPairs.weighted_rank_scores,
+        limit=EndlessPairs.u_scores,
+        set_scores=SortedSets.weighted_ranks,
+    ),
+    "weighted_huber": Definition(
+        title="the weighted M-statistic ({m}, {lo}, {hi}; {trimming})",
+        label="weighted_huber({m},{lo},{hi};{inner:g},{trim:g})",
+        citations=("rosenbaum2014",),
+        parameters={"m": 20, "lo": 12, "hi": 20} | _HUBER | _TAIL | _BOUND | _WEIGHTS,
+        designs=DESIGNS,
+        pair_scores=SortedPairs.weighted_huber_scores,
+        limit=EndlessPairs.weighted_huber_scores,
+        set_scores=SortedSets.weighted_huber_scores,
+    ),
+    "adaptive": Definition(
+        title="whichever of {titles} is most significant, allowing for the choice",
+        label="adaptive({labels})",
+        citations=("rosenbaum2012",),
+        parameters={"of": ("weighted_rank", {"name": "weighted_rank", "lo": 7})} | _TAIL,
+        designs=DESIGNS,
     ),
     "mantel_haenszel": Definition(
         title="the Mantel-Haenszel statistic",

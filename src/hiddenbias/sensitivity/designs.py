@@ -5,8 +5,9 @@ from numpy.typing import ArrayLike
 
 from hiddenbias.arrays import Floats
 from hiddenbias.errors import InputError
-from hiddenbias.sensitivity.bound import refuse_infinite
+from hiddenbias.sensitivity.bound import checked_alpha, refuse_infinite
 from hiddenbias.sensitivity.counts import CountBound, count_bound
+from hiddenbias.sensitivity.largest import AdaptiveBound
 from hiddenbias.sensitivity.pairs import PairBound
 from hiddenbias.sensitivity.scores import ZeroScale
 from hiddenbias.sensitivity.sets import SetBound
@@ -15,7 +16,7 @@ from hiddenbias.sensitivity.statistic import Statistic, StatisticLike, suitable
 from hiddenbias.sensitivity.strata import Strata
 from hiddenbias.sensitivity.ties import is_tolerant
 
-DesignBound = PairBound | SetBound | CountBound
+DesignBound = PairBound | SetBound | CountBound | AdaptiveBound
 
 
 def set_bound(
@@ -27,6 +28,8 @@ def set_bound(
     where: ArrayLike | None = None,
     ties: str = "tolerant",
     alpha: float = 0.05,
+    distribution: str | None = None,
+    level: float | None = None,
 ) -> DesignBound:
     """The bound for units, along the last axis, in pairs, matched sets or strata.
 
@@ -44,13 +47,14 @@ def set_bound(
     ('huber', array([0.038, 0.096]))
     """
     values, strata = arrange(outcome, treated, sets, where)
-    chosen = fitting_statistic(statistic, values, strata)
+    tail = distribution, level or checked_alpha(alpha) / 2
+    chosen = fitting_statistic(statistic, values, strata).with_tail(*tail)
     magnitude = np.abs(values) if is_tolerant(ties) else None
     bound = score(values, strata, chosen, magnitude, alpha)
     if not has_scale(bound, values, strata, magnitude):
         if statistic is not None:
             raise ZeroScale
-        return score(values, strata, Statistic("aligned_rank"), magnitude, alpha)
+        return score(values, strata, Statistic("aligned_rank").with_tail(*tail), magnitude, alpha)
     return bound
 
 
@@ -106,7 +110,28 @@ def score(
         among_controls = strata.count(events & ~strata.treated)
         treated, controls = strata.treated_counts, strata.sizes - strata.treated_counts
         return count_bound(among_treated, treated, among_controls, controls, statistic=statistic)
-    if statistic.definition.pair_scores and strata.paired:
+    parts = [_scored(outcome, strata, part, magnitude, alpha) for part in statistic.parts]
+    if not statistic.of:
+        return parts[0]
+    if strata.paired:
+        return AdaptiveBound(parts, statistic)
+    scores = [part.scores for part in parts]
+    products = np.array([[strata.total(a * b, strata.present) for a in scores] for b in scores])
+    lengths = np.sqrt(np.einsum("kk...->k...", products))
+    both = lengths[:, None] * lengths
+    return AdaptiveBound(parts, statistic, products / np.where(both > 0, both, 1.0))
+
+
+def by_differences(statistic: Statistic, strata: Strata) -> bool:
+    """Whether the differences within pairs are all that `statistic` needs."""
+    parts = statistic.parts
+    return strata.paired and all(p.definition.pair_scores and p.pool == "compared" for p in parts)
+
+
+def _scored(
+    outcome: Floats, strata: Strata, statistic: Statistic, magnitude: Floats | None, alpha: float
+) -> PairBound | SetBound:
+    if by_differences(statistic, strata):
         return PairBound(Pairs(differences(outcome, strata, magnitude), "raw"), statistic)
     return SetBound(strata, outcome, statistic, magnitude, alpha)
 
@@ -124,10 +149,12 @@ def has_scale(
     bound: DesignBound, outcome: Floats, strata: Strata, magnitude: Floats | None
 ) -> bool:
     """Whether an M-statistic's scale is positive, in every row with some outcomes that differ."""
-    if isinstance(bound, CountBound) or not bound.statistic.scaled or np.all(bound.scale > 0):
+    parts = [] if isinstance(bound, CountBound) else bound.parts
+    lacking = np.any([part.scale == 0 for part in parts if part.statistic.scaled], axis=0)
+    if not lacking.any():
         return True
     varied = score(outcome, strata, Statistic("mean"), magnitude, 0.5).informative > 0
-    return not np.any((bound.scale == 0) & varied)
+    return not np.any(lacking & varied)
 
 
 def _extremes(outcome: Floats) -> list[float]:

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from hiddenbias.arrays import Floats
 from hiddenbias.sensitivity.bound import Bound, checked_alpha, checked_gamma, normal_deviate
@@ -72,12 +73,14 @@ def invert(
     for side, sign in enumerate((1, -1)):
         tail, known = tails[side ^ int(reverse)], []
         for effect in ladder[::sign]:
-            known.append(_strengths(test(effect), gammas, tail))
+            known.append(_strengths(test(effect), gammas, tail, critical))
             if (known[-1] < -_FLAT).all():
                 break
         for at, value in enumerate(gammas):
             rungs = np.array(known)[..., at]
-            end = _End(test, sign, float(value), tail, sign * ladder[::sign], rungs, digits)
+            end = _End(
+                test, sign, float(value), tail, sign * ladder[::sign], rungs, digits, critical
+            )
             ends[side, :, at] = end.estimate(), end.first_crossing(1, critical)
     ends[:, 1] = np.minimum(ends[:, 0], ends[:, 1])
     low, negated_high = np.minimum.accumulate(ends, axis=-1)[..., places.reshape(asked.shape)]
@@ -85,12 +88,25 @@ def invert(
     return Intervals(low[0] + 0.0, high[0], low[1] + 0.0, high[1])
 
 
-def _strengths(bound: Bound, gamma: ArrayLike, tail: str) -> Floats:
-    """The deviate, and the deviate that has the test's P-value; both 0 if nothing can vary."""
-    deviate = _deviate(bound, gamma, tail)
-    if not bound.exact:
-        return np.stack([deviate, deviate])
-    return np.stack([deviate, np.vectorize(normal_deviate)(bound.p_upper(gamma, tail))])
+def _strengths(bound: Bound, gammas: Floats, tail: str, critical: float) -> Floats:
+    """At each Γ, the deviate for estimates and that for tests; both 0 if nothing can vary."""
+    deviates = _deviate(bound.estimator, gammas, tail)
+    tested = deviates if bound.estimator is bound else _deviate(bound, gammas, tail)
+    each = zip(tested, gammas, strict=True)
+    return np.array([deviates, [_tested(bound, z, gamma, tail, critical) for z, gamma in each]])
+
+
+def _tested(bound: Bound, deviate: float, gamma: float, tail: str, critical: float) -> float:
+    """The deviate that has the test's P-value, or `deviate` itself where that settles the test.
+
+    Below 0 the effect is accepted. Far above, Cantelli's inequality rejects it with room to spare.
+    """
+    settled = not 0 < deviate < math.sqrt(2 / special.ndtr(-critical))
+    if settled or (bound.estimator is bound and not bound.exact):
+        return deviate
+    found = normal_deviate(bound.p_upper(gamma, tail))
+    # Rounded scores make the P-value jitter, and searching within that would gain nothing.
+    return critical if abs(found - critical) < bound.noise else found
 
 
 def _deviate(bound: Bound, gamma: ArrayLike, tail: str) -> Floats:
@@ -109,6 +125,7 @@ class _End:
     ladder: Floats
     known: Floats
     digits: int
+    critical: float
 
     def estimate(self) -> float:
         """The middle of the effects at which the deviate is zero."""
@@ -135,6 +152,7 @@ class _End:
 
     def _strength(self, effect: float, kind: int) -> float:
         bound = self.test(self.sign * effect)
-        if kind and bound.exact:
-            return normal_deviate(bound.p_upper(self.gamma, self.tail))
-        return float(_deviate(bound, self.gamma, self.tail))
+        if not kind:
+            return float(_deviate(bound.estimator, self.gamma, self.tail))
+        deviate = float(_deviate(bound, self.gamma, self.tail))
+        return _tested(bound, deviate, self.gamma, self.tail, self.critical)

@@ -9,9 +9,10 @@ from scipy import special
 
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.errors import InputError
-from hiddenbias.sensitivity.bound import Bound, Moments, standardised
+from hiddenbias.sensitivity.bound import Moments, standardised
 from hiddenbias.sensitivity.definitions import names_with
-from hiddenbias.sensitivity.exact_pairs import exact_tail
+from hiddenbias.sensitivity.largest import AdaptiveBound
+from hiddenbias.sensitivity.scored import Lines, ScoredBound
 from hiddenbias.sensitivity.scores import ZeroScale
 from hiddenbias.sensitivity.sorted_pairs import Pairs
 from hiddenbias.sensitivity.statistic import Statistic, StatisticLike, as_statistic
@@ -23,7 +24,7 @@ def pair_bound(
     *,
     where: ArrayLike | None = None,
     ties: str = "tolerant",
-) -> "PairBound":
+) -> "PairBound | AdaptiveBound":
     """The bound for pairs whose treated-minus-control `differences` lie along the last axis.
 
     With scores q of the absolute differences, T sums those of the positive ones, and in the worst
@@ -49,7 +50,7 @@ def pair_bounds(
     *,
     where: ArrayLike | None = None,
     ties: str = "tolerant",
-) -> list["PairBound"]:
+) -> list["PairBound | AdaptiveBound"]:
     """`pair_bound` for each of several statistics, at the cost of one sort.
 
     >>> [float(b.deviate()) for b in pair_bounds([1, 2, 3, -4], ["sign", "mean"])][0]
@@ -59,14 +60,21 @@ def pair_bounds(
     if where is not None:
         values = np.where(where, values, np.nan)
     pairs = Pairs(values, ties)
-    bounds = [PairBound(pairs, as_statistic(statistic)) for statistic in statistics]
+    bounds = [score_pairs(pairs, as_statistic(statistic)) for statistic in statistics]
     for bound in bounds:
-        if bound.statistic.scaled and ((bound.scale == 0) & pairs.sorted.sizes.any(axis=-1)).any():
-            raise ZeroScale
+        for part in bound.parts:
+            if part.statistic.scaled and ((part.scale == 0) & pairs.sorted.sizes.any(-1)).any():
+                raise ZeroScale
     return bounds
 
 
-class PairBound(Bound):
+def score_pairs(pairs: Pairs, statistic: Statistic) -> "PairBound | AdaptiveBound":
+    """The bound for `pairs`, whatever their scale."""
+    parts = [PairBound(pairs, part) for part in statistic.parts]
+    return AdaptiveBound(parts, statistic) if statistic.of else parts[0]
+
+
+class PairBound(ScoredBound):
     """The bound for matched pairs that `pair_bound` returns."""
 
     def __init__(self, pairs: Pairs, statistic: Statistic) -> None:
@@ -75,7 +83,7 @@ class PairBound(Bound):
                 f"Statistic {statistic.name!r} needs the outcomes themselves. "
                 f"For pair differences choose from: {names_with(lambda row: row.pair_scores)}."
             )
-        self.statistic, self.exact = statistic, statistic.exact
+        self.statistic = statistic
         self.shape, self._pairs = pairs.differences.shape[:-1], pairs
         *self._sums, self._squares = pairs.sums(statistic)
 
@@ -107,12 +115,13 @@ class PairBound(Bound):
         favourable, contrary = self._sums[::sign]
         return standardised(favourable - odds * contrary, odds * self._squares)
 
-    def _tail(self, odds: float, sign: int) -> Floats:
-        if not self.exact:
-            return super()._tail(odds, sign)
-        signed = sign * self._sorted_scores
-        return np.reshape(
-            [exact_tail(signed[at], odds) for at in np.ndindex(self.shape)], self.shape
+    def _lines(self) -> Lines:
+        signed = self._sorted_scores.reshape(-1, self._sorted_scores.shape[-1])
+        scores = np.stack([np.zeros_like(signed), np.abs(signed)], axis=-1)
+        treated = np.stack([signed <= 0, signed > 0], axis=-1)
+        ones = np.ones(signed.shape, dtype=np.int64)
+        return Lines(
+            scores.reshape(len(signed), -1), treated.reshape(len(signed), -1), 2 * ones, ones
         )
 
     def _sensitivity_value(self, alpha: float, sign: int) -> Floats:

@@ -71,13 +71,15 @@ def design_sensitivity(
     """The Γ below which power tends to 1, and above which to 0, against `greater`.
 
     It is the expected score of positive differences over that of negative ones (Rosenbaum 2004).
+    That of `adaptive` is the largest among its statistics.
 
     >>> from scipy import stats
     >>> round(design_sensitivity(stats.norm(0.5, 1), "wilcoxon"), 3)
     3.171
     """
-    found = population_scores(distribution, statistic, weights=weights, scale=scale)
-    return found.positive / found.negative if found.negative else math.inf
+    parts = as_statistic(statistic).parts
+    found = [population_scores(distribution, p, weights=weights, scale=scale) for p in parts]
+    return max(one.positive / one.negative if one.negative else math.inf for one in found)
 
 
 def power(

@@ -70,6 +70,11 @@ def u_scores(ranks: Floats, pairs: ArrayLike, statistic: "Statistic") -> Floats:
     return total / np.where(ways > 0, ways, np.inf)
 
 
+def rank_weights(shares: Floats, statistic: "Statistic") -> Floats:
+    """The limit of `u_scores`, at ranks that run from 0 to 1."""
+    return u_scores(shares, 1.0, replace(statistic, scores="approximate"))
+
+
 @dataclass(frozen=True)
 class EndlessPairs:
     """Some `sizes` of difference in a population, whose ranks run from 0 to 1, plus `shift`."""
@@ -86,14 +91,20 @@ class EndlessPairs:
 
     def u_scores(self, statistic: "Statistic") -> Floats:
         """The limit of the U-statistic's scores."""
-        return u_scores(self.ranks, 1.0, replace(statistic, scores="approximate"))
+        return rank_weights(self.ranks, statistic)
 
     def huber_scores(self, statistic: "Statistic") -> Floats:
         """ψ of each size."""
         return huber_psi(self.sizes, self.scale, statistic)
 
     def ranked_huber_scores(self, statistic: "Statistic") -> Floats:
-        """ψ times its rank, which all trimmed sizes share."""
-        psi = self.huber_scores(statistic)
+        """ψ times its rank."""
+        return self.huber_scores(statistic) * self._huber_ranks(statistic)
+
+    def weighted_huber_scores(self, statistic: "Statistic") -> Floats:
+        """ψ times the weight of its rank."""
+        return self.huber_scores(statistic) * rank_weights(self._huber_ranks(statistic), statistic)
+
+    def _huber_ranks(self, statistic: "Statistic") -> Floats:
         shared = (1 + self.share_below(np.array(statistic.trim * self.scale))) / 2 + self.shift
-        return psi * np.where(psi < 1, self.ranks, shared)
+        return np.where(self.huber_scores(statistic) < 1, self.ranks, shared)

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import special
 
 from hiddenbias.arrays import Floats, Ints
-from hiddenbias.sensitivity.bound import Bound, Moments, checked_alpha, standardised
+from hiddenbias.sensitivity.bound import Moments, checked_alpha, standardised
+from hiddenbias.sensitivity.scored import Lines, ScoredBound
 from hiddenbias.sensitivity.set_scores import SetScores, score_sets
 from hiddenbias.sensitivity.statistic import Statistic
 from hiddenbias.sensitivity.strata import Rectangle, Strata
@@ -18,7 +19,7 @@ _SAME_EXPECTATION = 1e-7
 _Pair = tuple[Floats, Floats]
 
 
-class SetBound(Bound):
+class SetBound(ScoredBound):
     """The bound for the treated units' total score.
 
     In the worst case the units with the highest scores in each set have the higher odds of
@@ -55,6 +56,14 @@ class SetBound(Bound):
         return self._by_row(varied).astype(np.int64).reshape(self.shape)[()]
 
     @property
+    def scores(self) -> Floats:
+        """Each unit's score less its set's mean; 0 if the unit is left out."""
+        scores = np.zeros(self._outcome.shape)
+        for units, values in zip(self._scored.units, self._scored.scores, strict=True):
+            scores.ravel()[units] = values
+        return scores
+
+    @property
     def skewness(self) -> Floats:
         """The skewness of the statistic without bias, which the Normal tail takes to be zero."""
         cubes = []
@@ -72,6 +81,16 @@ class SetBound(Bound):
         other = object.__new__(type(self))
         vars(other).update(vars(self), statistic=replace(self.statistic, bound=bound))
         return other
+
+    def _lines(self) -> Lines:
+        strata = self._strata
+        places, counts = strata.side_by_side(np.asarray)
+        scores = np.zeros((strata.rows, counts.max(initial=0)))
+        treated, assigned = np.zeros(scores.shape, dtype=bool), strata.treated.ravel()
+        for place, units, own in zip(places, self._scored.units, self._scored.scores, strict=True):
+            scores.ravel()[place], treated.ravel()[place] = own, assigned[units]
+        sizes, drawn = (n * strata.compared for n in (strata.sizes, strata.treated_counts))
+        return Lines(scores, treated, *(n.reshape(strata.rows, -1) for n in (sizes, drawn)))
 
     def _deviate(self, odds: float, sign: int) -> Floats:
         if odds < 1:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity.bound import refuse_infinite
-from hiddenbias.sensitivity.scores import huber_psi, u_scores
+from hiddenbias.sensitivity.scores import huber_psi, rank_weights, u_scores
 from hiddenbias.sensitivity.ties import (
     COMPUTED_NOISE,
     STORED_NOISE,
@@ -162,10 +162,25 @@ class SortedPairs:
 
     def ranked_huber_scores(self, statistic: "Statistic") -> Floats:
         """ψ times its rank."""
+        return np.multiply(*self._psi_and_ranks(statistic))
+
+    def weighted_huber_scores(self, statistic: "Statistic") -> Floats:
+        """ψ times the weight of its rank."""
+        psi, ranks = self._psi_and_ranks(statistic)
+        return psi * self._weights(ranks, statistic)
+
+    def weighted_rank_scores(self, statistic: "Statistic") -> Floats:
+        """The weight of each size's rank."""
+        return self._weights(self.ranks, statistic)
+
+    def _weights(self, ranks: Floats, statistic: "Statistic") -> Floats:
+        return rank_weights(np.minimum(ranks / np.maximum(self.count, 1)[..., None], 1), statistic)
+
+    def _psi_and_ranks(self, statistic: "Statistic") -> tuple[Floats, Floats]:
         psi = self.huber_scores(statistic)
         # A size that is at a trimming point but for rounding must tie with those beyond it.
         psi[psi > 1 - _AT_THE_CAP] = 1.0
-        return psi * average_ranks(np.where(np.isnan(self._sizes_or_nan), np.nan, psi))
+        return psi, average_ranks(np.where(np.isnan(self._sizes_or_nan), np.nan, psi))
 
     def signed_scores(self, statistic: "Statistic") -> Floats:
         """Scores with the signs of their differences, in order of size."""

@@ -85,6 +85,12 @@ class Strata:
         """The sets of one comparison."""
         return Strata(self.treated[index], self.codes[index], self.present[index])
 
+    def with_every_set(self) -> "Strata":
+        """The same sets, with those that have only one group counted as compared."""
+        every = Strata(self.treated, self.codes, self.present)
+        every.compared = every.sizes > 0
+        return every
+
     @cached_property
     def paired(self) -> bool:
         """Whether every compared set is a pair."""
@@ -140,7 +146,7 @@ class Strata:
             self._weights[gamma] = {}
             for size, cells in self._cells_by_size():
                 kinds = np.unique(self.treated_counts.ravel()[cells])
-                self._weights[gamma][size] = kinds, _split_weights(size, kinds, gamma)
+                self._weights[gamma][size] = kinds, moment_weights(size, kinds, gamma)
         kinds, weights = self._weights[gamma][rectangle.size]
         if kinds.size > 1:
             weights = weights.take(kinds.searchsorted(rectangle.treated), axis=-1)
@@ -152,7 +158,8 @@ class Strata:
             yield int(size), np.flatnonzero(sizes == size)
 
 
-def _split_weights(size: int, treated: Ints, gamma: float) -> Floats:
+def moment_weights(size: int, treated: Ints, gamma: float) -> Floats:
+    """`Strata.split_weights` for each number `treated`, which is the last axis."""
     # Given how many of the treated are in the top group, each group is sampled at random
     # without replacement; the law of total variance does the rest.
     top = np.arange(1, size)[:, None]

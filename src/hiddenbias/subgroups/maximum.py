@@ -1,8 +1,10 @@
 """Testing with the largest of several correlated deviates."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
+from scipy import special
 
 from hiddenbias.arrays import Bools, Floats
 from hiddenbias.errors import InputError
@@ -12,14 +14,15 @@ from hiddenbias.sensitivity.bound import (
     checked_alpha,
     largest_rejecting_gamma,
     signs_of,
-    standardised,
 )
-from hiddenbias.sensitivity.statistic import StatisticLike, as_statistic
-from hiddenbias.subgroups.normal_maximum import (
+from hiddenbias.sensitivity.largest import correlated, distinct, joint_distribution, largest_deviate
+from hiddenbias.sensitivity.normal_maximum import (
     maximum_is_significant,
     maximum_quantile,
     maximum_tail,
 )
+from hiddenbias.sensitivity.scored import ScoredBound
+from hiddenbias.sensitivity.statistic import StatisticLike, as_statistic
 
 
 class MaximumTest(ABC):
@@ -29,7 +32,20 @@ class MaximumTest(ABC):
     in large samples (Rosenbaum 2012; Lee, Small and Rosenbaum 2018). Each method takes one Γ and
     returns the shape of the data's leading axes. A two-sided test gives each tail half the level.
     A comparison that cannot vary has deviate -∞, and costs nothing.
+
+    With `distribution: auto` or `exact`, comparisons that are not Normal enough enter by their
+    finite-sample bounds. The deviate of such a comparison is the Normal one with its P-value.
     """
+
+    @property
+    def parts(self) -> Sequence[ScoredBound]:
+        """Each comparison's own bound; none if the statistic asks for the Normal tail."""
+        return ()
+
+    @property
+    def distribution(self) -> np.ndarray:
+        """`normal`; `corrected`, if finite-sample bounds stand in for deviates; or `bonferroni`."""
+        return joint_distribution(self.parts)
 
     @abstractmethod
     def joint_moments(self, gamma: float, tail: str) -> tuple[Floats, Floats]:
@@ -37,20 +53,29 @@ class MaximumTest(ABC):
 
     def deviates(self, gamma: float = 1.0, alternative: str = "greater") -> Floats:
         """The deviate of each comparison, along the last axis; two-sided, of its larger tail."""
-        return np.max([deviates for deviates, _ in self._tails(gamma, alternative)], axis=0)
+        found = np.max([deviates for deviates, _ in self._tails(gamma, alternative)], axis=0)
+        for k, part in enumerate(self.parts):
+            if part.exact:
+                p = np.min([part.p_upper(gamma, tail) for tail in _sides(alternative)], axis=0)
+                own = part.distribution == "normal"
+                found[..., k] = np.where(own, found[..., k], -special.ndtri(p))
+        return found
 
     def p_upper(self, gamma: float = 1.0, alternative: str = "greater") -> Floats:
         """The largest P-value of the largest deviate that a bias of at most `gamma` allows."""
-        tails = [maximum_tail(z.max(axis=-1), rho) for z, rho in self._tails(gamma, alternative)]
-        return np.clip(len(tails) * np.min(tails, axis=0), SMALLEST_P, 1.0)
+        return _bound(self._largest(gamma, alternative, self.parts))
+
+    def p_normal(self, gamma: float = 1.0, alternative: str = "greater") -> Floats:
+        """`p_upper` by the Normal approximation, whichever tail the test uses."""
+        return _bound(self._largest(gamma, alternative, ()))
 
     def rejects(
         self, gamma: float = 1.0, alpha: float = 0.05, alternative: str = "greater"
     ) -> Bools:
         """Whether `p_upper` is at most `alpha`, at a fraction of its cost."""
-        tails = self._tails(gamma, alternative)
+        tails = self._largest(gamma, alternative, self.parts)
         level = checked_alpha(alpha) / len(tails)
-        return np.any([maximum_is_significant(z.max(-1), rho, level) for z, rho in tails], axis=0)
+        return np.any([maximum_is_significant(z, rho, level) for z, rho in tails], axis=0)
 
     def critical_value(
         self, gamma: float = 1.0, alpha: float = 0.05, alternative: str = "greater"
@@ -58,36 +83,39 @@ class MaximumTest(ABC):
         """The deviate that rejects at level `alpha`. For pairs it is the same at every Γ."""
         tails = self._tails(gamma, alternative)
         level = checked_alpha(alpha) / len(tails)
-        return np.max([maximum_quantile(rho, level) for _, rho in tails], axis=0)
+        shared = -special.ndtri(level / distinct(tails[0][1]))
+        joint = np.max([maximum_quantile(rho, level) for _, rho in tails], axis=0)
+        return np.where(self.distribution == "bonferroni", shared, joint)[()]
 
     def sensitivity_value(self, alpha: float = 0.05, alternative: str = "greater") -> float:
         """The Γ at which `p_upper` reaches `alpha`, for one data set; NaN if it is below 1."""
         return largest_rejecting_gamma(lambda gamma: self.p_upper(gamma, alternative), alpha)
 
     def _tails(self, gamma: float, alternative: str) -> list[tuple[Floats, Floats]]:
-        tails = ["greater" if sign > 0 else "less" for sign in signs_of(alternative)]
-        return [_standardised(*self.joint_moments(gamma, tail)) for tail in tails]
+        return [correlated(*self.joint_moments(gamma, tail)) for tail in _sides(alternative)]
+
+    def _largest(
+        self, gamma: float, alternative: str, parts: Sequence[ScoredBound]
+    ) -> list[tuple[Floats, Floats]]:
+        tails = zip(self._tails(gamma, alternative), signs_of(alternative), strict=True)
+        return [largest_deviate(z, rho, parts, float(gamma), sign) for (z, rho), sign in tails]
 
 
-def normal_statistic(statistic: StatisticLike) -> Statistic:
-    """`statistic`, unless it asks for exact P-values, which a largest deviate does not have."""
+def single_statistic(statistic: StatisticLike) -> Statistic:
+    """`statistic`, unless it is itself the largest of several deviates."""
     chosen = as_statistic(statistic)
-    if chosen.exact:
+    if chosen.of:
         raise InputError(
-            "The largest deviate is compared with a Normal distribution, so its statistic "
-            "cannot be exact. Use `distribution: normal`, or the method `subgroups`."
+            "This method already takes the largest of several deviates, so give it one statistic. "
+            "For `adaptive`, use the method `subgroups`."
         )
     return chosen
 
 
-def _standardised(excess: Floats, covariance: Floats) -> tuple[Floats, Floats]:
-    variance = np.einsum("...kk->...k", covariance)
-    # A comparison that cannot vary becomes a copy of one that can, which leaves the maximum alone.
-    own = np.where(variance > 0, np.arange(variance.shape[-1]), variance.argmax(-1, keepdims=True))
-    copied = np.take_along_axis(covariance, own[..., :, None], -2)
-    copied = np.take_along_axis(copied, own[..., None, :], -1)
-    sd = np.sqrt(np.take_along_axis(variance, own, -1))
-    scale = sd[..., :, None] * sd[..., None, :]
-    correlation = np.divide(copied, scale, out=np.ones_like(scale), where=scale > 0)
-    np.einsum("...kk->...k", correlation)[...] = 1.0
-    return standardised(excess, variance), correlation
+def _sides(alternative: str) -> list[str]:
+    return ["greater" if sign > 0 else "less" for sign in signs_of(alternative)]
+
+
+def _bound(tails: list[tuple[Floats, Floats]]) -> Floats:
+    smaller = np.min([maximum_tail(*tail) for tail in tails], axis=0)
+    return np.clip(len(tails) * smaller, SMALLEST_P, 1.0)

@@ -1,6 +1,7 @@
 """Nested groups of pairs: the most promising group, the two most promising, and so on."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,8 +9,9 @@ from numpy.typing import ArrayLike
 from hiddenbias.arrays import Floats
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity import Bound, pair_bound
+from hiddenbias.sensitivity.scored import ScoredBound
 from hiddenbias.sensitivity.statistic import StatisticLike
-from hiddenbias.subgroups.maximum import MaximumTest, normal_statistic
+from hiddenbias.subgroups.maximum import MaximumTest, single_statistic
 from hiddenbias.subgroups.membership import NO_GROUP, refuse_too_many
 
 
@@ -40,8 +42,13 @@ def nested_groups(
     refuse_too_many(last + 1)
     entry = np.where(numbers == NO_GROUP, last, numbers)
     members = entry[..., None, :] <= np.arange(last + 1)[:, None]
-    chosen = normal_statistic(statistic)
-    return _Nested(pair_bound(values[..., None, :], chosen, where=members, ties=ties))
+    chosen = single_statistic(statistic)
+    bound = pair_bound(values[..., None, :], chosen, where=members, ties=ties)
+    if chosen.normal:
+        return _Nested(bound)
+    each = replace(chosen, level=chosen.level / (last + 1))
+    inside = np.moveaxis(members, -2, 0)
+    return _Nested(bound, [pair_bound(values, each, where=m, ties=ties).parts[0] for m in inside])
 
 
 @dataclass(frozen=True)
@@ -49,6 +56,7 @@ class _Nested(MaximumTest):
     """`bound` has the comparisons on its last leading axis."""
 
     bound: Bound
+    parts: Sequence[ScoredBound] = ()
 
     def joint_moments(self, gamma: float, tail: str) -> tuple[Floats, Floats]:
         """Every comparison counts the same signs, so each pair's parts are perfectly correlated."""

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from hiddenbias.arrays import Bools, Floats
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity.bound import checked_alpha, checked_gamma
+from hiddenbias.sensitivity.normal_maximum import any_beyond, maximum_quantile
 from hiddenbias.sensitivity.population import Distribution, Population
 from hiddenbias.sensitivity.statistic import StatisticLike
 from hiddenbias.subgroups.membership import Covariates
-from hiddenbias.subgroups.normal_maximum import any_beyond, maximum_quantile
 from hiddenbias.subgroups.submax import Cells, submax_statistic
 
 

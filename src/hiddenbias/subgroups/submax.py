@@ -1,6 +1,6 @@
 """The submax method: all matched sets, and each level of each modifier, tested together."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any
@@ -12,8 +12,10 @@ from numpy.typing import ArrayLike
 from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.sensitivity import Statistic, pair_bound, set_bound
-from hiddenbias.sensitivity.statistic import StatisticLike
-from hiddenbias.subgroups.maximum import MaximumTest, normal_statistic
+from hiddenbias.sensitivity.pairs import PairBound
+from hiddenbias.sensitivity.scored import ScoredBound
+from hiddenbias.sensitivity.statistic import StatisticLike, as_statistic
+from hiddenbias.subgroups.maximum import MaximumTest
 from hiddenbias.subgroups.membership import Covariates, refuse_too_many, shared_values
 
 # Closed testing visits every union of subgroups: 3^L of them for L binary modifiers.
@@ -50,9 +52,12 @@ def pair_submax(
     cells = Cells.of(modifiers)
     if values.shape[-1:] != cells.of_set.shape:
         raise InputError("Give one row of `modifiers` for each pair.")
-    return Submax(
-        cells, lambda pairs: pair_bound(values[..., pairs], chosen, ties=ties), chosen, scale
-    )
+
+    def bound(scored: Floats, pairs: Bools, statistic: Statistic) -> Any:
+        return pair_bound(scored[..., pairs], statistic, ties=ties)
+
+    pairs = np.arange(values.shape[-1])
+    return Submax(cells, _Bounder(values, pairs, pairs >= 0, bound), chosen, scale)
 
 
 def set_submax(
@@ -86,16 +91,16 @@ def set_submax(
             "some have several of both. For strata, use the method `subgroups`."
         )
 
-    def bound(members: Bools) -> Any:
-        units = members[codes]
-        return set_bound(values[..., units], assigned[units], codes[units], chosen, ties=ties)
+    def bound(scored: Floats, units: Bools, statistic: Statistic) -> Any:
+        return set_bound(scored[..., units], assigned[units], codes[units], statistic, ties=ties)
 
-    return Submax(Cells.of(shared_values(modifiers, codes)), bound, chosen, scale)
+    cells = Cells.of(shared_values(modifiers, codes))
+    return Submax(cells, _Bounder(values, codes, assigned.astype(bool), bound), chosen, scale)
 
 
 def submax_statistic(statistic: StatisticLike, scale: str) -> Statistic:
     """`statistic`, if the submax method can use it with this `scale`."""
-    chosen = normal_statistic(statistic)
+    chosen = as_statistic(statistic)
     if not chosen.definition.summable:
         raise InputError(
             f"The submax method adds scores across groups, and takes `huber` or `mean`, not "
@@ -157,11 +162,21 @@ class TooManyUnions(InputError):
 
 
 @dataclass(frozen=True)
+class _Bounder:
+    """The `values` of pairs or units, the set of each, and the bound `of` any choice of them."""
+
+    values: Floats
+    sets: Ints
+    treated: Bools
+    of: Callable[[Floats, Bools, Statistic], Any]
+
+
+@dataclass(frozen=True)
 class Submax(MaximumTest):
     """The test that `pair_submax` and `set_submax` return."""
 
     cells: Cells
-    _bound: Callable[[Bools], Any]
+    _bound: _Bounder
     statistic: Statistic
     scale: str
 
@@ -184,6 +199,24 @@ class Submax(MaximumTest):
             scores[..., members] = 2 * unit * (moments.observed - moments.expectation)
         return scores
 
+    @cached_property
+    def parts(self) -> Sequence[ScoredBound]:
+        """The bound for each comparison's sum of its cells' scores."""
+        if self.statistic.normal:
+            return ()
+        data, scores = self._bound, np.where(np.isnan(self._bound.values), np.nan, 0.0)
+        for members, bound, unit in self._scored:
+            own = bound.scores
+            held = members[data.sets]
+            if isinstance(bound, PairBound):
+                # A pair has one signed score, which is its treated unit's.
+                own = own[..., members.cumsum()[data.sets[held]] - 1] * data.treated[held]
+            scores[..., held] += unit * own
+        level = self.statistic.level / len(self.comparisons)
+        total = Statistic("mean", distribution=self.statistic.distribution, level=level)
+        inside = self.cells.holds[:, self.cells.of_set[data.sets]]
+        return [data.of(scores, chosen, total) for chosen in inside]
+
     def joint_moments(self, gamma: float, tail: str) -> tuple[Floats, Floats]:
         """The moments of each comparison are sums over its cells."""
         return _SumsOfCells(self.cells.holds, self._by_cell).joint_moments(gamma, tail)
@@ -199,8 +232,11 @@ class Submax(MaximumTest):
         by_cell, rescale = cache(self._by_cell), self.statistic.scaled and self.scale == "pooled"
         for union in self.cells.unions():
             cells = self.cells.within(union)
-            part = replace(self, cells=cells) if rescale else _SumsOfCells(cells.holds, by_cell)
             inside = [self.comparisons.index(one) for one in cells.comparisons]
+            own = [self.parts[k] for k in inside] if self.parts else []
+            part = (
+                replace(self, cells=cells) if rescale else _SumsOfCells(cells.holds, by_cell, own)
+            )
             p = np.asarray(part.p_upper(gamma, alternative))
             adjusted[..., inside] = np.maximum(adjusted[..., inside], p[..., None])
         return adjusted
@@ -228,7 +264,7 @@ class Submax(MaximumTest):
             together = [self.cells.of_set == cell for cell in np.flatnonzero(used)]
         scored = []
         for members in together:
-            bound = self._bound(members)
+            bound = self._bound.of(self._bound.values, members[self._bound.sets], statistic)
             unit = bound.scale * (statistic.trim - statistic.inner) if statistic.scaled else 1.0
             scored.append((members, bound, np.asarray(unit)[..., None]))
         return scored
@@ -238,6 +274,7 @@ class Submax(MaximumTest):
 class _SumsOfCells(MaximumTest):
     holds: Bools
     by_cell: Callable[[float, str], tuple[Floats, Floats]]
+    parts: Sequence[ScoredBound] = ()
 
     def joint_moments(self, gamma: float, tail: str) -> tuple[Floats, Floats]:
         """Cells are independent, so two comparisons covary by the variance of those they share."""

@@ -5,7 +5,8 @@ $defs:
     description: A statistic's name, or a mapping with its name and parameters.
     anyOf:
       - type: string
-        enum: [sign, wilcoxon, u, huber, ranked_huber, mean, van_elteren, aligned_rank, mantel_haenszel, mcnemar]
+        enum: [sign, wilcoxon, u, huber, ranked_huber, mean, van_elteren, aligned_rank,
+               weighted_rank, weighted_huber, adaptive, mantel_haenszel, mcnemar]
       - type: object
         additionalProperties: false
         required: [name]
@@ -17,9 +18,9 @@ $defs:
         required: [name]
         properties:
           name: {const: u}
-          m: {type: integer, minimum: 1, maximum: 100, description: Pairs in each subset.}
-          lo: {type: integer, minimum: 1, maximum: 100, description: "First place counted, by absolute difference."}
-          hi: {type: integer, minimum: 1, maximum: 100, description: Last place counted.}
+          m: {$ref: "statistic#/$defs/m"}
+          lo: {$ref: "statistic#/$defs/lo"}
+          hi: {$ref: "statistic#/$defs/hi"}
           scores: {enum: [exact, approximate], description: "Binomial coefficients, or their large-sample limit."}
           distribution: {$ref: "statistic#/$defs/distribution"}
       - type: object
@@ -32,6 +33,8 @@ $defs:
           quantile: {$ref: "statistic#/$defs/quantile"}
           distribution: {$ref: "statistic#/$defs/distribution"}
           bound: {$ref: "statistic#/$defs/bound"}
+          weights: {$ref: "statistic#/$defs/weights"}
+          pool: {$ref: "statistic#/$defs/pool"}
       - type: object
         additionalProperties: false
         required: [name]
@@ -48,12 +51,68 @@ $defs:
           name: {const: mean}
           distribution: {$ref: "statistic#/$defs/distribution"}
           bound: {$ref: "statistic#/$defs/bound"}
+          weights: {$ref: "statistic#/$defs/weights"}
       - type: object
         additionalProperties: false
         required: [name]
         properties:
-          name: {enum: [van_elteren, aligned_rank]}
+          name: {const: van_elteren}
+          distribution: {$ref: "statistic#/$defs/distribution"}
           bound: {$ref: "statistic#/$defs/bound"}
+      - type: object
+        additionalProperties: false
+        required: [name]
+        properties:
+          name: {const: aligned_rank}
+          distribution: {$ref: "statistic#/$defs/distribution"}
+          bound: {$ref: "statistic#/$defs/bound"}
+          pool: {$ref: "statistic#/$defs/pool"}
+          centre: {enum: [mean, median, hodges_lehmann], description: What is subtracted from each set.}
+      - type: object
+        additionalProperties: false
+        required: [name]
+        properties:
+          name: {const: weighted_rank}
+          m: {$ref: "statistic#/$defs/m"}
+          lo: {$ref: "statistic#/$defs/lo"}
+          hi: {$ref: "statistic#/$defs/hi"}
+          distribution: {$ref: "statistic#/$defs/distribution"}
+          bound: {$ref: "statistic#/$defs/bound"}
+      - type: object
+        additionalProperties: false
+        required: [name]
+        properties:
+          name: {const: weighted_huber}
+          m: {$ref: "statistic#/$defs/m"}
+          lo: {$ref: "statistic#/$defs/lo"}
+          hi: {$ref: "statistic#/$defs/hi"}
+          inner: {$ref: "statistic#/$defs/inner"}
+          trim: {$ref: "statistic#/$defs/trim"}
+          quantile: {$ref: "statistic#/$defs/quantile"}
+          distribution: {$ref: "statistic#/$defs/distribution"}
+          bound: {$ref: "statistic#/$defs/bound"}
+          weights: {$ref: "statistic#/$defs/weights"}
+      - type: object
+        additionalProperties: false
+        required: [name]
+        properties:
+          name: {const: adaptive}
+          distribution: {$ref: "statistic#/$defs/distribution"}
+          of:
+            description: The statistics to choose among.
+            type: array
+            minItems: 2
+            maxItems: 10
+            items: {type: [string, object]}
+  m: {type: integer, minimum: 1, maximum: 100, description: Pairs or sets in each subset.}
+  lo: {type: integer, minimum: 1, maximum: 100, description: "First place counted, by absolute difference or range."}
+  hi: {type: integer, minimum: 1, maximum: 100, description: Last place counted.}
+  weights:
+    description: Whether sets weigh by their precision, equally, or as in the R package senstrat.
+    enum: [precision, equal, senstrat]
+  pool:
+    description: Whether strata with only one group take part in scales and ranks (all) or not.
+    enum: [compared, all]
   inner:
     description: Differences below this many scales count as zero.
     type: number
@@ -68,7 +127,7 @@ $defs:
     exclusiveMinimum: 0
     maximum: 1
   distribution:
-    description: Where P-values come from; auto is exact for binary outcomes and Normal otherwise.
+    description: Where P-values come from; auto is Normal where that is accurate, and exact elsewhere.
     enum: [auto, normal, exact]
   bound:
     description: How the worst case is found in sets and strata; auto suits the design.

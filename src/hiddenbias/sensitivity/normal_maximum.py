@@ -73,7 +73,7 @@ def any_beyond(limits: Floats, correlation: Floats) -> float:
     0.75
     """
     root = _root(correlation.round(_DIGITS))
-    draws = root @ _points(len(limits))[: root.shape[1]]
+    draws = root @ normal_points(len(limits))[: root.shape[1]]
     return float((draws >= limits[:, None]).any(axis=0).mean())
 
 
@@ -97,7 +97,7 @@ def tail_limits(deviate: Floats, correlation: Floats) -> tuple[Floats, Floats]:
 def _integrated(deviate: float, correlation: Floats) -> float:
     correlation = correlation.round(_DIGITS)
     first_two = tail_limits(np.array(deviate), correlation[:2, :2])[1]
-    points, one, rest = _points(len(correlation)), special.ndtr(-deviate), 0.0
+    points, one, rest = normal_points(len(correlation)), special.ndtr(-deviate), 0.0
     for k in range(2, len(correlation)):
         rho = correlation[k, :k, None]
         root = _root(correlation[:k, :k] - rho * rho.T)
@@ -116,7 +116,8 @@ def _root(covariance: Floats) -> Floats:
 
 
 @cache
-def _points(dimensions: int) -> Floats:
+def normal_points(dimensions: int) -> Floats:
+    """Fixed, evenly spread standard Normal points, with a row for each of `dimensions`."""
     from scipy.stats import qmc
 
     cube = qmc.Sobol(dimensions, rng=stream(0, "normal maximum")).random_base2(_LOG2_POINTS)

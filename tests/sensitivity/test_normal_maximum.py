@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from hiddenbias.subgroups import normal_maximum
-from hiddenbias.subgroups.normal_maximum import (
+from hiddenbias.sensitivity import normal_maximum
+from hiddenbias.sensitivity.normal_maximum import (
     maximum_is_significant,
     maximum_quantile,
     maximum_tail,
@@ -53,7 +53,7 @@ def test_copies_of_a_variable_change_nothing():
 
 def test_the_answer_is_the_same_on_every_run():
     first = maximum_quantile(correlation_of(MARGINS), 0.05)
-    normal_maximum._points.cache_clear()
+    normal_maximum.normal_points.cache_clear()
     assert maximum_quantile(correlation_of(MARGINS), 0.05) == first
     assert maximum_tail(np.array(first), correlation_of(MARGINS)) == pytest.approx(0.05, abs=1e-5)
 

@@ -1,0 +1,278 @@
+"""A bound on the tail that holds in a sample of any size.
+
+Measure each score by its shortfall from the best of its set. Let F(d) bound the chance that the
+sets so far fall short by at most d. With one more set, F(d) becomes the largest, over that set's
+splits, of Σ Pr(shortfall = s) F(d - s), where a split gives the highest scores the odds Γ. As F
+rises with d, some split is the worst of all confounders (Rosenbaum and Krieger 1990). The split
+may change with d, which a real confounder cannot, so the result is at least the tail under every
+confounder. It is that tail for pairs, for one stratum, and at Γ = 1.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hiddenbias.arrays import Floats, Ints
+from hiddenbias.sensitivity.finite.kinds import Kind, listed_chances, members
+from hiddenbias.sensitivity.finite.large_stratum import LargeStratum
+
+# Steps of the lattice to a typical standard deviation, and the work at which refining stops.
+_COARSEST, _FINEST, _CHEAP = 15, 500, 6e6
+# The sets with the widest scores are never rounded, up to this many joint assignments.
+_UNROUNDED = 64
+_WORK_OF_A_SET = 15_000
+# F is neither negligible nor 1 over about this many standard deviations.
+_WIDTH = 14
+_TIED = 8
+_SAME = 1e-11
+_NODES_AT_ONCE = 2**20
+
+# A set's possible shortfalls, and their chances (columns) at each split.
+_Totals = tuple[np.ndarray, Floats]
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Limits on the `work`, in about nanoseconds, and on the assignments that are listed.
+
+    Scores stay unrounded if the sets make two lists, within `stored` and `searched` assignments.
+    A `thorough` effort spends all its work sooner than round scores that lie on a lattice.
+    """
+
+    work: float
+    stored: int
+    searched: int
+    thorough: bool = False
+
+
+class Recursion:
+    """The bound for `kinds`, if it is `feasible` within `effort`.
+
+    Scores that are neither few nor multiples of one unit are rounded to a lattice. That redefines
+    the statistic without regard to treatment, and so keeps the test valid. It moves the deviate
+    by about `noise`.
+    """
+
+    def __init__(self, kinds: list[Kind], effort: Effort) -> None:
+        self.feasible, self.noise, self._unit = False, 0.0, 0.0
+        if sum(len(kind.scores) for kind in kinds) * _WORK_OF_A_SET > effort.work:
+            return
+        self._kinds = kinds
+        self._shortfalls = [kind.scores[:, :1] - kind.scores for kind in kinds]
+        self._arrange()
+        self._choose_lattice(effort)
+
+    def tail(self, odds: float, guess: float) -> Floats:
+        """The bound for each assignment; for `odds` below 1, the lower bound.
+
+        `guess`, at the smallest of them, only saves time.
+        """
+        sets, observed = self._totals(odds)
+        observed, places = np.unique(observed, return_inverse=True)
+        stored, searched = sets[: self._stored], sets[self._stored :]
+        pick = np.maximum if odds >= 1 else np.minimum
+        tolerance = _SAME * self._spans[self._stored :].sum()
+        observed = observed + tolerance
+        if not self._unit:
+            return _search(searched, _steps(stored, pick, tolerance / 100), observed, pick)[places]
+        floor = 1e-14 * min(guess, 1e-3)
+        while True:
+            floor = max(floor, 1e-300)
+            at_most = _lattice(stored, pick, self._unit, observed[-1], floor)
+            found = _search(searched, at_most, observed, pick)
+            if found[0] > 1e10 * floor or floor == 1e-300:
+                return found[places]
+            floor *= floor
+
+    def _arrange(self) -> None:
+        """Order the sets by their span, in a way that does not depend on their labels."""
+        counts = [len(kind.scores) for kind in self._kinds]
+        self._kind = np.arange(len(counts)).repeat(counts)
+        columns = [
+            (
+                (short[:, -kind.treated :] - short[:, : kind.treated]).sum(axis=1),
+                kind.variances,
+                short.sum(axis=1),
+                np.arange(len(short)),
+            )
+            for kind, short in zip(self._kinds, self._shortfalls, strict=True)
+        ]
+        spans, variances, sums, rows = map(np.concatenate, zip(*columns, strict=True))
+        order = np.lexsort([(key / key.max()).round(9) for key in (sums, variances, spans)])
+        self._kind, self._row = self._kind[order], rows[order]
+        self._spans, self._variances = spans[order], variances[order]
+        self._ways = np.array([kind.assignments for kind in self._kinds])[self._kind]
+
+    def _choose_lattice(self, effort: Effort) -> None:
+        logs, count = np.log2(self._ways), len(self._ways)
+        widest = int((logs[::-1].cumsum() <= math.log2(_UNROUNDED)).sum())
+        self._stored, self._rounded = count - max(widest, 1), count - widest
+        self.feasible = True
+        if not self._rounded or (count == 1 and np.isfinite(logs[0])):
+            self._rounded = 0
+            return
+        rounded = slice(self._rounded)
+        draws = np.array([k.treated * (k.size - k.treated) / (k.size - 1) for k in self._kinds])
+        typical = math.sqrt(self._variances[rounded].sum() / draws[self._kind[rounded]].sum())
+        fixed, per_step = self._work()
+        wanted = np.clip(per_step / _CHEAP, typical / _FINEST, typical / _COARSEST)
+        rows, kinds = self._row[rounded], self._kind[rounded]
+        values = [short[rows[kinds == k]].ravel() for k, short in enumerate(self._shortfalls)]
+        distinct, ties = np.unique(np.concatenate(values), return_counts=True)
+        natural = _common_unit(distinct, typical / 1e4)
+        # A lattice that the scores lie on is worth more work than one that they are rounded to.
+        if natural and fixed + per_step / natural <= max(effort.work / 30, 2 * fixed):
+            self._unit = natural
+            return
+        half = min(math.log2(effort.stored), max(logs.sum() / 2 + 0.5, 14))
+        stored = max(int((logs.cumsum() <= half).sum()), 1)
+        if np.isfinite(logs).all() and logs[stored:].sum() <= math.log2(effort.searched):
+            self._stored, self._rounded = min(stored, count - 1), 0
+            return
+        affordable = natural and fixed + per_step / natural <= effort.work
+        if affordable and (effort.thorough or natural > wanted / 3):
+            self._unit = natural
+            return
+        self.feasible = fixed + per_step / wanted <= effort.work
+        self._unit = _fitted_unit(distinct, ties, wanted) if ties[1:].max() > _TIED else wanted
+        share = self._variances[rounded].sum() / self._variances.sum()
+        self.noise = self._unit / typical * math.sqrt(share / 12)
+
+    def _work(self) -> tuple[float, float]:
+        """The work on a lattice: a fixed part, and one to divide by its step."""
+        splits = np.array([kind.size - 1.0 for kind in self._kinds])[self._kind]
+        fixed, per_step = float(_WORK_OF_A_SET * len(splits)), 0.0
+        # No set has more totals than points of the lattice.
+        totals = np.minimum(self._ways, 2 * _COARSEST * self._spans / np.sqrt(self._variances))
+        for at in np.flatnonzero(np.isinf(self._ways)):
+            kind = self._kinds[self._kind[at]]
+            stratum = LargeStratum(self._shortfalls[self._kind[at]][self._row[at]], kind.treated)
+            fixed, per_step = np.add((fixed, per_step), stratum.work())
+            splits[at], totals[at] = stratum.splits, totals[at] * math.sqrt(kind.treated)
+        fixed += (self._ways * splits)[np.isfinite(self._ways)].sum()
+        widths = np.minimum(self._spans.cumsum(), _WIDTH * np.sqrt(self._variances.cumsum()))
+        each = widths * (totals * (1 + splits / 8) + splits) / 2
+        return fixed, per_step + each[: self._stored].sum()
+
+    def _totals(self, odds: float) -> tuple[list[_Totals], Floats]:
+        """Each set's shortfalls in order, the stored ones in units, and those observed in all."""
+        sets: list = [None] * len(self._kind)
+        observed = np.zeros(len(self._kinds[0].marks))
+        for number, kind in enumerate(self._kinds):
+            places = np.flatnonzero(self._kind == number)
+            rows, rounded = self._row[places], places < self._rounded
+            values = self._shortfalls[number][rows]
+            units = np.where(rounded, self._unit, 1.0)
+            values[rounded] = np.rint(values[rounded] / self._unit)
+            least = values[:, : kind.treated].sum(axis=1)
+            drawn = np.einsum("asn,sn->as", kind.marks[:, rows], values)
+            observed += (drawn - least) @ units
+            if math.isfinite(kind.assignments):
+                chances = listed_chances(kind.size, kind.treated, odds)
+                found = [(row, chances) for row in values @ members(kind.size, kind.treated)]
+            else:
+                found = [_large(row.astype(np.int64), kind.treated, odds) for row in values]
+            for at, low, unit, (totals, chances) in zip(places, least, units, found, strict=True):
+                own = totals - low if at < self._stored else (totals - low) * unit
+                sets[at] = _merged(own, chances) if own.size > 12 else (own, chances)
+        return sets, observed
+
+
+def _large(values: Ints, treated: int, odds: float) -> _Totals:
+    if values[0] == values[-1]:
+        return treated * values[:1], np.ones((1, 1))
+    return LargeStratum(values, treated).totals(odds)
+
+
+def _merged(totals: Floats, chances: Floats) -> _Totals:
+    order = totals.argsort()
+    starts = np.flatnonzero(np.diff(totals[order], prepend=-1))
+    if starts.size == totals.size:
+        return totals, chances
+    return totals[order[starts]], np.add.reduceat(chances[:, order], starts, axis=1)
+
+
+def _common_unit(values: Floats, smallest: float) -> float:
+    """The largest unit of which sorted `values` are multiples, by Euclid's method; 0 if tiny."""
+    unit, tolerance = values[-1], 1e-9 * values[-1]
+    while unit >= max(smallest, 1e3 * tolerance):
+        steps = values[-1] / unit
+        if abs(steps - round(steps)) < 1e-4:
+            # Remainders gather rounding error, which the largest value sheds again.
+            unit = values[-1] / round(steps)
+        left = np.abs(values - np.rint(values / unit) * unit)
+        if left.max() <= tolerance:
+            return float(unit)
+        unit = left[left > tolerance].min()
+    return 0.0
+
+
+def _fitted_unit(values: Floats, ties: Ints, wanted: float) -> float:
+    """A unit near `wanted` that suits the commonest values, whose rounding errors add up."""
+    common = np.argsort(ties, kind="stable")[-30:]
+    units = wanted * np.linspace(0.8, 1, 200)[:, None]
+    errors = values[common] - np.rint(values[common] / units) * units
+    return float(units[((errors * ties[common]) ** 2).sum(axis=1).argmin(), 0])
+
+
+def _steps(sets: list[_Totals], pick: np.ufunc, tolerance: float) -> Callable[[Floats], Floats]:
+    """F for unrounded scores, kept as its value from each possible total on."""
+    points, values = np.zeros(1), np.array([0.0, 1.0])
+    for totals, chances in sets:
+        grown = np.sort((totals[:, None] + points).ravel())
+        grown = grown[np.diff(grown, prepend=-np.inf) > tolerance]
+        if points.size == 1:
+            # The first set may have thousands of totals, and needs only their running sums.
+            order = totals.argsort()
+            each = chances[:, order].cumsum(axis=1)
+            each = each[:, totals[order].searchsorted(grown + tolerance, "right") - 1]
+        else:
+            each = (
+                chances @ values[points.searchsorted(grown - totals[:, None] + tolerance, "right")]
+            )
+        points, values = grown, np.append(0.0, pick.reduce(each))
+    return lambda at: values[points.searchsorted(at, "right")]
+
+
+def _lattice(
+    sets: list[_Totals], pick: np.ufunc, unit: float, needed: float, floor: float
+) -> Callable[[Floats], Floats]:
+    """F up to `needed`, for totals in whole `unit`s. Values near 0 or 1 are only ever raised."""
+    start, values, below, last = 0, np.ones(1), 0.0, int(needed / unit + 1e-6)
+    for totals, chances in sets:
+        shifts = totals.astype(np.int64)
+        span = int(shifts.max())
+        width = min(values.size + span, last - start + 1)
+        padded = np.empty(values.size + 2 * span)
+        padded[:span], padded[span + values.size :] = below, 1.0
+        padded[span : span + values.size] = values
+        shifted = np.ndarray((span + 1, width), float, padded, strides=(8, 8))[span - shifts]
+        values = pick.reduce(chances @ shifted)
+        low = min(int(values.searchsorted(floor)), width - 1)
+        below = values[low - 1] if low else below
+        start, values = start + low, values[low : values.searchsorted(1 - 1e-11) + 1]
+    table = np.concatenate([[0.0, below], values, [1.0]])
+
+    def at_most(at: Floats) -> Floats:
+        whole = np.floor(at / unit + 1e-6).astype(np.int64)
+        return table[np.where(whole < 0, 0, np.clip(whole - start + 2, 1, table.size - 1))]
+
+    return at_most
+
+
+def _search(
+    sets: list[_Totals], at_most: Callable[[Floats], Floats], observed: Floats, pick: np.ufunc
+) -> Floats:
+    """Add the last `sets` to F at the `observed` totals alone, through all their assignments."""
+    nodes, found = math.prod(totals.size for totals, _ in sets), []
+    for part in np.array_split(observed, -(-observed.size // max(_NODES_AT_ONCE // nodes, 1))):
+        left = part
+        for totals, _ in sets[::-1]:
+            left = (left - totals[:, None]).ravel()
+        values = at_most(left)
+        for totals, chances in sets:
+            values = pick.reduce(chances @ values.reshape(totals.size, -1))
+        found.append(values)
+    return np.minimum(np.concatenate(found), 1.0)
