@@ -21,8 +21,10 @@ from hiddenbias.simulation.validity.bias import (
 from hiddenbias.simulation.validity.case import SKIPPED, Case
 from hiddenbias.simulation.validity.findings import VERDICTS, error_rates
 from hiddenbias.simulation.validity.single import CONTROL
+from hiddenbias.simulation.validity.summary import draw
 
 CASES = validity.SIMULATION.scenarios
+CONTROLS = sum(case.family == CONTROL for case in CASES.values())
 
 
 def run(chosen, replicates):
@@ -69,12 +71,12 @@ def test_the_bias_attains_the_bound_in_pairs():
 
 
 def test_every_case_runs_and_is_drawn():
-    found = run(lambda case: True, 8)
+    found = run(lambda case: True, 2)
     table = found.table.frame
     assert not table.duplicated(["family", "procedure", "setting", "gamma", "sets"]).any()
-    assert len(table.groupby(["family", "setting", "gamma", "sets"])) == len(CASES) - 1
+    assert len(table.groupby(["family", "setting", "gamma", "sets"])) == len(CASES) - CONTROLS
     with house_style():
-        figure = validity.draw(found)["rates"].figure
+        figure = draw(found)["rates"].figure
         figure.draw_without_rendering()
     points = [c for axes in figure.axes for c in axes.collections if c.get_label() in VERDICTS]
     assert sum(len(c.get_offsets()) for c in points) == len(table)
@@ -91,19 +93,21 @@ def test_a_bound_that_allows_for_too_little_bias_is_caught(monkeypatch):
     sound = run(chosen, 2000)
     assert sound.table.frame["family"].nunique() == 3
     assert set(sound.table.frame["verdict"]) == {"holds"}
-    assert sound.extras["control"].frame["verdict"].item() == "exceeds"
+    control = sound.extras["control"].frame
+    assert set(control["verdict"]) == {"exceeds"}
+    assert control["warned"].tolist() == [0, 1, 1, 1]
     assert not sound.warnings
     right = Bound.p_upper
     monkeypatch.setattr(Bound, "p_upper", lambda b, gamma, *rest: right(b, gamma**0.6, *rest))
     broken = run(chosen, 2000)
     assert broken.table.frame["verdict"].str.startswith("exceeds").all()
-    assert "no warning" in broken.warnings[0]
+    assert "These exceed α" in broken.warnings[0]
 
 
-def test_the_verdict_allows_for_the_number_of_rows_and_for_warnings():
-    def marks(errors, warned=0):
+def test_the_verdict_allows_for_the_number_of_rows():
+    def marks(errors):
         found = np.full((2000, 2), SKIPPED)
-        found[:1000, 0], found[:10, 1] = np.arange(1000) < errors, np.arange(10) < warned
+        found[:1000, 0], found[:1000, 1] = np.arange(1000) < errors, 0
         return found
 
     def verdicts(procedures):
@@ -114,6 +118,6 @@ def test_the_verdict_allows_for_the_number_of_rows_and_for_warnings():
 
     # Of 1,000 tests at level 0.05, 70 or more reject with chance 0.0035, and 90 with 1e-7.
     assert verdicts({"a": marks(70)}) == ["exceeds"]
-    many = {"a": marks(70), "b": marks(90, 9), "c": marks(90, 8)}
+    many = {"a": marks(70), "b": marks(90)}
     many |= {str(i): marks(0) for i in range(20)}
-    assert verdicts(many)[:4] == ["holds", "exceeds, warned", "exceeds", "holds"]
+    assert verdicts(many)[:3] == ["holds", "exceeds", "holds"]

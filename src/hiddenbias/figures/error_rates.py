@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from hiddenbias.figures.style import BLUE, GREY, ORANGE, PALE, VERMILION, Plot, new_figure
+from hiddenbias.figures.style import BLUE, GREY, PALE, VERMILION, Plot, new_figure
 
-_MARKS = [(BLUE, "o"), (ORANGE, "^"), (VERMILION, "X")]
+_MARKS = [(BLUE, "o"), (VERMILION, "X")]
 
 
 def error_rate_strips(rates: pd.DataFrame, verdicts: Sequence[str], alpha: float) -> Plot:
@@ -30,7 +30,7 @@ def error_rate_strips(rates: pd.DataFrame, verdicts: Sequence[str], alpha: float
         axes.hlines(above["height"], (rate - reach).clip(0), rate, GREY, linewidth=0.4, alpha=0.6)
         axes.set(title=title, xlabel="Error rate", ylim=(len(families) - 0.5, -0.5))
     panels[0].set_yticks(range(len(families)), families)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return Plot(
         figure,
         f"Each point is one procedure in one setting, and the line is α = {alpha:g}. From each "

@@ -10,7 +10,6 @@ import numpy as np
 from scipy import special
 
 from hiddenbias.arrays import Bools, Floats, Ints
-from hiddenbias.sensitivity import set_bound
 from hiddenbias.sensitivity.designs import arrange
 from hiddenbias.sensitivity.set_scores import SortedSets
 from hiddenbias.sensitivity.statistic import StatisticLike, as_statistic
@@ -23,14 +22,26 @@ RESPONSES: dict[str, Callable[[np.random.Generator, tuple[int, ...]], Floats]] =
     "tied": lambda rng, shape: rng.binomial(4, 0.3, shape).astype(float),
     "mostly zero": lambda rng, shape: rng.lognormal(size=shape) * (rng.random(shape) < 0.15),
     "binary": lambda rng, shape: (rng.random(shape) < 0.2).astype(float),
+    "rarely not zero": lambda rng, shape: rng.lognormal(size=shape) * (rng.random(shape) < 0.03),
+    "rarely ±1": lambda rng, shape: rng.choice([-1.0, 0.0, 1.0], shape, p=[0.05, 0.9, 0.05]),
 }
+_DRAWS = 10
+
+
+def fixed_responses(responses: str, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
+    """A few draws of `responses`, repeated along the first axis for many assignments each.
+
+    A test must hold its level for any responses, and equal scores share a finite-sample bound.
+    """
+    draws = RESPONSES[responses](rng, (min(_DRAWS, shape[0]), *shape[1:]))
+    return draws[np.arange(shape[0]) % len(draws)]
 
 
 def biased_differences(
     responses: str, shape: tuple[int, ...], gamma: float, rng: np.random.Generator
 ) -> Floats:
     """Pair differences when the unit with the higher response has odds `gamma` of treatment."""
-    first, second = RESPONSES[responses](rng, (2, *shape))
+    first, second = (fixed_responses(responses, shape, rng) for _ in range(2))
     return np.abs(first - second) * np.where(rng.random(shape) < gamma / (1 + gamma), 1, -1)
 
 
@@ -96,23 +107,14 @@ def worst_order(
 
 
 def _scores(responses: Floats, sets: Ints, members: list[Ints], statistic: StatisticLike) -> Floats:
-    """A unit's score is what its set adds to the statistic when that unit alone is treated."""
-    chosen = as_statistic(statistic)
-    row, scores = chosen.definition, np.empty(responses.shape)
+    """Each unit's score, which does not depend on who is treated."""
+    chosen = as_statistic(statistic).parts[0]
+    row = chosen.definition
     if not row.set_scores or row.linear or max(map(len, members)) == 2:
         return responses
-    if row.ranked:
-        # Spares a large stratum one pass for each of its units.
-        first = np.isin(np.arange(len(sets)), [units[0] for units in members])
-        ordered = SortedSets(*arrange(responses, first, sets)[::-1], None)
-        for units, values in zip(ordered.units, row.set_scores(ordered, chosen), strict=True):
-            scores.ravel()[units] = values
-        return scores
-    for place in range(max(map(len, members))):
-        alone = [units[min(place, len(units) - 1)] for units in members]
-        marked = np.isin(np.arange(len(sets)), alone)
-        scores[:, alone] = set_bound(responses, marked, sets, statistic).moments().observed
-    return scores
+    first = np.isin(np.arange(len(sets)), [units[0] for units in members])
+    ordered = SortedSets(*arrange(responses, first, sets)[::-1], np.abs(responses))
+    return ordered.by_unit(row.set_scores(ordered, chosen))
 
 
 @cache

@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from hiddenbias.analyses.cautions import cautions
 from hiddenbias.sensitivity import Comparison
 from hiddenbias.sensitivity.adjustment import robust_residuals
 from hiddenbias.simulation.validity.bias import RESPONSES, biased_outcomes, layout, worst_order
@@ -15,6 +14,8 @@ _FAMILY = "effects and intervals"
 # Also the margin of equivalence, and the odds ratio of a binary outcome that is not affected.
 _EFFECT = 1.0
 _COVARIATES = 5
+
+_comparison = partial(Comparison, distribution="auto")
 
 _Samples = Callable[[Case, np.random.Generator, int], list[Comparison]]
 _Errs = Callable[[Comparison, float], bool]
@@ -49,7 +50,7 @@ def _judged(
 ) -> dict[str, Check]:
     found = samples(case, rng, n)
     errors = np.array([errs(one, case.gamma) for one in found])
-    return {procedure: Check(errors, lambda at: cautions({"outcome": found[at]}))}
+    return {procedure: Check(errors)}
 
 
 def _rejects_the_effect(found: Comparison, gamma: float) -> bool:
@@ -72,7 +73,7 @@ def _additive(
     treated, sets = layout([(1, controls)], case.sets)
     fixed = RESPONSES["heavy-tailed"](rng, (n, len(sets))) / 3
     outcomes = sign * biased_outcomes(fixed, treated, sets, statistic, case.gamma, rng)
-    return [Comparison(row + _EFFECT * treated, treated, sets, statistic) for row in outcomes]
+    return [_comparison(row + _EFFECT * treated, treated, sets, statistic) for row in outcomes]
 
 
 def _tobit(sign: int, case: Case, rng: np.random.Generator, n: int) -> list[Comparison]:
@@ -81,7 +82,7 @@ def _tobit(sign: int, case: Case, rng: np.random.Generator, n: int) -> list[Comp
     fixed = rng.exponential(_EFFECT, (n, len(sets)))
     if_treated = sign * biased_outcomes(sign * fixed, treated, sets, "wilcoxon", case.gamma, rng)
     outcomes = np.where(treated, if_treated, np.maximum(if_treated - _EFFECT, 0))
-    return [Comparison(row, treated, sets, "wilcoxon", effect="tobit") for row in outcomes]
+    return [_comparison(row, treated, sets, "wilcoxon", effect="tobit") for row in outcomes]
 
 
 def _adjusted(case: Case, rng: np.random.Generator, n: int) -> list[Comparison]:
@@ -92,7 +93,7 @@ def _adjusted(case: Case, rng: np.random.Generator, n: int) -> list[Comparison]:
     residuals = [robust_residuals(y, x, sets) for y, x in zip(fixed, covariates, strict=True)]
     orders = worst_order(np.array(residuals), treated, sets, "wilcoxon", case.gamma, rng)
     return [
-        Comparison(y[order] + _EFFECT * treated, treated, sets, "wilcoxon", covariates=x[order])
+        _comparison(y[order] + _EFFECT * treated, treated, sets, "wilcoxon", covariates=x[order])
         for y, x, order in zip(fixed, covariates, orders, strict=True)
     ]
 
@@ -101,4 +102,4 @@ def _binary(case: Case, rng: np.random.Generator, n: int) -> list[Comparison]:
     treated, sets = layout([(1, 3)], case.sets)
     fixed = RESPONSES["binary"](rng, (n, len(sets)))
     outcomes = biased_outcomes(fixed, treated, sets, "mantel_haenszel", case.gamma, rng)
-    return [Comparison(row, treated, sets) for row in outcomes]
+    return [_comparison(row, treated, sets) for row in outcomes]

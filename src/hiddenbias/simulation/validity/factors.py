@@ -1,14 +1,13 @@
 """Evidence factors in their four designs, and two control groups tested in order."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 
 import numpy as np
 
-from hiddenbias.analyses.cautions import cautions
-from hiddenbias.arrays import Floats, Ints
+from hiddenbias.arrays import Ints
 from hiddenbias.combining import partial_conjunction
 from hiddenbias.evidence import (
     Factor,
@@ -20,9 +19,13 @@ from hiddenbias.evidence import (
     three_group_factors,
 )
 from hiddenbias.evidence.control_groups import control_groups_in_order
-from hiddenbias.sensitivity import Comparison
-from hiddenbias.simulation.validity.bias import RESPONSES, biased_outcomes, worst_order
-from hiddenbias.simulation.validity.case import ALPHA, Case, Check, set_warnings
+from hiddenbias.simulation.validity.bias import (
+    RESPONSES,
+    biased_outcomes,
+    fixed_responses,
+    worst_order,
+)
+from hiddenbias.simulation.validity.case import ALPHA, Case, Check, in_a_study
 
 _EFFECT = 3.0
 _IN_ORDER = "control groups in order"
@@ -87,7 +90,7 @@ def _factors(
 ) -> dict[str, Check]:
     sets = np.arange(case.sets).repeat(design.size)
     roles = np.resize(design.roles, len(sets))
-    outcome = RESPONSES[design.responses](rng, (n, len(sets)))
+    outcome = fixed_responses(design.responses, (n, len(sets)), rng)
     holder = np.tile(np.arange(len(sets)), (n, 1))
     for step in design.factors(roles, sets):
         units = step.units
@@ -101,8 +104,8 @@ def _factors(
         outcome *= factors[0].treated
     elif affected:
         outcome += _EFFECT * factors[0].treated
-    p = factor_p_values(factors, outcome, case.gamma)
-    warnings, checks = partial(_factor_warnings, factors, outcome), {}
+    factors = [replace(f, statistic=in_a_study(f.statistic or "", len(factors))) for f in factors]
+    p, checks = factor_p_values(factors, outcome, case.gamma), {}
     for combiner in ("truncated_product", "fisher"):
         found = attribution(p, combiner)
         claims = {"joint test": found.joint}
@@ -112,17 +115,8 @@ def _factors(
                 "partial conjunction": partial_conjunction(p, combiner)[:, 1],
             }
         for name, claim in claims.items():
-            checks[f"{name}, {combiner}"] = Check(claim <= ALPHA, warnings)
+            checks[f"{name}, {combiner}"] = Check(claim <= ALPHA)
     return checks
-
-
-def _factor_warnings(factors: Sequence[Factor], outcome: Floats, at: int) -> list[str]:
-    comparisons = {}
-    for one in factors:
-        strata = None if one.strata is None else np.broadcast_to(one.strata, outcome.shape)[at]
-        values = np.where(one.units[at], outcome[at], np.nan)
-        comparisons[one.name] = Comparison(values, one.treated[at], strata, one.statistic)
-    return cautions(comparisons, combined=len(factors))
 
 
 def _all_alike(case: Case, rng: np.random.Generator, n: int) -> dict[str, Check]:
@@ -130,8 +124,7 @@ def _all_alike(case: Case, rng: np.random.Generator, n: int) -> dict[str, Check]
     fixed = RESPONSES["binary"](rng, (n, len(sets)))
     outcome = biased_outcomes(fixed, group == 0, sets, "mantel_haenszel", case.gamma, rng)
     found = control_groups_in_order(outcome, *_marks(group), sets, gamma=case.gamma)
-    warnings = set_warnings(outcome, group == 0, sets, "mantel_haenszel")
-    return {"treated against both": Check(found.pooled <= ALPHA, warnings)}
+    return {"treated against both": Check(found.pooled <= ALPHA)}
 
 
 def _one_lower(case: Case, rng: np.random.Generator, n: int) -> dict[str, Check]:
@@ -142,8 +135,7 @@ def _one_lower(case: Case, rng: np.random.Generator, n: int) -> dict[str, Check]
         fixed, group[alike] == 0, sets[alike], "mantel_haenszel", case.gamma, rng
     )
     found = control_groups_in_order(np.nan_to_num(outcome), *_marks(group), sets, gamma=case.gamma)
-    warnings = set_warnings(outcome, group == 0, sets, "mantel_haenszel")
-    return {"treated against the first": Check(found.first <= ALPHA, warnings)}
+    return {"treated against the first": Check(found.first <= ALPHA)}
 
 
 def _equally_spaced(case: Case, rng: np.random.Generator, n: int) -> dict[str, Check]:
@@ -151,8 +143,7 @@ def _equally_spaced(case: Case, rng: np.random.Generator, n: int) -> dict[str, C
     fixed = RESPONSES["Normal"](rng, (n, len(sets)))
     outcome = biased_outcomes(fixed, group == 0, sets, "huber", case.gamma, rng) - _EFFECT * group
     p = [control_groups_in_order(y, *_marks(group), sets, gamma=case.gamma).beyond for y in outcome]
-    warnings = set_warnings(outcome, group == 0, sets, "huber")
-    return {"treated beyond both": Check(np.array(p) <= ALPHA, warnings)}
+    return {"treated beyond both": Check(np.array(p) <= ALPHA)}
 
 
 def _triples(case: Case) -> tuple[Ints, Ints]:

@@ -12,24 +12,23 @@ from hiddenbias.simulation.draws import Draws
 from hiddenbias.simulation.validity.case import ALPHA, SKIPPED, Case
 from hiddenbias.simulation.validity.single import CONTROL
 
-HOLDS, WARNED, EXCEEDS = VERDICTS = ("holds", "exceeds, warned", "exceeds")
+HOLDS, EXCEEDS = VERDICTS = ("holds", "exceeds")
 # The chance that any row is said to exceed α, if none does.
 _FALSE_ALARM = 0.05
-_USUALLY = 0.9
 
 _METHODS = (
-    "Responses were drawn first, and treatment was then assigned with odds Γ towards the units "
-    "that favour a false claim. Each procedure allowed for that same Γ, at α = {alpha:g}. The "
+    "Responses were drawn first, and treatment was then assigned, many times for each draw, with "
+    "odds Γ towards the units that favour a false claim. Each procedure allowed for that same Γ, "
+    "at α = {alpha:g} and with the tail that a study takes by default. The "
     "error rate is a test's size, an interval's chance of missing, or the chance of any false "
     "claim in a family. A row exceeds α if so many errors would have a binomial probability below "
     "{alarm:g} / {rows}, the number of rows; so if every procedure is valid, the chance that any "
-    "row is flagged is at most {alarm:g}. Such a row is `warned` if a study's report would warn of "
-    "the Normal approximation in at least {usually:.0%} of its samples."
+    "row is flagged is at most {alarm:g}."
 )
 
 
 def error_rates(cases: Mapping[str, Case], draws: Draws) -> Findings:
-    """A verdict for each procedure in each case. The negative control is reported apart."""
+    """A verdict for each procedure in each case. The negative controls are reported apart."""
     table = pd.DataFrame(
         _row(case, procedure, marks)
         for name, case in cases.items()
@@ -38,11 +37,10 @@ def error_rates(cases: Mapping[str, Case], draws: Draws) -> Findings:
     is_control = table["family"] == CONTROL
     rows = int((~is_control).sum())
     chance = special.bdtrc(table.pop("errors") - 1, table["replicates"], ALPHA)
-    excess = np.where(table["warned"] >= _USUALLY, WARNED, EXCEEDS)
-    table["verdict"] = np.where(chance < _FALSE_ALARM / rows, excess, HOLDS)
+    table["verdict"] = np.where(chance < _FALSE_ALARM / rows, EXCEEDS, HOLDS)
     control, table = table[is_control], table[~is_control].reset_index(drop=True)
     over = table[table["verdict"] != HOLDS].sort_values(
-        ["verdict", "error_rate"], ascending=[True, False], ignore_index=True
+        "error_rate", ascending=False, ignore_index=True
     )
     return Findings(
         Table(table, "The error rate of every procedure in every setting.", shown=False),
@@ -52,19 +50,17 @@ def error_rates(cases: Mapping[str, Case], draws: Draws) -> Findings:
                 "Rows by verdict, and the highest error rate, which is partly Monte Carlo error. "
                 "Every row is in error_rates.csv.",
             ),
-            "exceeding": Table(
-                over,
-                "The rows that exceed α. `warned` is the share of samples in which a study's "
-                "report says that its P-values may be too small.",
-            ),
+            "exceeding": Table(over, "The rows that exceed α."),
             "control": Table(
                 control.reset_index(drop=True),
-                "The negative control, which must exceed α: it ignores the bias in its data.",
+                "The negative controls, which must exceed α: one ignores the bias in its data, and "
+                "the others insist on the Normal tail. `warned` is the share of samples in which a "
+                "study's report would say that its P-values may be too small.",
             ),
         },
-        summary=_summary(table, control.iloc[0]),
-        warnings=_alarms(over[over["verdict"] == EXCEEDS], control.iloc[0]),
-        methods=_METHODS.format(alpha=ALPHA, alarm=_FALSE_ALARM, rows=rows, usually=_USUALLY),
+        summary=_summary(table, control),
+        warnings=_alarms(over, control),
+        methods=_METHODS.format(alpha=ALPHA, alarm=_FALSE_ALARM, rows=rows),
         facts={"alpha": ALPHA},
     )
 
@@ -102,23 +98,25 @@ def _families(table: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _summary(table: pd.DataFrame, control: pd.Series) -> list[str]:
-    holds, warned, exceeds = (int((table["verdict"] == verdict).sum()) for verdict in VERDICTS)
+def _summary(table: pd.DataFrame, control: pd.DataFrame) -> list[str]:
+    holds = int((table["verdict"] == HOLDS).sum())
+    rates = (f"{row.error_rate:.3f} ({row.setting})" for row in control.itertuples())
     return [
         f"In {holds:,} of {len(table):,} combinations of a procedure and a setting, the error rate "
         f"is no more than Monte Carlo error above α = {ALPHA:g}.",
-        f"It is higher in {warned:,} where a study's report warns of the Normal approximation, and "
-        f"in {exceeds or 'none'} where it does not.",
-        f"As a negative control, data with a bias of Γ = {control['gamma']:g} were analysed as if "
-        f"they had none. That gave an error rate of {control['error_rate']:.2f}.",
+        "The negative controls ignore a bias, or insist on the Normal tail where a study would not "
+        f"take it. Their error rates are {phrases.listing(rates)}.",
     ]
 
 
-def _alarms(unwarned: pd.DataFrame, control: pd.Series) -> list[str]:
+def _alarms(over: pd.DataFrame, control: pd.DataFrame) -> list[str]:
     alarms = []
-    if len(unwarned):
-        names = (f"{row.procedure} ({row.family}; {row.setting})" for row in unwarned.itertuples())
-        alarms.append(f"These exceed α with no warning in a study: {phrases.listing(names)}.")
-    if control["verdict"] == HOLDS:
-        alarms.append("The negative control was not caught, so this run shows nothing.")
+    if len(over):
+        names = (f"{row.procedure} ({row.family}; {row.setting})" for row in over.itertuples())
+        alarms.append(f"These exceed α: {phrases.listing(names)}.")
+    if missed := control["setting"][control["verdict"] == HOLDS].tolist():
+        alarms.append(
+            f"A negative control was not caught ({phrases.listing(missed)}), so this run is too "
+            "small to show that the other rows hold."
+        )
     return alarms

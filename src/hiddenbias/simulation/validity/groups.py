@@ -6,21 +6,16 @@ from itertools import product
 
 import numpy as np
 
-from hiddenbias.analyses.cautions import cautions
-from hiddenbias.analyses.comparisons import Basis
-from hiddenbias.analyses.subgroups.largest import Overlapping
-from hiddenbias.analyses.subgroups.largest_findings import normal_cautions
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.combining.combiners import CombinerLike
-from hiddenbias.sensitivity import Comparison, set_bound
-from hiddenbias.sensitivity.statistic import StatisticLike
+from hiddenbias.sensitivity import set_bound
 from hiddenbias.simulation.validity.bias import (
-    RESPONSES,
     biased_differences,
     biased_outcomes,
+    fixed_responses,
     layout,
 )
-from hiddenbias.simulation.validity.case import ALPHA, Case, Check, Warnings, paired
+from hiddenbias.simulation.validity.case import ALPHA, Case, Check, in_a_study
 from hiddenbias.subgroups import (
     group_bounds,
     group_tests,
@@ -60,36 +55,40 @@ def cases() -> Iterator[Case]:
         yield Case("trees", setting, gamma, pairs, partial(_trees, affected), every=15)
         run = partial(_submax_claims if affected else _submax, "heavy-tailed")
         yield Case("submax", f"pairs, {setting}", gamma, pairs, run, every=50 if affected else 4)
-    for responses, gamma in (("Normal", 2), ("skewed", 1)):
+    for responses, gamma, sets in (
+        ("Normal", 2, 80),
+        ("skewed", 1, 16),
+        ("skewed", 1, 80),
+        ("skewed", 1, 240),
+    ):
         run = partial(_submax_in_sets, responses)
-        yield Case("submax", f"1:3, {responses}, no effect", gamma, 80, run, every=5)
+        yield Case("submax", f"1:3, {responses}, no effect", gamma, sets, run, every=5)
 
 
 def _fixed(affected: int, case: Case, rng: np.random.Generator, n: int) -> dict[str, Check]:
     group = np.arange(case.sets) % _GROUPS
     differences = biased_differences("Normal", (n, case.sets), case.gamma, rng)
     differences += _EFFECT * (group < affected)
-    bounds, checks = group_bounds(differences, group), {}
-    warnings = _group_warnings(differences, np.broadcast_to(group, differences.shape))
+    bounds, checks = group_bounds(differences, group, in_a_study("wilcoxon", _GROUPS)), {}
     for name, combiner in _COMBINERS.items():
         tests = group_tests(bounds, case.gamma, combiner=combiner)
         p = tests.p_adjusted[:, affected:].min(axis=-1) if affected else tests.p_combined
-        checks[f"closed testing, {name}" if affected else name] = Check(p <= ALPHA, warnings)
+        checks[f"closed testing, {name}" if affected else name] = Check(p <= ALPHA)
     return checks
 
 
 def _fixed_in_sets(case: Case, rng: np.random.Generator, n: int) -> dict[str, Check]:
     treated, sets = layout([(1, 3)], case.sets // _GROUPS)
-    fixed = RESPONSES["skewed"](rng, (_GROUPS * n, len(sets)))
+    fixed = (
+        fixed_responses("skewed", (n, _GROUPS, len(sets)), rng)
+        .swapaxes(0, 1)
+        .reshape(-1, len(sets))
+    )
     outcomes = np.split(biased_outcomes(fixed, treated, sets, "huber", case.gamma, rng), _GROUPS)
-    bounds = {group: set_bound(y, treated, sets) for group, y in enumerate(outcomes)}
-
-    def warnings(at: int) -> list[str]:
-        within = {str(g): Comparison(y[at], treated, sets) for g, y in enumerate(outcomes)}
-        return cautions(within, combined=_GROUPS)
-
+    statistic = in_a_study("huber", _GROUPS)
+    bounds = {group: set_bound(y, treated, sets, statistic) for group, y in enumerate(outcomes)}
     errors = group_tests(bounds, case.gamma).p_combined <= ALPHA
-    return {"truncated_product(0.05)": Check(errors, warnings)}
+    return {"truncated_product(0.05)": Check(errors)}
 
 
 def _trees(affected: bool, case: Case, rng: np.random.Generator, n: int) -> dict[str, Check]:
@@ -114,13 +113,8 @@ def _trees(affected: bool, case: Case, rng: np.random.Generator, n: int) -> dict
     if affected:
         return {f"{name}, closed testing": check for name, check in checks.items()}
     for statistic in ("wilcoxon", "u"):
-        test = nested_groups(differences, by_size, statistic)
-
-        def warnings(at: int, statistic: str = statistic) -> list[str]:
-            sizes = np.bincount(by_size[at]).cumsum()
-            return _maximum_warnings(sizes, paired(differences[at], statistic))
-
-        checks[f"nested groups, {statistic}"] = Check(test.rejects(case.gamma, ALPHA), warnings)
+        test = nested_groups(differences, by_size, in_a_study(statistic))
+        checks[f"nested groups, {statistic}"] = Check(test.rejects(case.gamma, ALPHA))
     return checks
 
 
@@ -130,12 +124,12 @@ def _leaves(differences: Floats, leaf: Ints, has_effect: np.ndarray, gamma: floa
     # An empty group would count as a P-value of 1, so trees of one size are tested together.
     for count in np.unique(counts):
         rows = counts == count
-        bounds = group_bounds(differences[rows], leaf[rows])
+        bounds = group_bounds(differences[rows], leaf[rows], in_a_study("wilcoxon", count))
         tests = group_tests(bounds, gamma)
         true = np.stack([~(has_effect & (leaf == g))[rows].any(axis=-1) for g in bounds], -1)
         claimed = ((tests.p_adjusted <= ALPHA) & true).any(axis=-1)
         errors[rows] = claimed | (true.all(axis=-1) & (tests.p_combined <= ALPHA))
-    return Check(errors, _group_warnings(differences, leaf))
+    return Check(errors)
 
 
 def _submax(responses: str, case: Case, rng: np.random.Generator, n: int) -> dict[str, Check]:
@@ -143,9 +137,8 @@ def _submax(responses: str, case: Case, rng: np.random.Generator, n: int) -> dic
     differences = biased_differences(responses, (n, case.sets), case.gamma, rng)
     differences *= 1 + modifiers["b"]
     for name, (statistic, scale) in _SCORES.items():
-        test = pair_submax(differences, modifiers, statistic, scale=scale)
-        warnings = partial(_pair_submax_warnings, test.sizes, differences, statistic)
-        checks[name] = Check(test.rejects(case.gamma, ALPHA), warnings)
+        test = pair_submax(differences, modifiers, in_a_study(statistic), scale=scale)
+        checks[name] = Check(test.rejects(case.gamma, ALPHA))
     return checks
 
 
@@ -154,12 +147,11 @@ def _submax_claims(
 ) -> dict[str, Check]:
     modifiers, checks = _modifiers(case.sets), {}
     differences = biased_differences(responses, (n, case.sets), case.gamma, rng)
-    differences += 4 * _EFFECT * modifiers["a"]
+    differences = np.where(modifiers["a"], np.abs(differences) + 4 * _EFFECT, differences)
     for name, (statistic, scale) in _SCORES.items():
-        test = pair_submax(differences, modifiers, statistic, scale=scale)
+        test = pair_submax(differences, modifiers, in_a_study(statistic), scale=scale)
         p = test.p_adjusted(case.gamma)[:, test.comparisons.index(("a", 0))]
-        warnings = partial(_pair_submax_warnings, test.sizes, differences, statistic)
-        checks[f"closed testing, {name}"] = Check(p <= ALPHA, warnings)
+        checks[f"closed testing, {name}"] = Check(p <= ALPHA)
     return checks
 
 
@@ -168,42 +160,13 @@ def _submax_in_sets(
 ) -> dict[str, Check]:
     treated, sets = layout([(1, 3)], case.sets)
     modifiers = {name: levels[sets] for name, levels in _modifiers(case.sets).items()}
-    fixed, checks = RESPONSES[responses](rng, (n, len(sets))), {}
+    fixed, checks = fixed_responses(responses, (n, len(sets)), rng), {}
     for name, (statistic, scale) in _SCORES.items():
         outcome = biased_outcomes(fixed, treated, sets, statistic, case.gamma, rng)
-        test = set_submax(outcome, treated, sets, modifiers, statistic, scale=scale)
-        warnings = partial(_set_submax_warnings, test.sizes, outcome, treated, sets, statistic)
-        checks[name] = Check(test.rejects(case.gamma, ALPHA), warnings)
+        test = set_submax(outcome, treated, sets, modifiers, in_a_study(statistic), scale=scale)
+        checks[name] = Check(test.rejects(case.gamma, ALPHA))
     return checks
 
 
 def _modifiers(sets: int) -> dict[str, Ints]:
     return {"a": np.arange(sets) % 2, "b": np.arange(sets) // 2 % 2}
-
-
-def _group_warnings(differences: Floats, group: Ints) -> Warnings:
-    return lambda at: cautions(
-        {str(g): paired(differences[at, group[at] == g], "wilcoxon") for g in np.unique(group[at])}
-    )
-
-
-def _pair_submax_warnings(
-    sizes: Ints, differences: Floats, statistic: StatisticLike, at: int
-) -> list[str]:
-    return _maximum_warnings(sizes, paired(differences[at], statistic))
-
-
-def _set_submax_warnings(
-    sizes: Ints,
-    outcome: Floats,
-    treated: np.ndarray,
-    sets: Ints,
-    statistic: StatisticLike,
-    at: int,
-) -> list[str]:
-    return _maximum_warnings(sizes, Comparison(outcome[at], treated, sets, statistic))
-
-
-def _maximum_warnings(sizes: Ints, pooled: Comparison) -> list[str]:
-    labels = [str(number) for number in range(len(sizes))]
-    return normal_cautions([Overlapping("outcome", labels, sizes.tolist(), Basis.of(pooled))])
