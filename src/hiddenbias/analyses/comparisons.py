@@ -56,6 +56,14 @@ def comparison(sample: Sample, outcome: str, settings: Scoring, **options: Any) 
         return Comparison(values, sample.treated, sample.sets, covariates=covariates, **options)
 
 
+def check_shift(sample: Sample, outcome: str, effect: str) -> None:
+    """Refuse a Tobit effect on an outcome with negative values."""
+    if effect == "tobit" and (sample.values[outcome] < 0).any():
+        raise InputError(
+            "A Tobit effect is for outcomes that are never negative. Use `effect: additive`."
+        )
+
+
 @contextmanager
 def about(outcome: str) -> Iterator[None]:
     """Name `outcome` in any `InputError` raised inside."""

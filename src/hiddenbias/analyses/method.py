@@ -4,10 +4,11 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from hiddenbias.analyses.sample import Sample, WrittenPlan
-from hiddenbias.analyses.splitting import Split, SplitRule, split_sample
+from hiddenbias.analyses.sample import Layout, Sample, WrittenPlan
+from hiddenbias.analyses.splitting import GivenSplit, Split, SplitRule, split_sample
 from hiddenbias.cohort.conditions import Condition
-from hiddenbias.sensitivity.statistic import StatisticLike
+from hiddenbias.errors import InputError
+from hiddenbias.sensitivity.statistic import StatisticLike, suitable
 from hiddenbias.settings import Alternative
 
 
@@ -24,6 +25,14 @@ class Analysis(ABC):
     where: Condition | None = None
     compare: list[object] | None = None
 
+    def check(self, sample: Sample, layout: Layout | None) -> None:  # noqa: B027
+        """Raise `InputError` for whatever is known to stop `run`, and compute nothing slow.
+
+        `hiddenbias check` calls this with the `layout` that the design will give. Unless the sets
+        are given, `sample` then has no `design`, and all who could be matched form one set. Before
+        `run` it is called with the true sample and no layout, which the tests find for themselves.
+        """
+
     @abstractmethod
     def run(self, sample: Sample) -> Any:
         """A frozen dataclass of numbers and frames, with no sentence, that `store` can keep."""
@@ -36,6 +45,20 @@ class Scoring(Analysis):
     ties: Literal["tolerant", "raw"]
     statistic: StatisticLike | None = None
     adjust: list[str] = field(default_factory=list)
+
+    def check(self, sample: Sample, layout: Layout | None) -> None:
+        """Also refuse a statistic that does not suit the layout, or some outcome."""
+        super().check(sample, layout)
+        for statistic, where in self.statistics_in(layout) if layout else []:
+            for name, outcome in sample.outcomes.items():
+                try:
+                    suitable(statistic, where, "measurement" if self.adjust else outcome.kind)
+                except InputError as error:
+                    raise InputError(f"Outcome {name!r}: {error}") from None
+
+    def statistics_in(self, layout: Layout) -> list[tuple[StatisticLike | None, Layout]]:
+        """Each statistic that is used on a sample with this `layout`, and what it is used on."""
+        return [(self.statistic, layout)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +73,14 @@ class Planning(Analysis):
     """An analysis that plans on one part of a split sample, and finds the plans in `run`'s."""
 
     split: SplitRule
+
+    def check(self, sample: Sample, layout: Layout | None) -> None:
+        """Also try the split, or read its list of sets if there are none yet."""
+        super().check(sample, layout)
+        if sample.design:
+            self.divide(sample)
+        elif isinstance(self.split, GivenSplit):
+            self.split.numbers()
 
     def divide(self, sample: Sample) -> Split:
         """The two parts of `sample`; the same on every call."""

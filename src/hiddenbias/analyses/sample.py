@@ -1,18 +1,20 @@
 """What an analysis sees: the matched units with their outcomes."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.cohort.outcomes import Outcome
-from hiddenbias.designs.method import Sets
+from hiddenbias.designs.method import Design, Sets
 from hiddenbias.errors import InputError
 
 _FRAMES = ("matched", "values", "columns")
 
+# Sets of two; larger sets with one treated unit or one control; and all others.
+Layout = Literal["pairs", "sets", "strata"]
 # What one part of a sample decided, as its YAML file holds it.
 WrittenPlan = dict[str, Any]
 
@@ -33,6 +35,8 @@ class Sample:
     columns: pd.DataFrame
     design: Sets | None = None
     plans: dict[int, WrittenPlan] = field(default_factory=dict)
+    # In place of `design`, when a study is checked before it is matched.
+    intended: Design | None = None
 
     @property
     def groups(self) -> list[str]:
@@ -67,11 +71,7 @@ class Sample:
 
     def differences(self, outcome: str) -> Floats:
         """Treated minus control in each pair, in the order of the sets."""
-        if not self.is_paired:
-            raise InputError(
-                "This method needs matched pairs, and some sets are larger. "
-                "Match with `controls: 1`, or choose a method for matched sets."
-            )
+        require_pairs("pairs" if self.is_paired else "sets")
         values = self.values[outcome].to_numpy()
         return values[0::2] - values[1::2]
 
@@ -102,3 +102,12 @@ class Sample:
     def part(self, number: int) -> "Sample":
         """One part of a split sample, and no trace of the other."""
         return replace(self.where(self.matched["part"] == number), design=None, plans={})
+
+
+def require_pairs(layout: Layout | None) -> None:
+    """Refuse a layout that is known to have larger sets."""
+    if layout not in (None, "pairs"):
+        raise InputError(
+            "This method needs matched pairs, and some sets are larger. "
+            "Match with `controls: 1`, or choose a method for matched sets."
+        )

@@ -35,6 +35,10 @@ class GivenSplit:
     method: Literal["given"]
     sets: list[int] | str
 
+    def numbers(self) -> list[int]:
+        """The sets of part 1."""
+        return self.sets if isinstance(self.sets, list) else _read_numbers(Path(self.sets))
+
 
 @dataclass(frozen=True, kw_only=True)
 class CovariateSplit:
@@ -130,7 +134,7 @@ def _by_cluster(
 
 
 def _as_given(matched: pd.DataFrame, rule: GivenSplit) -> Split:
-    listed = rule.sets if isinstance(rule.sets, list) else _read_numbers(Path(rule.sets))
+    listed = rule.numbers()
     absent = sorted(set(listed) - set(matched["set"]))
     return Split(rule, _parts(matched["set"].isin(listed)), absent_sets=absent)
 

@@ -8,6 +8,7 @@ import pandas as pd
 from hiddenbias.cohort.units import Units
 from hiddenbias.designs.distance import DistanceDesign, DistanceFit, build_distance
 from hiddenbias.designs.method import SearchedDesign, Sets
+from hiddenbias.errors import InputError
 from hiddenbias.matching import (
     make_blocks,
     within_block_distance,
@@ -33,6 +34,16 @@ class Blocking(SearchedDesign, DistanceDesign):
 
     size: int
     starts: int
+
+    def foresee(self, units: Units) -> list[int] | None:
+        """Blocks of two compare pairs, and larger ones may have any mixture."""
+        build_distance(units, self)
+        if self.size > len(units.group):
+            raise InputError(
+                f"Blocks of {self.size:,} cannot be made from {len(units.group):,} units. "
+                "Choose a smaller `size`."
+            )
+        return [self.size // 2, *[self.size - self.size // 2] * max(len(units.groups) - 1, 1)]
 
     def search(self, units: Units, job: int) -> pd.DataFrame:
         """This job's blockings, as `start`, `row`, `set` and the start's `distance`."""

@@ -44,12 +44,22 @@ class Cardinality(Design):
     covariates: list[str] = field(default_factory=list)
     exact: list[str] = field(default_factory=list)
 
-    def build(self, units: Units, searched: Sequence[pd.DataFrame]) -> CardinalitySets:
-        """The largest balanced sample, paired exactly on the basic covariates where it can be."""
+    def foresee(self, units: Units) -> list[int] | None:
+        """Pairs."""
         if len(units.groups) != 2:
             raise InputError("Cardinality matching needs two groups. Use `method: multigroup`.")
         if not (self.basic or self.covariates or self.exact):
             raise InputError("The design has nothing to balance. List `basic:` or `covariates:`.")
+        if self.basic and self.strength > len(self.basic):
+            raise InputError(
+                f"`strength` is {self.strength}; it must lie between 1 and the number of `basic` "
+                f"covariates, {len(self.basic)}."
+            )
+        return [1, 1]
+
+    def build(self, units: Units, searched: Sequence[pd.DataFrame]) -> CardinalitySets:
+        """The largest balanced sample, paired exactly on the basic covariates where it can be."""
+        self.foresee(units)
         treated = (units.group == units.groups[0]).to_numpy()
         found = cardinality_match(
             treated,

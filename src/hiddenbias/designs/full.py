@@ -28,6 +28,12 @@ class Full(FlowDesign):
     max_controls: int | None = None
     max_treated: int | None = None
 
+    def foresee(self, units: Units) -> list[int] | None:
+        """Sets of several, unless both limits are 1."""
+        self.arguments(units)
+        build_distance(units, self)
+        return [1, 1 if self.max_controls == self.max_treated == 1 else 2]
+
     def build(self, units: Units, searched: Sequence[pd.DataFrame]) -> FullSets:
         """The full match of least total distance that meets the settings."""
         arguments = self.arguments(units)

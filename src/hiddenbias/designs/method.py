@@ -37,6 +37,13 @@ class Design(ABC):
     method: str
     seed: int
 
+    def foresee(self, units: Units) -> list[int] | None:
+        """How many units of each group the larger sets will have, if that can be told.
+
+        This raises `InputError` for whatever is known to stop `build`, without matching.
+        """
+        return None
+
     @abstractmethod
     def build(self, units: Units, searched: Sequence[pd.DataFrame]) -> Sets:
         """The sets. `searched` has the result of each job of a `SearchedDesign`."""

@@ -13,6 +13,7 @@ from hiddenbias.matching import (
     multigroup_match,
 )
 from hiddenbias.matching.flows import Solver
+from hiddenbias.matching.multigroup import checked_ratio
 from hiddenbias.seeds import stream
 
 
@@ -35,6 +36,11 @@ class Multigroup(DistanceDesign):
     improve: bool
     solver: Solver
     ratio: list[int] | None = None
+
+    def foresee(self, units: Units) -> list[int] | None:
+        """The `ratio`."""
+        build_distance(units, self)
+        return checked_ratio(pd.Categorical(units.group), self.ratio, len(units.group)).tolist()
 
     def build(self, units: Units, searched: Sequence[pd.DataFrame]) -> MultigroupSets:
         """Sets by the approximation algorithm, with a bound on how far they are from the best."""

@@ -14,6 +14,8 @@ from hiddenbias.matching import (
     match,
 )
 from hiddenbias.matching.covariates import category_codes
+from hiddenbias.matching.infeasible import check_counts
+from hiddenbias.matching.problem import Problem
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,15 +52,27 @@ class Optimal(FlowDesign):
     def ratio(self) -> Ratio:
         """`controls`, spelt out."""
         controls = self.controls
-        return controls if isinstance(controls, Ratio) else Ratio(min=controls, max=controls)
-
-    def build(self, units: Units, searched: Sequence[pd.DataFrame]) -> OptimalSets:
-        """The match of least total distance that meets the settings."""
-        arguments, ratio = self.arguments(units), self.ratio
+        ratio = controls if isinstance(controls, Ratio) else Ratio(min=controls, max=controls)
         if not ratio.min <= (ratio.mean or ratio.min) <= ratio.max:
             raise InputError(
                 "Under `controls:`, `min` cannot exceed `max`, and `mean` lies between them."
             )
+        return ratio
+
+    def foresee(self, units: Units) -> list[int] | None:
+        """One treated unit, and as many controls as there are to be had."""
+        arguments, ratio = self.arguments(units), self.ratio
+        problem = Problem.checked(build_distance(units, self)[0], pool=None, **arguments)
+        spare = len(problem.cols) - len(problem.rows)
+        if ratio.min < ratio.max and self.fine_balance:
+            raise InputError("Fine balance needs the same number of controls in every set.")
+        if not self.partial:
+            check_counts(problem.swap() if ratio.max == 1 and spare < 0 else problem, ratio.min)
+        return [1, ratio.max if spare > 0 and ratio.mean != 1 else ratio.min]
+
+    def build(self, units: Units, searched: Sequence[pd.DataFrame]) -> OptimalSets:
+        """The match of least total distance that meets the settings."""
+        arguments, ratio = self.arguments(units), self.ratio
         asked = None if ratio.mean is None else round(ratio.mean * int(arguments["treated"].sum()))
         distance, fit = build_distance(units, self)
         balanced = units.columns[self.fine_balance]

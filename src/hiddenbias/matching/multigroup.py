@@ -155,7 +155,7 @@ def multigroup_match(
     (array([ 1, -1,  1, -1,  1]), 3.98, 2)
     """
     groups = pd.Categorical(group)
-    wanted = _checked_ratio(groups, ratio, len(distance))
+    wanted = checked_ratio(groups, ratio, len(distance))
     strata = unit_labels("exact", exact, len(groups))
     stratum = category_codes(strata)
     level = category_codes(unit_labels("fine_balance", fine_balance, len(groups)))
@@ -205,7 +205,8 @@ def _numbered(labels: Ints) -> Ints:
     return numbers
 
 
-def _checked_ratio(groups: pd.Categorical, ratio: Sequence[int] | None, size: int) -> Ints:
+def checked_ratio(groups: pd.Categorical, ratio: Sequence[int] | None, size: int) -> Ints:
+    """The units that a set takes from each of the `groups`, if `ratio` is sound."""
     sizes = groups.value_counts()
     if len(groups) != size or groups.isna().any() or len(sizes) < 2 or not sizes.all():
         raise InputError("Every unit needs a group, and each of two or more groups needs a unit.")

@@ -12,12 +12,14 @@ from hiddenbias import phrases
 from hiddenbias.analyses.selection import chosen_outcomes, named_groups
 from hiddenbias.cohort.cohort import Cohort, build_cohort
 from hiddenbias.cohort.conditions import holds
+from hiddenbias.config.methods import as_method
 from hiddenbias.config.study import Study, marked_in
 from hiddenbias.datasets.loading import load_source
 from hiddenbias.datasets.registry import Registry
 from hiddenbias.errors import InputError
 from hiddenbias.studies.paths import study_paths
-from hiddenbias.studies.stages import study_jobs
+from hiddenbias.studies.prospects import Prospect
+from hiddenbias.studies.stages import Job, study_jobs
 
 
 @dataclass
@@ -43,8 +45,7 @@ class Checked:
 def check_study(study: Study, registry: Registry) -> Checked:
     """Read the study's data and try every column, label and file that it names."""
     checked, place = Checked(), f"studies.{study.name}"
-    paths = study_paths(study.name)
-    jobs = {job.stage: job for job in study_jobs(study, registry, paths)}
+    jobs = {job.stage: job for job in study_jobs(study, registry, study_paths(study.name))}
     for source in jobs["match"].settings["sources"]:
         with checked.trying(f"{place}.design"):
             load_source(*source)
@@ -60,18 +61,35 @@ def check_study(study: Study, registry: Registry) -> Checked:
         )
         checked.notes += [f"Warning: {line}" for line in cohort.warnings]
         _check_covariates(cohort, study, checked, place)
-        # Given sets cost little to lay out. After another fault they would only repeat it.
-        given = study.design["method"] == "given" and study.design.keys() & {"sets", "pairs"}
-        if given and not checked.problems:
+        design = None
+        # After another fault, the design would only repeat it.
+        if not checked.problems:
             with checked.trying(f"{place}.design"):
-                made: dict[Path, Any] = {paths.cohort: cohort}
-                for stage in ("blind", "match", "balance"):
-                    made |= jobs[stage].run(made.__getitem__)
-                found = made[paths.design]
-                checked.notes += [*found.summary[:1], *found.warnings[len(cohort.warnings) :]]
+                design = _design(cohort, study, jobs, checked)
         _check_outcomes(cohort, study, checked, place)
+        sound = not checked.problems
         _check_analyses(cohort, study, checked, place)
+        for name in study.analyses if sound else []:
+            here = f"{place}.analyses.{name}"
+            if design and not any(line.startswith(f"{here}:") for line in checked.problems):
+                with checked.trying(here):
+                    design.check(cohort, study, name)
     return checked
+
+
+def _design(cohort: Cohort, study: Study, jobs: dict[str, Job], checked: Checked) -> Prospect:
+    paths = study_paths(study.name)
+    made: dict[Path, Any] = {paths.cohort: cohort}
+    made |= jobs["blind"].run(made.__getitem__)
+    if study.design["method"] != "given":
+        return Prospect.before(as_method("designs", study.design), made[paths.units])
+    # Given sets cost little to lay out.
+    for stage in ("match", "balance"):
+        made |= jobs[stage].run(made.__getitem__)
+    if study.design.keys() & {"sets", "pairs"}:
+        found = made[paths.design]
+        checked.notes += [*found.summary[:1], *found.warnings[len(cohort.warnings) :]]
+    return Prospect(made[paths.sets])
 
 
 def _cohort(table: pd.DataFrame, study: Study, checked: Checked, place: str) -> Cohort:

@@ -14,7 +14,7 @@ from hiddenbias.analyses.evidence.declaring import (
     three_marks,
 )
 from hiddenbias.analyses.evidence.result import FactorResult, joint_analysis
-from hiddenbias.analyses.sample import Sample
+from hiddenbias.analyses.sample import Layout, Sample
 from hiddenbias.errors import InputError
 from hiddenbias.evidence import (
     case_control_factors,
@@ -58,14 +58,23 @@ class CaseControl(FactorAnalysis):
     # Not a setting: two values leave no doubt about what is tied.
     ties: Literal["tolerant"] = "tolerant"
 
-    def run(self, sample: Sample) -> CaseControlResult:
-        """The joint analysis of each exposure."""
-        narrow, marginal, control = three_marks(sample, "narrow cases, marginal cases and controls")
+    @property
+    def names(self) -> list[str]:
+        """The factors' names."""
+        return ["narrow", "broad"]
+
+    def check(self, sample: Sample, layout: Layout | None) -> None:
+        """Also refuse an exposure that is graded."""
+        super().check(sample, layout)
         if graded := [name for name, one in sample.outcomes.items() if not one.is_event]:
             raise InputError(
                 f"An exposure must take two values, unlike {listing(graded)}. Derive one that "
                 "does, with `when:`, and list it under `outcomes:`."
             )
+
+    def run(self, sample: Sample) -> CaseControlResult:
+        """The joint analysis of each exposure."""
+        narrow, marginal, control = three_marks(sample, "narrow cases, marginal cases and controls")
         statistic = self.statistic or "mantel_haenszel"
         factors = case_control_factors(narrow, marginal, control, sample.sets, statistic=statistic)
         declared = Declared(list(factors), [side_by_side(sample, factor) for factor in factors])

@@ -1,5 +1,6 @@
 """From a sample and an analysis's settings to evidence factors and their tests."""
 
+from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -7,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from hiddenbias.analyses.method import Scoring, Testing
-from hiddenbias.analyses.sample import Sample
+from hiddenbias.analyses.sample import Layout, Sample
 from hiddenbias.arrays import Bools, Floats
 from hiddenbias.cohort.conditions import Condition, holds, unknown
-from hiddenbias.errors import InputError
+from hiddenbias.combining import combine
+from hiddenbias.errors import InputError, suggest
 from hiddenbias.evidence import Factor
 from hiddenbias.evidence.effects import EffectTests
 from hiddenbias.phrases import listing
@@ -33,6 +35,26 @@ class FactorAnalysis(Testing):
     def effects(self) -> list[float]:
         """The effects to test. Without a named treatment, only none at all can be."""
         return [0]
+
+    @property
+    @abstractmethod
+    def names(self) -> list[str]:
+        """The factors' names."""
+
+    def check(self, sample: Sample, layout: Layout | None) -> None:
+        """Also refuse names, weights and effects that do not fit the factors or the outcomes."""
+        super().check(sample, layout)
+        for name in self.factor_gamma.keys() - set(self.names):
+            raise InputError(
+                f"`factor_gamma` names no factor {name!r}. {suggest(name, self.names)}"
+            )
+        for combiner in [self.combiner, *self.also_combine]:
+            combine(np.ones(len(self.names)), combiner)  # Counts the weights.
+        events = [name for name, outcome in sample.outcomes.items() if outcome.is_event]
+        if layout and events and any(self.effects):
+            raise InputError(
+                f"A binary outcome ({listing(events)}) cannot be shifted by an effect. Test only 0."
+            )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,7 +12,7 @@ from hiddenbias.analyses.evidence.declaring import (
     side_by_side,
 )
 from hiddenbias.analyses.evidence.result import FactorResult, joint_analysis
-from hiddenbias.analyses.sample import Sample
+from hiddenbias.analyses.sample import Layout, Sample
 from hiddenbias.cohort.conditions import Condition, describe
 from hiddenbias.evidence import (
     assignment_order,
@@ -37,9 +37,22 @@ class ElaborateTheory(FactorAnalysis):
     steps: dict[str, Condition]
     step_statistic: StatisticLike | None = None
 
+    @property
+    def names(self) -> list[str]:
+        """The factors' names."""
+        return [_FIRST, *self.steps]
+
+    def check(self, sample: Sample, layout: Layout | None) -> None:
+        """Also refuse a step with a name that is taken."""
+        super().check(sample, layout)
+        check_names(list(self.steps), _FIRST)
+
+    def statistics_in(self, layout: Layout) -> list[tuple[StatisticLike | None, Layout]]:
+        """Steps compare across the sets."""
+        return [(self.statistic, layout), (self.step_statistic, "strata")]
+
     def run(self, sample: Sample) -> TheoryResult:
         """The joint analysis of the predictions."""
-        check_names(list(self.steps), _FIRST)
         taken = {name: indicator(step, sample.columns) for name, step in self.steps.items()}
         statistics = [self.statistic, *[self.step_statistic] * len(taken)]
         factors = nested_factors(

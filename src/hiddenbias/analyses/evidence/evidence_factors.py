@@ -13,8 +13,9 @@ from hiddenbias.analyses.evidence.declaring import (
     within_sets,
 )
 from hiddenbias.analyses.evidence.result import FactorResult, joint_analysis
-from hiddenbias.analyses.sample import Sample
+from hiddenbias.analyses.sample import Layout, Sample
 from hiddenbias.cohort.conditions import Condition, describe
+from hiddenbias.errors import InputError
 from hiddenbias.evidence import (
     Factor,
     assignment_order,
@@ -55,9 +56,30 @@ class EvidenceFactors(DosedAnalysis):
     factors: dict[str, Contrast]
     treatment: Condition | None = None
 
+    @property
+    def names(self) -> list[str]:
+        """The factors' names."""
+        return list(self.factors)
+
+    def check(self, sample: Sample, layout: Layout | None) -> None:
+        """Also refuse what needs a treatment without one, and factors that are not nested."""
+        super().check(sample, layout)
+        check_names(list(self.factors))
+        if any(self.effects) and not self.treatment:
+            raise InputError("To test an effect other than 0, name the `treatment:`.")
+        # Factors that follow the sets can be judged only once there are sets.
+        if layout and (sample.design or not any(own.matched for own in self.factors.values())):
+            assignment_order([_factor(sample, *item)[0] for item in self.factors.items()])
+
+    def statistics_in(self, layout: Layout) -> list[tuple[StatisticLike | None, Layout]]:
+        """A part of each set may be a pair; whatever spans the sets is not."""
+        return [
+            (own.statistic, "pairs" if own.matched or own.within else "strata")
+            for own in self.factors.values()
+        ]
+
     def run(self, sample: Sample) -> DeclaredResult:
         """The joint analysis, unless the comparisons are not nested as evidence factors must be."""
-        check_names(list(self.factors))
         factors, unplaced = [], {}
         for name, own in self.factors.items():
             factor, unplaced[name] = _factor(sample, name, own)

@@ -11,7 +11,6 @@ import pandas as pd
 from hiddenbias.analyses.evidence.declaring import JOINT, CombinerSetting, FactorAnalysis
 from hiddenbias.arrays import Floats
 from hiddenbias.combining import Combiner, partial_conjunction
-from hiddenbias.errors import InputError, suggest
 from hiddenbias.evidence import attribution, joint_evidence, retention_border
 from hiddenbias.sensitivity import Bound
 from hiddenbias.sensitivity.bound import normal_deviate
@@ -108,10 +107,6 @@ class Evidence:
     def own_gammas(self) -> list[Floats]:
         """Each factor's values of Γ, in order."""
         given = self.settings.factor_gamma
-        for name in given.keys() - set(self.names):
-            raise InputError(
-                f"`factor_gamma` names no factor {name!r}. {suggest(name, self.names)}"
-            )
         return [np.unique(given.get(name, self._gammas)).astype(float) for name in self.names]
 
     @property

@@ -16,7 +16,7 @@ from hiddenbias.analyses.evidence.declaring import (
     within_sets,
 )
 from hiddenbias.analyses.evidence.result import FactorResult, joint_analysis
-from hiddenbias.analyses.sample import Sample
+from hiddenbias.analyses.sample import Layout, Sample
 from hiddenbias.cohort.conditions import Condition, comparisons, describe
 from hiddenbias.errors import InputError
 from hiddenbias.evidence import (
@@ -56,9 +56,18 @@ class Reinforced(DosedAnalysis):
     treatment: Condition
     intervals: list[float]
 
+    @property
+    def names(self) -> list[str]:
+        """The factors' names."""
+        return [*self.instruments, _DIRECT]
+
+    def check(self, sample: Sample, layout: Layout | None) -> None:
+        """Also refuse an instrument with a name that is taken."""
+        super().check(sample, layout)
+        check_names(list(self.instruments), _DIRECT)
+
     def run(self, sample: Sample) -> ReinforcedResult:
         """The joint analysis, among the units whose every step is known."""
-        check_names(list(self.instruments), _DIRECT)
         conditions = self.instruments | {_DIRECT: self.treatment}
         marks = {name: indicator(one, sample.columns) for name, one in conditions.items()}
         steps = pd.DataFrame(marks, sample.columns.index)

@@ -23,6 +23,11 @@ class ThreeGroups(FactorAnalysis):
 
     apart: Literal["lowest", "highest"]
 
+    @property
+    def names(self) -> list[str]:
+        """The factors' names."""
+        return ["within", "pooled"]
+
     def run(self, sample: Sample) -> FactorResult:
         """The joint analysis of the two comparisons."""
         high, middle, low = three_marks(sample, "the most exposed, the less and the least")

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from hiddenbias.analyses.comparisons import about, comparison
 from hiddenbias.analyses.method import Scoring, Testing
-from hiddenbias.analyses.sample import Sample
+from hiddenbias.analyses.sample import Layout, Sample
 from hiddenbias.arrays import Floats
 from hiddenbias.planning.plans import TAILS, by_label
 from hiddenbias.sensitivity import Bound, Comparison
@@ -54,6 +54,10 @@ class Choosing(Testing):
     def candidates(self) -> Mapping[str, StatisticLike | None]:
         """The statistics by label. None is each outcome's default."""
         return by_label(self.statistics) or {"default": None}
+
+    def statistics_in(self, layout: Layout) -> list[tuple[StatisticLike | None, Layout]]:
+        """Every candidate."""
+        return [(statistic, layout) for statistic in self.candidates.values()]
 
     def scored(self, sample: Sample, level: float) -> list[Scored]:
         """The bounds of each candidate, as in `score_outcomes`."""

@@ -9,7 +9,7 @@ from scipy import special
 from hiddenbias.analyses.comparisons import Basis, bases, gamma_grid
 from hiddenbias.analyses.many_outcomes.candidates import Scored, score_outcomes
 from hiddenbias.analyses.method import Testing
-from hiddenbias.analyses.sample import Sample
+from hiddenbias.analyses.sample import Layout, Sample
 from hiddenbias.arrays import Floats
 from hiddenbias.combining import Combiner, closed_testing, combine, partial_conjunction
 from hiddenbias.combining.combiners import CombinerLike
@@ -44,8 +44,9 @@ class Combine(Testing):
     combiner: CombinerLike
     independent: bool
 
-    def run(self, sample: Sample) -> CombineResult:
-        """Combine the outcomes' bounds at each Γ."""
+    def check(self, sample: Sample, layout: Layout | None) -> None:
+        """Also refuse a lone outcome, and a combiner that these outcomes do not allow."""
+        super().check(sample, layout)
         combiner = Combiner.parse(self.combiner)
         if combiner.assumes_independence and not self.independent:
             raise InputError(
@@ -53,11 +54,16 @@ class Combine(Testing):
                 "give too small a P-value. Use `combiner: bonferroni` or, if the outcomes are "
                 "known to be independent, add `independent: true`."
             )
-        outcomes, gammas = list(sample.outcomes), np.unique(self.gamma).astype(float)
-        if len(outcomes) < 2:
+        if len(sample.outcomes) < 2:
             raise InputError(
                 "Combining needs two or more outcomes. For one, use `method: sensitivity`."
             )
+        combine(np.ones(len(sample.outcomes)), combiner)  # Counts the weights.
+
+    def run(self, sample: Sample) -> CombineResult:
+        """Combine the outcomes' bounds at each Γ."""
+        combiner = Combiner.parse(self.combiner)
+        outcomes, gammas = list(sample.outcomes), np.unique(self.gamma).astype(float)
         scored = score_outcomes(sample, self, self.alpha / len(outcomes))
         p = self._bounds(scored, gammas)
         value = largest_rejecting_gamma(

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from hiddenbias import phrases
-from hiddenbias.analyses.comparisons import Basis, about, bases, comparison
+from hiddenbias.analyses.comparisons import Basis, about, bases, check_shift, comparison
 from hiddenbias.analyses.method import Scoring
-from hiddenbias.analyses.sample import Sample
-from hiddenbias.cohort.outcomes import Outcome
+from hiddenbias.analyses.sample import Layout, Sample
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.sensitivity import Comparison
 
@@ -38,6 +37,18 @@ class Equivalence(Scoring):
     margin: float | dict[str, float]
     effect: Literal["additive", "tobit"]
 
+    def check(self, sample: Sample, layout: Layout | None) -> None:
+        """Also refuse an outcome that has no margin, or cannot be shifted by one."""
+        super().check(sample, layout)
+        for name in _margins(list(sample.outcomes), self.margin):
+            with about(name):
+                check_shift(sample, name, self.effect)
+                if sample.outcomes[name].is_event:
+                    raise InputError(
+                        "a binary outcome cannot be shifted by a margin. Use "
+                        "`method: sensitivity`, and read the confidence interval of the odds ratio."
+                    )
+
     def run(self, sample: Sample) -> EquivalenceResult:
         """Test each outcome on its own."""
         margins = _margins(list(sample.outcomes), self.margin)
@@ -45,7 +56,7 @@ class Equivalence(Scoring):
         tables, values = [], {}
         for name, one in compared.items():
             with about(name):
-                rows, values[name] = _test(sample.outcomes[name], one, margins[name], self.gamma)
+                rows, values[name] = _test(one, margins[name], self.gamma)
             tables.append(rows.assign(outcome=name)[["outcome", *rows]])
         table = pd.concat(tables, ignore_index=True)
         return EquivalenceResult(self, table, margins, values, bases(compared))
@@ -67,14 +78,7 @@ def _margins(outcomes: list[str], margin: float | dict[str, float]) -> dict[str,
     return {name: margin[name] for name in outcomes}
 
 
-def _test(
-    outcome: Outcome, comparison: Comparison, margin: float, gamma: list[float]
-) -> tuple[pd.DataFrame, float]:
-    if outcome.is_event:
-        raise InputError(
-            "a binary outcome cannot be shifted by a margin. Use `method: sensitivity`, and read "
-            "the confidence interval of the odds ratio."
-        )
+def _test(comparison: Comparison, margin: float, gamma: list[float]) -> tuple[pd.DataFrame, float]:
     unbiased = comparison.intervals(1.0, 2 * comparison.alpha)
     if comparison.contrasts and unbiased.ci_low == unbiased.ci_high == 0:
         raise InputError(

@@ -6,13 +6,15 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from hiddenbias.analyses.comparisons import Basis, about, bases, comparison, gamma_grid
+from hiddenbias.analyses.comparisons import Basis, about, bases, check_shift, comparison, gamma_grid
 from hiddenbias.analyses.method import Testing
-from hiddenbias.analyses.sample import Sample
+from hiddenbias.analyses.sample import Layout, Sample
+from hiddenbias.errors import InputError
 from hiddenbias.findings.boxes import tukey_box
 from hiddenbias.sensitivity import Bound, Comparison
 from hiddenbias.sensitivity.counts import CountBound
 from hiddenbias.sensitivity.sets import SetBound
+from hiddenbias.sensitivity.statistic import suitable
 
 _CURVE_POINTS = 25
 _FEWEST_FOR_A_BOX = 5
@@ -61,6 +63,19 @@ class Sensitivity(Testing):
 
     null_effect: float
     effect: Literal["additive", "tobit"]
+
+    def check(self, sample: Sample, layout: Layout | None) -> None:
+        """Also refuse an effect that an outcome cannot have."""
+        super().check(sample, layout)
+        for name, outcome in sample.outcomes.items() if layout else []:
+            with about(name):
+                check_shift(sample, name, self.effect)
+                counted = suitable(self.statistic, "pairs", outcome.kind).definition.counts
+                if self.null_effect and counted and not self.adjust:
+                    raise InputError(
+                        "A binary outcome cannot be shifted by an effect. Remove `null_effect`, "
+                        "and read the confidence interval of the odds ratio."
+                    )
 
     def run(self, sample: Sample) -> SensitivityResult:
         """Test each outcome on its own."""

@@ -89,10 +89,7 @@ def crossed(sample: Sample, modifiers: list[str]) -> Grouping:
     if not cells.ngroups:
         raise InputError(f"No matched set agrees on all of {phrases.listing(modifiers)}. {_REMEDY}")
     refuse_too_many(cells.ngroups)
-    labels = [
-        ", ".join(map(level_label, modifiers, levels))
-        for levels in cells.size().index.to_frame().itertuples(index=False)
-    ]
+    labels = _labels(modifiers, cells.size().index)
     group = cells.ngroup().reindex(shared.index, fill_value=NO_GROUP).to_numpy()
     return Grouping(sample, group, labels, Unplaced.of(shared))
 
@@ -103,6 +100,26 @@ def matched_levels(sample: Sample, modifiers: list[str]) -> pd.DataFrame:
     for name in shared.columns[shared.isna().all()]:
         raise InputError(f"No matched set agrees on {name!r}. {_REMEDY}")
     return shared
+
+
+def possible_groups(sample: Sample, modifiers: list[str]) -> int:
+    """How many groups `crossed` gives; before matching, only those that are certain."""
+    if sample.design:
+        return len(crossed(sample, modifiers).labels)
+    if not len(shared_cells(sample, modifiers)):
+        raise InputError(f"No two groups share a level of {phrases.listing(modifiers)}. {_REMEDY}")
+    return 1
+
+
+def shared_cells(sample: Sample, modifiers: list[str]) -> list[str]:
+    """The labels of the combinations of levels that units of two groups have."""
+    cells = sample.matched["group"].groupby([sample.columns[name] for name in modifiers]).nunique()
+    return _labels(modifiers, cells.index[cells > 1])
+
+
+def _labels(modifiers: list[str], cells: pd.Index) -> list[str]:
+    rows = cells.to_frame().itertuples(index=False)
+    return [", ".join(map(level_label, modifiers, levels)) for levels in rows]
 
 
 def level_label(column: str, level: object) -> str:

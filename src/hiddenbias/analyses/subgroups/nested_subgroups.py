@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hiddenbias.analyses.comparisons import about, comparison
-from hiddenbias.analyses.sample import Sample
+from hiddenbias.analyses.sample import Layout, Sample, require_pairs
 from hiddenbias.analyses.subgroups import trees
 from hiddenbias.analyses.subgroups.largest import Deviates, LargestResult, deviate_curves
 from hiddenbias.analyses.subgroups.tables import stacked
@@ -28,6 +28,12 @@ class NestedSubgroups(trees.Growing):
     """One test that looks hardest where a tree finds large absolute differences."""
 
     statistic: StatisticLike
+
+    def check(self, sample: Sample, layout: Layout | None) -> None:
+        """Also refuse sets other than pairs, and a statistic without a Normal pair score."""
+        super().check(sample, layout)
+        require_pairs(layout)
+        nested_groups([1.0, 2.0], [0, 0], self.statistic)
 
     def run(self, sample: Sample) -> NestedResult:
         """Test no effect in the leaf of largest differences, the two largest, and so on."""

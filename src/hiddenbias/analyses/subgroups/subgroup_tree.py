@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field, replace
 
 from hiddenbias.analyses.comparisons import about
-from hiddenbias.analyses.sample import Sample
+from hiddenbias.analyses.sample import Layout, Sample, require_pairs
 from hiddenbias.analyses.subgroups import trees
 from hiddenbias.analyses.subgroups.combined import GroupsResult, InGroups, WithinGroups
 from hiddenbias.arrays import Bools
-from hiddenbias.designs.cardinality import CardinalitySets
+from hiddenbias.designs.cardinality import Cardinality, CardinalitySets
 from hiddenbias.errors import InputError
 from hiddenbias.subgroups import Tree
 
@@ -28,12 +28,27 @@ class SubgroupTree(InGroups, trees.Growing):
     modifiers: list[str] = field(default_factory=list)
     re_pair: bool | None = None
 
+    def check(self, sample: Sample, layout: Layout | None) -> None:
+        """Also refuse sets other than pairs."""
+        super().check(sample, layout)
+        require_pairs(layout)
+
+    def modifiers_of(self, sample: Sample) -> list[str]:
+        """The `modifiers`, or else the basic covariates of the design."""
+        design = (
+            sample.design.settings
+            if isinstance(sample.design, CardinalitySets)
+            else sample.intended
+        )
+        if modifiers := self.modifiers or (design.basic if isinstance(design, Cardinality) else []):
+            return modifiers
+        raise InputError("Name the `modifiers:` on which the tree may split.")
+
     def run(self, sample: Sample) -> TreeResult:
         """Grow a tree on the exact pairs' absolute differences, and test its leaves."""
         design = sample.design if isinstance(sample.design, CardinalitySets) else None
         basic, strata = (design.basic, design.exact) if design else ([], [])
-        if not (modifiers := self.modifiers or basic):
-            raise InputError("Name the `modifiers:` on which the tree may split.")
+        modifiers = self.modifiers_of(sample)
         re_pair = bool(basic) if self.re_pair is None else self.re_pair
         settings, tested, grown = replace(self, modifiers=modifiers, re_pair=re_pair), [], {}
         for outcome in sample.outcomes:

@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from hiddenbias import phrases
 from hiddenbias.analyses.comparisons import about
-from hiddenbias.analyses.sample import Sample
+from hiddenbias.analyses.sample import Layout, Sample
 from hiddenbias.analyses.subgroups.combined import GroupsResult, InGroups, WithinGroups
-from hiddenbias.analyses.subgroups.grouping import crossed
+from hiddenbias.analyses.subgroups.grouping import crossed, possible_groups, shared_cells
 from hiddenbias.analyses.subgroups.tables import stacked
+from hiddenbias.combining import combine
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.files.names import fold
 from hiddenbias.files.values import spell
@@ -28,6 +30,17 @@ class Subgroups(InGroups):
 
     group_gamma: list[dict[object, float]]
 
+    def check(self, sample: Sample, layout: Layout | None) -> None:
+        """Also refuse modifiers without levels, and a Γ for a group that there cannot be."""
+        super().check(sample, layout)
+        if not layout:
+            return
+        groups = possible_groups(sample, self.modifiers)
+        if sample.design:
+            combine(np.ones(groups), self.combiner if groups > 1 else "bonferroni")
+        for case in self.group_gamma:
+            _by_label(case, shared_cells(sample, self.modifiers), self.modifiers, needed=[])
+
     def run(self, sample: Sample) -> SubgroupsResult:
         """Bound each group's P-value, combine the bounds, and find which groups are affected."""
         tested, own = [], None
@@ -38,13 +51,15 @@ class Subgroups(InGroups):
             tested.append(WithinGroups.of(outcome, grouping, self))
         if self.group_gamma:
             known = crossed(sample, self.modifiers).labels
-            cases = [_by_label(case, known, self.modifiers) for case in self.group_gamma]
+            cases = [_by_label(case, known, self.modifiers, known) for case in self.group_gamma]
             own = stacked(_case(one, n, case) for one in tested for n, case in enumerate(cases, 1))
         return SubgroupsResult.of(tested, {}, cases=own)
 
 
-def _by_label(case: dict[object, float], labels: list[str], names: list[str]) -> dict[str, float]:
-    """The Γ of each label. With one modifier, its level alone also names a group."""
+def _by_label(
+    case: dict[object, float], labels: list[str], names: list[str], needed: list[str]
+) -> dict[str, float]:
+    """The Γ of each `needed` label. With one modifier, its level alone also names a group."""
     known = {fold(label): label for label in labels}
     if len(names) == 1:
         known |= {fold(label.removeprefix(f"{names[0]} = ")): label for label in labels}
@@ -53,7 +68,7 @@ def _by_label(case: dict[object, float], labels: list[str], names: list[str]) ->
         if fold(spell(key)) not in known:
             raise InputError(f"`group_gamma` names no group {spell(key)!r}. {suggest(key, labels)}")
         gammas[known[fold(spell(key))]] = float(gamma)
-    if absent := [repr(label) for label in labels if label not in gammas]:
+    if absent := [repr(label) for label in needed if label not in gammas]:
         raise InputError(f"Every case of `group_gamma` needs a Γ for {phrases.listing(absent)}.")
     return gammas
 

@@ -8,20 +8,22 @@ import pandas as pd
 
 from hiddenbias import subgroups
 from hiddenbias.analyses.comparisons import about, comparison
-from hiddenbias.analyses.sample import Sample
+from hiddenbias.analyses.sample import Layout, Sample
 from hiddenbias.analyses.subgroups.grouping import (
     Subgrouping,
     Unplaced,
     crossed,
     level_label,
     matched_levels,
+    possible_groups,
 )
 from hiddenbias.analyses.subgroups.largest import Deviates, LargestResult, deviate_curves
 from hiddenbias.analyses.subgroups.tables import stacked
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity.scores import ZeroScale
 from hiddenbias.sensitivity.statistic import StatisticLike
-from hiddenbias.subgroups.submax import TooManyUnions
+from hiddenbias.subgroups.membership import refuse_too_many
+from hiddenbias.subgroups.submax import TooManyUnions, submax_statistic
 
 ALL_SETS = "all sets"
 
@@ -40,6 +42,18 @@ class Submax(Subgrouping):
 
     statistic: StatisticLike
     scale: Literal["group", "pooled"]
+
+    def check(self, sample: Sample, layout: Layout | None) -> None:
+        """Also refuse strata, scores that cannot be added, and modifiers without levels."""
+        submax_statistic(self.statistic, self.scale)
+        super().check(sample, layout)
+        if layout == "strata" and len(sample.groups) == 2:
+            raise InputError(
+                "The submax method needs matched sets with one treated unit or one control, and "
+                "some have several of both. For strata, use the method `subgroups`."
+            )
+        if layout:
+            refuse_too_many(1 + sum(possible_groups(sample, [name]) for name in self.modifiers))
 
     def run(self, sample: Sample) -> SubmaxResult:
         """Test no effect in all the comparisons at once, and find where there is one."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hiddenbias import phrases
-from hiddenbias.analyses.sample import Sample
+from hiddenbias.analyses.sample import Layout, Sample
 from hiddenbias.analyses.subgroups.grouping import Grouping, Subgrouping, Unplaced, level_label
 from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.errors import InputError, suggest
@@ -32,6 +32,18 @@ class Growing(Subgrouping):
     min_split: int
     min_leaf: int
     complexity: float | None = None
+
+    def check(self, sample: Sample, layout: Layout | None) -> None:
+        """Also refuse a tolerance for anything but a numeric modifier."""
+        super().check(sample, layout)
+        modifiers = self.modifiers_of(sample)
+        for name in set(self.tolerance) - set(modifiers):
+            raise InputError(f"`tolerance` names {name!r}, no modifier. {suggest(name, modifiers)}")
+        shared_values(sample.columns[list(self.tolerance)][:1], [0], tolerance=self.tolerance)
+
+    def modifiers_of(self, sample: Sample) -> list[str]:
+        """The covariates on which the tree may split."""
+        return self.modifiers
 
 
 @dataclass(frozen=True)
@@ -56,8 +68,6 @@ def grow(
 ) -> tuple[Tree, Bools]:
     """A tree, and the sets that agree on every modifier and grew it. It sees signs if `signed`."""
     modifiers, tolerance = settings.modifiers, settings.tolerance
-    for name in set(tolerance) - set(modifiers):
-        raise InputError(f"`tolerance` names {name!r}, no modifier. {suggest(name, modifiers)}")
     shared = shared_values(sample.columns[modifiers], sample.sets, tolerance=tolerance)
     used = shared.notna().all(axis=1).to_numpy()
     if used.sum() < (needed := max(settings.min_split, 2 * settings.min_leaf)):

@@ -26,6 +26,7 @@ def analyse(
     analysis: Analysis = as_method("analyses", settings)
     selection = select_sample(cohort, sets, outcomes, columns, analysis)
     sample = selection.sample
+    analysis.check(sample, None)
     if isinstance(analysis, Planning):
         sample = sample.in_parts(analysis.divide(sample).parts)
         sample = replace(sample, plans=dict(zip(parts, plans, strict=True)))

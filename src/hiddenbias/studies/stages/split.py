@@ -19,5 +19,6 @@ def split(
     """Parts 1 and 2, neither with a trace of the other."""
     analysis: Planning = as_method("analyses", settings)
     sample = select_sample(cohort, sets, outcomes, columns, analysis).sample
+    analysis.check(sample, None)
     sample = sample.in_parts(analysis.divide(sample).parts)
     return sample.part(1), sample.part(2)

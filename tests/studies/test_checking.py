@@ -1,0 +1,119 @@
+"""`check` finds what can be known before matching, and refuses nothing that runs."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from hiddenbias import run_study
+from hiddenbias.config.loading import load_config
+from hiddenbias.errors import InputError
+from hiddenbias.studies.checking import check_study
+
+PAIRS = {"method": "optimal", "covariates": ["age"], "exact": ["sex"]}
+TRIPLES = PAIRS | {"controls": 2}
+FULL = {"method": "full", "covariates": ["age"]}
+STRATA = {"method": "given", "sets": "sex"}
+GIVEN = {"method": "given", "sets": "set"}
+BLOCKS = {"method": "blocking", "size": 6, "covariates": ["age"], "starts": 1}
+STEP = {"old": {"column": "age", "above": 40}}
+TREATED, OLD = {"column": "t", "equals": 1}, STEP["old"]
+
+
+@pytest.fixture
+def config(tmp_path):
+    rng, n = np.random.default_rng(0), 120
+    people = pd.DataFrame({"t": (np.arange(n) % 4 == 0) * 1, "set": np.arange(n) // 4})
+    people = people.assign(
+        age=rng.uniform(20, 60, n),
+        sex=np.where(people["set"] % 2, "f", "m"),
+        y=rng.normal(size=n),
+        event=rng.integers(2, size=n),
+        # Two controls of each set lack it, which leaves pairs.
+        rare=np.where(np.arange(n) % 4 < 2, rng.normal(size=n), np.nan),
+    )
+    people.to_csv(tmp_path / "people.csv", index=False)
+
+    def write(design, method="sensitivity", outcomes=("y",), **analysis):
+        study = {"data": "people.csv", "treatment": {"column": "t", "treated": 1}, "gamma": [1]}
+        study |= {"outcomes": list(outcomes), "design": design}
+        study["analyses"] = {"main": {"method": method, **analysis}}
+        (tmp_path / "study.yaml").write_text(yaml.safe_dump({"studies": {"s": study}}))
+        return tmp_path / "study.yaml"
+
+    return write
+
+
+def problems(path):
+    loaded = load_config([path])
+    return check_study(loaded.studies["s"], loaded.datasets).problems
+
+
+def method(name, **settings):
+    return {"method": name, **settings}
+
+
+@pytest.mark.parametrize(
+    ("design", "analysis", "message"),
+    [
+        *[(d, {"statistic": "wilcoxon"}, "matched pairs") for d in (TRIPLES, FULL, GIVEN, BLOCKS)],
+        (PAIRS | {"controls": {"max": 3}}, {"statistic": "sign"}, "matched pairs"),
+        (PAIRS, {"statistic": "mantel_haenszel"}, "binary outcome"),
+        (PAIRS, {"statistic": "mcnemar", "outcomes": ["event"], "adjust": ["age"]}, "binary"),
+        (PAIRS, {"effect": "tobit"}, "never negative"),
+        (PAIRS, {"null_effect": 1, "outcomes": ["event"]}, "cannot be shifted"),
+        (PAIRS, {"where": {"column": "age", "above": 99}}, "Loosen"),
+        (PAIRS, method("equivalence", margin=1, outcomes=["event"]), "cannot be shifted"),
+        (PAIRS, method("equivalence", margin={"yy": 1}), "not an outcome"),
+        (PAIRS, method("combine"), "two or more"),
+        (PAIRS, method("combine", outcomes=["y", "event"], combiner="fisher"), "independent"),
+        (TRIPLES, method("cross_screening", statistics=["huber", "u"]), "matched pairs"),
+        (PAIRS, method("multiple_outcomes", statistics=["u", "u"]), "twice"),
+        (TRIPLES, method("subgroup_tree", modifiers=["sex"]), "needs matched pairs"),
+        (PAIRS, method("subgroup_tree"), "Name the `modifiers:`"),
+        (PAIRS, method("subgroup_tree", modifiers=["sex"], tolerance={"sex": 1}), "labels"),
+        (PAIRS, method("nested_subgroups", modifiers=["sex"], statistic="aligned_rank"), ""),
+        (PAIRS, method("submax", modifiers=["sex"], statistic="sign"), "`huber` or `mean`"),
+        (STRATA, method("submax", modifiers=["sex"]), "several of both"),
+        (PAIRS, method("subgroups", modifiers=["age"]), "cut a numeric one"),
+        (PAIRS, method("subgroups", modifiers=["sex"], group_gamma=[{"x": 2}]), "no group 'x'"),
+        (PAIRS, method("elaborate_theory", steps=STEP, step_statistic="sign"), "matched pairs"),
+        (PAIRS, method("elaborate_theory", steps=STEP, factor_gamma={"odl": [1]}), "no factor"),
+        (
+            GIVEN,
+            method("evidence_factors", factors={"a": {"treated": TREATED}, "b": {"treated": OLD}}),
+            "not evidence factors",
+        ),
+        (PAIRS | {"controls": 4}, {}, "needs 120 controls"),
+        (PAIRS | {"exact": ["age"]}, {}, "Exact matching"),
+        (PAIRS | {"calipers": {"sex": 1}}, {}, "needs numbers"),
+        (PAIRS | {"controls": {"max": 2}, "fine_balance": ["sex"]}, {}, "Fine balance"),
+        ({"method": "optimal"}, {}, "nothing to match on"),
+        ({"method": "cardinality", "basic": ["sex"], "strength": 2}, {}, "`strength` is 2"),
+        ({"method": "multigroup", "covariates": ["age"], "ratio": [1, 1, 1]}, {}, "`ratio`"),
+    ],
+)
+def test_what_stops_a_run_is_found_without_matching(config, design, analysis, message):
+    path = config(design, **analysis)
+    (problem,) = problems(path)
+    assert message in problem
+    with pytest.raises(InputError):
+        run_study(path)
+
+
+@pytest.mark.parametrize(
+    ("design", "analysis"),
+    [
+        (GIVEN, {"statistic": "wilcoxon", "outcomes": ["rare"]}),
+        (FULL | {"max_controls": 1, "max_treated": 1, "partial": True}, {"statistic": "sign"}),
+        (PAIRS | {"controls": {"max": 2, "mean": 1}}, {"statistic": "sign"}),
+        (PAIRS | {"controls": 4, "partial": True}, {}),
+        (BLOCKS | {"size": 2}, {"statistic": "sign"}),
+        ({"method": "cardinality", "basic": ["sex"]}, method("subgroup_tree")),
+        (TRIPLES, method("submax", modifiers=["sex"])),
+    ],
+)
+def test_what_runs_is_not_refused(config, design, analysis):
+    path = config(design, **analysis)
+    assert problems(path) == []
+    assert len(run_study(path).analyses["main"].table.frame)
