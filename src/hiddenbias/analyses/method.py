@@ -1,10 +1,14 @@
 """What every analysis is: typed settings that turn a sample into a typed result."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any, Literal
 
-from hiddenbias.analyses.sample import Layout, Sample, WrittenPlan
+import pandas as pd
+
+from hiddenbias.analyses.sample import ALL_SETS, Layout, Sample, WrittenPlan
 from hiddenbias.analyses.splitting import GivenSplit, Split, SplitRule, split_sample
 from hiddenbias.cohort.conditions import Condition
 from hiddenbias.errors import InputError
@@ -23,6 +27,7 @@ class Analysis(ABC):
     title: str | None = None
     outcomes: list[str] | None = None
     where: Condition | None = None
+    where_treated: Condition | None = None
     compare: list[object] | None = None
 
     def check(self, sample: Sample, layout: Layout | None) -> None:  # noqa: B027
@@ -36,6 +41,17 @@ class Analysis(ABC):
     @abstractmethod
     def run(self, sample: Sample) -> Any:
         """A frozen dataclass of numbers and frames, with no sentence, that `store` can keep."""
+
+    def balance(self, sample: Sample, result: Any) -> Iterator[pd.DataFrame]:
+        """The `Sample.balance` of every comparison behind `result`.
+
+        Unless a method compares something else, that is the first group against each other one.
+        """
+        first, *others = sample.groups
+        sides = {group: (sample.matched["group"] == group).to_numpy() for group in sample.groups}
+        for outcome, other in product(sample.outcomes, others):
+            label = f"{first} against {other}" if len(others) > 1 else ALL_SETS
+            yield sample.balance(outcome, label, sides[first], sides[other])
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,11 +1,13 @@
 """What an analysis sees: the matched units with their outcomes."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from hiddenbias.analyses.balance import Covariates
 from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.cohort.outcomes import Outcome
 from hiddenbias.designs.method import Design, Sets
@@ -15,6 +17,7 @@ _FRAMES = ("matched", "values", "columns")
 
 # Sets of two; larger sets with one treated unit or one control; and all others.
 Layout = Literal["pairs", "sets", "strata"]
+ALL_SETS = "all sets"
 # What one part of a sample decided, as its YAML file holds it.
 WrittenPlan = dict[str, Any]
 
@@ -35,6 +38,8 @@ class Sample:
     columns: pd.DataFrame
     design: Sets | None = None
     plans: dict[int, WrittenPlan] = field(default_factory=dict)
+    # What `balance` judges by. The parts that make plans have none.
+    covariates: Covariates | None = None
     # In place of `design`, when a study is checked before it is matched.
     intended: Design | None = None
 
@@ -94,6 +99,37 @@ class Sample:
                 "Check the column and its missing codes, or remove it from `outcomes:`."
             )
         return kept
+
+    def balance(
+        self,
+        outcome: str,
+        comparison: str,
+        treated: Bools,
+        control: Bools,
+        sets: Ints | None = None,
+        but: Collection[str] = (),
+    ) -> pd.DataFrame:
+        """The balance of `treated` against `control` units with `outcome`, within `sets`.
+
+        The sets are the sample's unless given. Columns that define the comparison go in `but`.
+        """
+        if self.covariates is None:
+            raise RuntimeError("Only the sample of the stage `analyse` has covariates.")
+        seen, sets = self.values[outcome].notna().to_numpy(), self.sets if sets is None else sets
+        rows = self.covariates.balance(
+            self.matched.index, treated & seen, control & seen, sets, but
+        )
+        rows.insert(0, "outcome", outcome)
+        rows.insert(1, "comparison", comparison)
+        return rows
+
+    def balance_among(self, outcome: str, members: Mapping[str, Bools]) -> pd.DataFrame:
+        """The balance of the two groups in each of some subsets of the units, by label."""
+        treated = self.treated
+        return pd.concat(
+            self.balance(outcome, label, treated & inside, ~treated & inside)
+            for label, inside in members.items()
+        )
 
     def in_parts(self, parts: pd.Series) -> "Sample":
         """The sample with each row's `part`."""

@@ -9,7 +9,7 @@ from hiddenbias import phrases
 from hiddenbias.analyses.method import Analysis
 from hiddenbias.analyses.sample import Sample
 from hiddenbias.cohort.cohort import Cohort
-from hiddenbias.cohort.conditions import describe, holds
+from hiddenbias.cohort.conditions import comparisons, describe, holds
 from hiddenbias.designs.method import Sets
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.files.names import find_column, fold
@@ -24,6 +24,7 @@ class Narrowing:
     which: str
     before: int
     kept: int
+    by_dose: bool
 
 
 @dataclass(frozen=True)
@@ -38,11 +39,15 @@ class Gap:
 
 @dataclass(frozen=True)
 class Selection:
-    """The sample of an analysis, and the count of who is left out of it."""
+    """The sample of an analysis, and the count of who is left out of it.
+
+    `personal` has the columns that chose among treated units only, although controls vary in them.
+    """
 
     sample: Sample
     steps: list[Narrowing]
     gaps: list[Gap]
+    personal: list[str]
 
 
 def select_sample(
@@ -65,14 +70,22 @@ def select_sample(
     if settings.compare:
         sample = _two_groups(sample, settings.compare)
         steps.append(_narrowed(matched, sample, f"in groups {phrases.listing(sample.groups)}"))
-    if settings.where is not None:
+    tests, doses = comparisons(settings.where or []), comparisons(settings.where_treated or [])
+    # Conditions are judged on the whole cohort, where a label that no matched unit has is no typo.
+    controls = cohort.group.isin(sample.groups[1:])
+    doses = [*doses, *(test for test in tests if _is_dose(test, selected, controls))]
+    if tests := [test for test in tests if test not in doses]:
         before = sample.matched
-        # Judged on the whole cohort, where a label that no matched unit has is still no typo.
-        meets = holds(settings.where, selected)
-        sample = sample.where(meets.loc[before.index])
+        sample = sample.where(holds(tests, selected).loc[before.index])
         sample = sample.comparable() if len(sample.groups) > 1 else sample
-        steps.append(_narrowed(before, sample, f"whose {describe(settings.where)}"))
-    return Selection(sample, steps, list(_gaps(sample)))
+        steps.append(_narrowed(before, sample, f"whose {describe(tests)}"))
+    if doses:
+        before, sample = sample.matched, _by_dose(sample, holds(doses, selected))
+        which = f"of the {sample.groups[0]} group whose {describe(doses)}, and their controls"
+        steps.append(_narrowed(before, sample, which, by_dose=True))
+    tested = dict.fromkeys(test["column"] for test in doses)
+    personal = [name for name in tested if selected[name][controls].nunique() > 1]
+    return Selection(sample, steps, list(_gaps(sample)), personal)
 
 
 def chosen_outcomes(names: list[str], wanted: list[str] | None) -> list[str]:
@@ -103,12 +116,34 @@ def _two_groups(sample: Sample, labels: list[object]) -> Sample:
     return replace(sample.where(matched.index), matched=matched).comparable()
 
 
-def _narrowed(before: pd.DataFrame, sample: Sample, which: str) -> Narrowing:
+def _is_dose(test: Settings, columns: pd.DataFrame, controls: pd.Series) -> bool:
+    """Whether `test` can be meant only for the treated: no control meets it, and all are alike."""
+    alike = controls.any() and columns[test["column"]][controls].nunique() <= 1
+    return bool(alike and not holds(test, columns)[controls].any())
+
+
+def _by_dose(sample: Sample, meets: pd.Series) -> Sample:
+    """The treated units for which `meets` is true, with all the controls of their sets.
+
+    A dose belongs to the set: it is what whichever member was treated would have had. The choice
+    then does not depend on who was treated, and the tests stay valid.
+    """
+    if len(sample.groups) < 2:
+        raise InputError("`where_treated:` needs the study to have a `treatment:`. Use `where:`.")
+    treated = sample.matched["group"] == sample.groups[0]
+    chosen = treated & meets.loc[treated.index]
+    return sample.where((chosen | ~treated) & chosen.groupby(sample.sets).transform("any"))
+
+
+def _narrowed(
+    before: pd.DataFrame, sample: Sample, which: str, *, by_dose: bool = False
+) -> Narrowing:
     if sample.matched.empty:
         raise InputError(
             f"No matched set has two groups among units {which}. Loosen `where:` or `compare:`."
+            + " To choose sets by a dose, use `where_treated:`." * (not by_dose)
         )
-    return Narrowing(which, len(before), len(sample.matched))
+    return Narrowing(which, len(before), len(sample.matched), by_dose)
 
 
 def _gaps(sample: Sample) -> Iterator[Gap]:

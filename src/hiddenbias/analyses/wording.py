@@ -110,6 +110,8 @@ def exclusions(selection: Selection) -> list[str]:
     narrowed = [
         f"This analysis uses units {step.which}, in sets that still hold a comparison: "
         f"{step.kept:,} of {phrases.count(step.before, 'matched unit')}."
+        + " Its Γ bounds the odds of having such a treatment rather than none."
+        * step.by_dose
         for step in selection.steps
     ]
     return narrowed + [

@@ -50,6 +50,28 @@ def outcome_leaks(study: dict[str, Any], design_columns: Iterable[str]) -> list[
     return [name for name, line in ancestry.items() if line & revealing]
 
 
+def outcomes_in_include(study: dict[str, Any]) -> list[str]:
+    """The columns by whose values `include:` would choose people according to an outcome.
+
+    Asking only that an outcome be known does not count: analyses leave the others out anyway.
+
+    >>> study = {"outcomes": ["gain"], "derive": {"gain": {"difference": ["after", "before"]}}}
+    >>> [outcomes_in_include(study | {"include": {"column": c, "below": 9}})
+    ...  for c in ("gain", "after", "before")]
+    [['gain'], ['after'], []]
+    """
+    tests = [one for one in listed(study.get("include", [])) if one.keys() - {"column", "missing"}]
+    # A change is the later measurement less its baseline, and a ratio likewise.
+    later = [
+        recipe[key][0]
+        for name, recipe in (study.get("derive") or {}).items()
+        for key in ("difference", "ratio")
+        if key in recipe and is_outcome(name, study)
+    ]
+    widened = study | {"outcomes": [*study.get("outcomes", []), *later]}
+    return outcome_leaks(widened, dict.fromkeys(one["column"] for one in tests))
+
+
 def is_outcome(name: str, study: dict[str, Any]) -> bool:
     """Whether the study's `outcomes:` take in the column `name`."""
     for entry in study.get("outcomes") or []:

@@ -64,11 +64,15 @@ class Study:
         return marked_in("designs", self.design, "x-column")
 
     @property
+    def set_labels(self) -> list[str]:
+        """The columns that name given sets or strata."""
+        marked_labels = marked_in("designs", self.design, "x-set-label")
+        return [name for setting in marked_labels for name in listed(setting)]
+
+    @property
     def balance_columns(self) -> list[str]:
         """The columns whose balance is reported."""
-        marked_labels = marked_in("designs", self.design, "x-set-label")
-        labels = [name for setting in marked_labels for name in listed(setting)]
-        covariates = [name for name in self.design_columns if name not in labels]
+        covariates = [name for name in self.design_columns if name not in self.set_labels]
         return list(dict.fromkeys([*covariates, *self.settings["balance"]]))
 
     @property
@@ -80,6 +84,11 @@ class Study:
         """The columns, other than outcomes, that an analysis may see."""
         own = marked_in("analyses", self.analyses[name], "x-column")
         return list(dict.fromkeys([*self.design_columns, *own]))
+
+    def analysis_covariates(self, name: str) -> list[str]:
+        """The columns whose balance is reported in each comparison of an analysis."""
+        own = [c for key in ("adjust", "modifiers") for c in self.analyses[name].get(key, [])]
+        return list(dict.fromkeys([*self.balance_columns, *own]))
 
     def planning_parts(self, name: str) -> list[int]:
         """The parts of the sample on which an analysis makes a plan."""

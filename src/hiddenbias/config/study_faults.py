@@ -22,7 +22,7 @@ from hiddenbias.config.study import (
 from hiddenbias.datasets.registry import Registry
 from hiddenbias.errors import suggest
 from hiddenbias.files.names import fold
-from hiddenbias.settings import Settings
+from hiddenbias.settings import Settings, listed
 
 _NO_LEVELS = "a Tobit effect needs each member's own value, and the data hold only differences."
 
@@ -141,6 +141,16 @@ def _meaning_problems(name: str, written: Settings, registry: Registry) -> list[
             for name, settings in study.analyses.items()
             if settings.get("effect") == "tobit"
         ]
+    found += [
+        Problem(
+            (*place, "analyses", name, "where_treated"),
+            f"{test['column']!r} is a covariate, and choosing only the treated by it would make "
+            "them differ from their controls. Use `where:`.",
+        )
+        for name, settings in study.analyses.items()
+        for test in listed(settings.get("where_treated", []))
+        if fold(test["column"]) in map(fold, study.balance_columns)
+    ]
     return found + _treatment_misuses(study)
 
 

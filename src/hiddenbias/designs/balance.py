@@ -8,6 +8,8 @@ from hiddenbias.matching.balance import Balance, covariate_balance
 
 # The usual limit for a standardised difference.
 ACCEPTABLE = 0.1
+# How often chance alone may pass for a lean to one side.
+FALSE_ALARMS = 0.01
 
 
 @dataclass(frozen=True)

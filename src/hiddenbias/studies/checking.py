@@ -10,8 +10,10 @@ import pandas as pd
 
 from hiddenbias import phrases
 from hiddenbias.analyses.selection import chosen_outcomes, named_groups
+from hiddenbias.analyses.selection_wording import include_cautions
 from hiddenbias.cohort.cohort import Cohort, build_cohort
 from hiddenbias.cohort.conditions import holds
+from hiddenbias.config.lineage import outcomes_in_include
 from hiddenbias.config.methods import as_method
 from hiddenbias.config.study import Study, marked_in
 from hiddenbias.datasets.loading import load_source
@@ -59,7 +61,8 @@ def check_study(study: Study, registry: Registry) -> Checked:
             f"{origin.name}: {phrases.count(len(cohort.group), 'person', 'people')} included"
             + (f"; {groups}." if len(sizes) > 1 else ".")
         )
-        checked.notes += [f"Warning: {line}" for line in cohort.warnings]
+        doubts = cohort.warnings + include_cautions(outcomes_in_include(study.settings))
+        checked.notes += [f"Warning: {line}" for line in doubts]
         _check_covariates(cohort, study, checked, place)
         design = None
         # After another fault, the design would only repeat it.

@@ -1,8 +1,9 @@
 """From a sample and an analysis's settings to evidence factors and their tests."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -40,6 +41,15 @@ class FactorAnalysis(Testing):
     @abstractmethod
     def names(self) -> list[str]:
         """The factors' names."""
+
+    @property
+    def defining(self) -> dict[str, list[Condition]]:
+        """The conditions by which each factor's two sides differ, if it has any."""
+        return {}
+
+    def balance(self, sample: Sample, result: Any) -> Iterator[pd.DataFrame]:
+        """That of each factor, which the result has."""
+        yield result.balance
 
     def check(self, sample: Sample, layout: Layout | None) -> None:
         """Also refuse names, weights and effects that do not fit the factors or the outcomes."""

@@ -61,6 +61,11 @@ class EvidenceFactors(DosedAnalysis):
         """The factors' names."""
         return list(self.factors)
 
+    @property
+    def defining(self) -> dict[str, list[Condition]]:
+        """Those of both sides."""
+        return {name: [own.treated, own.control or []] for name, own in self.factors.items()}
+
     def check(self, sample: Sample, layout: Layout | None) -> None:
         """Also refuse what needs a treatment without one, and factors that are not nested."""
         super().check(sample, layout)

@@ -89,7 +89,8 @@ def theory_findings(result: TheoryResult) -> Findings:
     methods = (
         f"The theory's {len(result.names)} predictions were tested as evidence factors: the "
         "treated against their controls, and then, across sets, each further condition among the "
-        "treated units that met all those before it."
+        "treated units that met all those before it"
+        + (f", at fixed {listing(within)}." if (within := result.settings.within) else ".")
     )
     return _shared(result, methods, warnings)
 

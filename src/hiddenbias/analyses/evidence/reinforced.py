@@ -61,6 +61,11 @@ class Reinforced(DosedAnalysis):
         """The factors' names."""
         return [*self.instruments, _DIRECT]
 
+    @property
+    def defining(self) -> dict[str, list[Condition]]:
+        """Each instrument's own, and the treatment's."""
+        return {name: [one] for name, one in (self.instruments | {_DIRECT: self.treatment}).items()}
+
     def check(self, sample: Sample, layout: Layout | None) -> None:
         """Also refuse an instrument with a name that is taken."""
         super().check(sample, layout)

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -13,6 +13,7 @@ from hiddenbias.analyses.comparisons import Basis, about
 from hiddenbias.analyses.evidence.declaring import Declared, FactorAnalysis
 from hiddenbias.analyses.evidence.joint import Evidence
 from hiddenbias.analyses.sample import Sample
+from hiddenbias.cohort.conditions import comparisons
 from hiddenbias.evidence import attribution
 from hiddenbias.evidence.decisions import Decisions, decide
 from hiddenbias.evidence.effects import EffectTests
@@ -54,6 +55,7 @@ class FactorResult:
     factors: pd.DataFrame
     partial_conjunction: pd.DataFrame
     claims: pd.DataFrame
+    balance: pd.DataFrame
     odds_ratios: pd.DataFrame | None = None
     grid: pd.DataFrame | None = None
     border: pd.DataFrame | None = None
@@ -97,6 +99,7 @@ def joint_analysis(
         hypotheses=hypotheses,
         bases=bases,
         empty=empty,
+        balance=pd.concat(_balance(sample, settings, tested), ignore_index=True),
         **{key: pd.concat(parts, ignore_index=True) for key, parts in frames.items()},
     )
 
@@ -153,6 +156,18 @@ def _odds_ratios(evidence: Evidence) -> list[dict[str, object]]:
             ends = {"ci_low": float(found.ci_low), "ci_high": float(found.ci_high)}
             rows.append({"factor": name, "odds_ratio": float(found.estimate_low), **ends})
     return rows
+
+
+def _balance(
+    sample: Sample, settings: FactorAnalysis, tested: Mapping[str, EffectTests]
+) -> Iterator[pd.DataFrame]:
+    for outcome, tests in tested.items():
+        for factor in tests.factors:
+            own = settings.defining.get(factor.name, [])
+            but = [test["column"] for condition in own for test in comparisons(condition)]
+            sides = factor.treated & tests.present, factor.control & tests.present
+            strata = np.zeros_like(sample.sets) if factor.strata is None else factor.strata
+            yield sample.balance(outcome, f"factor {factor.name}", *sides, strata, but)
 
 
 def _bases(

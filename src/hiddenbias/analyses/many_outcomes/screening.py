@@ -1,5 +1,6 @@
 """What single screening and cross-screening share: writing a plan, and following it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -54,6 +55,14 @@ class Screening(Choosing, Planning):
             "tests": entries[:keep],
             "set_aside": entries[keep:],
         }
+
+    def balance(self, sample: Sample, result: "ScreeningResult") -> Iterator[pd.DataFrame]:
+        """That of each planned test, in the part that made it."""
+        part = sample.matched["part"].to_numpy()
+        for outcome, numbers in (
+            result.tests.groupby("outcome", sort=False)["part"].unique().items()
+        ):
+            yield sample.balance_among(str(outcome), {f"part {n}": part == n for n in numbers})
 
 
 @dataclass(frozen=True)

@@ -149,6 +149,7 @@ class GroupsResult:
     bounds: pd.DataFrame
     curves: pd.DataFrame
     differences: pd.DataFrame
+    balance: pd.DataFrame
     trees: dict[str, Grown]
 
     @classmethod
@@ -176,6 +177,7 @@ class GroupsResult:
             _with_subsets(by_number(table, "p_upper"), Combiner.parse(settings.combiner)),
             stacked(one.by_gamma(grid, closed=False) for one in tested[:MOST_OUTCOMES_DRAWN]),
             stacked(one.grouping.differences(one.outcome) for one in tested),
+            stacked(one.grouping.balance(one.outcome) for one in tested),
             trees,
             **own,
         )

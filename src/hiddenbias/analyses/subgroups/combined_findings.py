@@ -23,9 +23,6 @@ from hiddenbias.analyses.wording import (
 from hiddenbias.combining import Combiner
 from hiddenbias.findings.findings import Findings, Table
 
-# Imbalance within a group is reported if it is this large, and beyond what chance would give.
-_IMBALANCE, _STANDARD_ERRORS = 0.25, 3
-
 
 def subgroups_findings(result: SubgroupsResult) -> Findings:
     """Which of the groups that were fixed in advance are affected."""
@@ -122,7 +119,8 @@ def _findings(result: GroupsResult, how: str, doubts: dict[str, list[str]]) -> F
                 "The subgroups. A sensitivity value is the largest Γ at which an effect is "
                 f"found at level {settings.alpha:g}, for a subgroup by closed testing; it is "
                 "blank if there is none. The last columns give the covariate that is least "
-                "balanced within the subgroup, and its standardised difference.",
+                "balanced within the subgroup, and its difference over the standard deviation "
+                "of the matched units.",
             ),
             "adjusted": Table(
                 by_number(table[table["test"] != "pooled"], "p_adjusted"),
@@ -139,7 +137,7 @@ def _findings(result: GroupsResult, how: str, doubts: dict[str, list[str]]) -> F
             "differences": Table(result.differences, wording.DIFFERENCES, False),
         },
         summary=[*verdicts, wording.NOT_A_CONTRAST, *several_outcomes(len(tested))],
-        warnings=wording.by_outcome({n: doubts[n] + _imbalance(rows[n][2:]) for n in tested})
+        warnings=wording.by_outcome(doubts)
         + cautions(within, combined=max(len(one.within) for one in tested.values())),
         methods=f"{how} {methods} Each group was scored on its own. The groups' bounds were "
         f"combined by {combiner.label}, and closed testing controlled the family-wise error rate "
@@ -147,19 +145,6 @@ def _findings(result: GroupsResult, how: str, doubts: dict[str, list[str]]) -> F
         citations=["hsu2013", *citations, combiner.citation, "marcus1976"],
         facts={"alpha": settings.alpha},
     )
-
-
-def _imbalance(rows: pd.DataFrame) -> list[str]:
-    limit = np.maximum(_IMBALANCE, _STANDARD_ERRORS * np.sqrt(2 / rows["sets"]))
-    poor = [
-        f"{row.least_balanced} in group {row.number} ({row.std_diff:.2f})"
-        for row in rows[rows["std_diff"].abs() > limit].itertuples()
-    ]
-    text = (
-        "Balance overall does not ensure it within subgroups, and these standardised differences "
-        f"are large: {phrases.listing(poor)}. Γ must cover any bias that they cause."
-    )
-    return [text] * bool(poor)
 
 
 def _verdicts(name: str, rows: pd.DataFrame, p: float, settings: InGroups) -> list[str]:

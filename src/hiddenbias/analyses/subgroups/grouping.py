@@ -1,13 +1,15 @@
 """Putting a sample's matched sets into subgroups, and accounting for those that fit none."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hiddenbias import phrases
 from hiddenbias.analyses.method import Testing
-from hiddenbias.analyses.sample import Sample
+from hiddenbias.analyses.sample import ALL_SETS, Sample
 from hiddenbias.arrays import Ints
 from hiddenbias.errors import InputError
 from hiddenbias.files.values import spell
@@ -21,6 +23,10 @@ class Subgrouping(Testing):
     """An analysis of the covariates that might modify an effect."""
 
     modifiers: list[str]
+
+    def balance(self, sample: Sample, result: Any) -> Iterator[pd.DataFrame]:
+        """The groups are known only to `run`, whose result therefore has their balance."""
+        yield result.balance
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,12 @@ class Grouping:
     def group_of_unit(self) -> Ints:
         """The group of each unit's set."""
         return self.group[np.unique(self.sample.sets, return_inverse=True)[1]]
+
+    def balance(self, outcome: str) -> pd.DataFrame:
+        """The balance of all the sets, and of each group."""
+        of_unit = self.group_of_unit
+        members = {f"group {g + 1} ({self.labels[g]})": of_unit == g for g in self.present}
+        return self.sample.balance_among(outcome, {ALL_SETS: np.full(len(of_unit), True)} | members)
 
     def differences(self, outcome: str) -> pd.DataFrame:
         """Each set's mean outcome under treatment and control, and their difference."""

@@ -49,6 +49,7 @@ class LargestResult:
     table: pd.DataFrame
     curves: pd.DataFrame
     differences: pd.DataFrame
+    balance: pd.DataFrame
     trees: dict[str, Grown]
 
 

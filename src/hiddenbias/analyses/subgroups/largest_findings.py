@@ -7,10 +7,11 @@ import pandas as pd
 from hiddenbias import phrases
 from hiddenbias.analyses.cautions import skewness_cautions
 from hiddenbias.analyses.method import Testing
+from hiddenbias.analyses.sample import ALL_SETS
 from hiddenbias.analyses.subgroups import wording
 from hiddenbias.analyses.subgroups.largest import Largest, LargestResult, Overlapping
 from hiddenbias.analyses.subgroups.nested_subgroups import NestedResult
-from hiddenbias.analyses.subgroups.submax import ALL_SETS, SubmaxResult
+from hiddenbias.analyses.subgroups.submax import SubmaxResult
 from hiddenbias.analyses.subgroups.tables import stacked, widened
 from hiddenbias.analyses.wording import MOST_OUTCOMES_DESCRIBED, described, several_outcomes
 from hiddenbias.findings.findings import Findings, Table

@@ -37,7 +37,7 @@ class NestedSubgroups(trees.Growing):
 
     def run(self, sample: Sample) -> NestedResult:
         """Test no effect in the leaf of largest differences, the two largest, and so on."""
-        tests, tested, grown, leaves, by_set = [], [], {}, [], []
+        tests, tested, grown, leaves, by_set, balance = [], [], {}, [], [], []
         for outcome in sample.outcomes:
             observed = sample.observed(outcome)
             with about(outcome):
@@ -50,14 +50,18 @@ class NestedSubgroups(trees.Growing):
             pooled = comparison(observed, outcome, self)
             sizes = np.bincount(entry).cumsum().tolist()
             names = ["group 1", *(f"groups 1-{k}" for k in range(2, len(sizes)))][: len(sizes) - 1]
-            tests.append(Deviates(outcome, test, [*names, "all pairs"], sizes, pooled, self))
+            names.append("all pairs")
+            members = {name: entry.repeat(2) <= k for k, name in enumerate(names)}
+            balance.append(observed.balance_among(outcome, members))
+            tests.append(Deviates(outcome, test, names, sizes, pooled, self))
             grouping = trees.in_leaves(tree, observed, self.modifiers)
             tested.append(tests[-1].largest(grouping.unplaced))
             grown[outcome] = trees.as_grown(outcome, tree, observed, used.size, signed=False)
             leaves.append(_leaves(outcome, tree, grouping.labels))
             by_set.append(grouping.differences(outcome))
         table, curves = stacked(one.table() for one in tests), deviate_curves(tests, tested)
-        return NestedResult(self, tested, table, curves, stacked(by_set), grown, stacked(leaves))
+        frames = stacked(by_set), stacked(balance)
+        return NestedResult(self, tested, table, curves, *frames, grown, stacked(leaves))
 
 
 def _leaves(outcome: str, tree: Tree, labels: list[str]) -> pd.DataFrame:

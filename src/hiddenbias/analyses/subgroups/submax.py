@@ -8,7 +8,7 @@ import pandas as pd
 
 from hiddenbias import subgroups
 from hiddenbias.analyses.comparisons import about, comparison
-from hiddenbias.analyses.sample import Layout, Sample
+from hiddenbias.analyses.sample import ALL_SETS, Layout, Sample
 from hiddenbias.analyses.subgroups.grouping import (
     Subgrouping,
     Unplaced,
@@ -24,8 +24,6 @@ from hiddenbias.sensitivity.scores import ZeroScale
 from hiddenbias.sensitivity.statistic import StatisticLike
 from hiddenbias.subgroups.membership import refuse_too_many
 from hiddenbias.subgroups.submax import TooManyUnions, submax_statistic
-
-ALL_SETS = "all sets"
 
 
 @dataclass(frozen=True)
@@ -57,7 +55,7 @@ class Submax(Subgrouping):
 
     def run(self, sample: Sample) -> SubmaxResult:
         """Test no effect in all the comparisons at once, and find where there is one."""
-        tests, tested, tables, scores, refusals = [], [], [], [], {}
+        tests, tested, tables, scores, balance, refusals = [], [], [], [], [], {}
         for outcome in sample.outcomes:
             observed = sample.observed(outcome)
             with about(outcome):
@@ -75,8 +73,12 @@ class Submax(Subgrouping):
                     table["p_adjusted"], refusals[outcome] = np.nan, str(error)
             tables.append(table)
             scores.append(_scores(outcome, observed, levels, test))
-        curves = deviate_curves(tests, tested)
-        return SubmaxResult(self, tested, stacked(tables), curves, stacked(scores), {}, refusals)
+            of_set = np.unique(observed.sets, return_inverse=True)[1]
+            members = test.cells.holds[:, test.cells.of_set[of_set]]
+            balance.append(observed.balance_among(outcome, dict(zip(labels, members, strict=True))))
+        table, curves = stacked(tables), deviate_curves(tests, tested)
+        frames = stacked(scores), stacked(balance)
+        return SubmaxResult(self, tested, table, curves, *frames, {}, refusals)
 
 
 def _scored(sample: Sample, outcome: str, settings: Submax) -> subgroups.Submax:

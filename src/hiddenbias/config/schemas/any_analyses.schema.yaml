@@ -10,6 +10,9 @@ properties:
   where:
     description: Analyse only the matched units that meet this condition on covariates.
     $ref: "data#/$defs/condition"
+  where_treated:
+    description: Analyse only the treated units that meet this condition on their dose, with their controls.
+    $ref: "data#/$defs/condition"
   compare:
     description: Two of the study's groups; the first is taken as treated.
     type: array

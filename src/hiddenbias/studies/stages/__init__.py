@@ -10,6 +10,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
+from hiddenbias.config.lineage import outcomes_in_include
 from hiddenbias.config.methods import module_of
 from hiddenbias.config.study import Study
 from hiddenbias.datasets.registry import Registry, described
@@ -100,11 +101,16 @@ def _analysis_jobs(
     for part, plan in zip(planning, plans, strict=True):
         needs = {"part": paths.part(name, part)}
         yield Job("plan", needs, {"plan": plan}, own, (name, str(part)), modules)
+    doubts = {
+        "covariates": study.analysis_covariates(name),
+        "labels": study.set_labels,
+        "selected_on": outcomes_in_include(study.settings),
+    }
     yield Job(
         "analyse",
         needs={**matched, "plans": plans},
         makes={"findings": paths.analyses / name},
-        settings=sample | {"parts": planning},
+        settings=sample | {"parts": planning} | doubts,
         key=(name,),
         modules=[*modules, module_of("analyses", method, "findings")],
     )

@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
+from hiddenbias.analyses.balance import Covariates, judged, with_strata
+from hiddenbias.analyses.balance_findings import with_balance
 from hiddenbias.analyses.method import Analysis, Planning
 from hiddenbias.analyses.sample import WrittenPlan
 from hiddenbias.analyses.selection import select_sample
+from hiddenbias.analyses.selection_wording import include_cautions, where_cautions
 from hiddenbias.analyses.wording import exclusions
 from hiddenbias.cohort.cohort import Cohort
 from hiddenbias.config.methods import as_method, code_of
@@ -21,15 +24,27 @@ def analyse(
     outcomes: list[str | Settings],
     columns: list[str],
     parts: list[int],
+    covariates: list[str],
+    labels: list[str],
+    selected_on: list[str],
 ) -> Findings:
-    """The findings of one analysis. `plans` has one entry for each of the planning `parts`."""
+    """The findings of one analysis. `plans` has one entry for each of the planning `parts`.
+
+    The balance of `covariates` is reported, and of `labels` if they name large strata. `include:`
+    tests the outcomes in `selected_on`.
+    """
     analysis: Analysis = as_method("analyses", settings)
     selection = select_sample(cohort, sets, outcomes, columns, analysis)
-    sample = selection.sample
+    measured = with_strata(cohort.select(covariates), cohort.select(labels))
+    sample = replace(selection.sample, covariates=Covariates(measured, sets))
     analysis.check(sample, None)
     if isinstance(analysis, Planning):
         sample = sample.in_parts(analysis.divide(sample).parts)
         sample = replace(sample, plans=dict(zip(parts, plans, strict=True)))
     result = analysis.run(sample)
     found = code_of("analyses", analysis.method, "findings")(result)
+    adjust = settings.get("adjust", [])
+    found = with_balance(found, judged(analysis.balance(sample, result), adjust), analysis.method)
+    doubts = include_cautions(selected_on) + where_cautions(selection)
+    found = replace(found, warnings=doubts + found.warnings)
     return replace(found, exclusions=exclusions(selection), result=result)

@@ -20,6 +20,9 @@ properties:
     maxProperties: 11
     propertyNames: {$ref: "common#/$defs/name"}
     additionalProperties: {$ref: "data#/$defs/condition"}
+  within:
+    description: Columns whose values the steps hold fixed; by default, they compare across all sets.
+    $ref: "common#/$defs/columns"
   statistic:
     description: The statistic for the treated against their controls.
     $ref: "statistic#/$defs/statistic"
