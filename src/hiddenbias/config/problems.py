@@ -7,7 +7,7 @@ from typing import Any, cast
 from jsonschema import ValidationError
 
 from hiddenbias.config.schemas import Schema, errors
-from hiddenbias.errors import suggest
+from hiddenbias.hints import hint
 from hiddenbias.settings import listed
 
 _KINDS = {
@@ -96,7 +96,7 @@ def _sentences(error: ValidationError) -> list[tuple[str, str | None]]:
     given = cast(dict[str, Any], error.instance)
     if error.validator == "additionalProperties":
         unknown = [key for key in given if key not in known]
-        return [(f"{key!r} is not a setting here. {suggest(key, known)}", key) for key in unknown]
+        return [(f"{key!r} is not a setting here. {hint(key, known)}", key) for key in unknown]
     if error.validator == "required":
         absent = [key for key in cast(list[str], error.validator_value) if key not in given]
         about = {key: known.get(key, {}).get("description", "") for key in absent}
@@ -126,7 +126,7 @@ def _no_option_fits(faults: list[ValidationError]) -> str | None:
     named = [fault for fault in named if not isinstance(fault.instance, dict | list)]
     if named:
         given, names = named[0].instance, options("enum", named) + options("const", named)
-        return f"{_shown(given)} is not an option. {suggest(given, names)}"
+        return f"{_shown(given)} is not an option. {hint(given, names)}"
     if kinds := dict.fromkeys(_KINDS[kind] for kind in options("type", faults)):
         return f"expected {' or '.join(kinds)}, found {_shown(faults[0].instance)}."
     if keys := dict.fromkeys(options("required", faults)):

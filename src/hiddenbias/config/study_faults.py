@@ -22,6 +22,7 @@ from hiddenbias.config.study import (
 from hiddenbias.datasets.registry import Registry
 from hiddenbias.errors import suggest
 from hiddenbias.files.names import fold
+from hiddenbias.hints import hint
 from hiddenbias.settings import Settings, listed
 
 _NO_LEVELS = "a Tobit effect needs each member's own value, and the data hold only differences."
@@ -104,7 +105,7 @@ def _method_problems(kind: str, settings: Any, place: list[str]) -> list[Problem
         return [Problem((*place,), f"add `method:`. Choose from: {', '.join(names)}.")]
     if settings["method"] not in names:
         given = settings["method"]
-        return [Problem((*place,), f"{given!r} is not a method. {suggest(given, names)}")]
+        return [Problem((*place,), f"{given!r} is not a method. {hint(given, names)}")]
     return problems(method_schema(kind, settings), settings, place)
 
 
