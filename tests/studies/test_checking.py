@@ -1,11 +1,14 @@
 """`check` finds what can be known before matching, and refuses nothing that runs."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
 
 from hiddenbias import run_study
+from hiddenbias.cli import main
 from hiddenbias.config.loading import load_config
 from hiddenbias.errors import InputError
 from hiddenbias.studies.checking import check_study
@@ -117,3 +120,12 @@ def test_what_runs_is_not_refused(config, design, analysis):
     path = config(design, **analysis)
     assert problems(path) == []
     assert len(run_study(path).analyses["main"].table.frame)
+
+
+@pytest.mark.parametrize(
+    ("case", "message"),
+    [("check-passes-run-fails", "needs matched pairs"), ("wrong-hint", "No setting makes")],
+)
+def test_the_command_refuses(case, message, capsys):
+    assert main(["check", str(Path(__file__).parents[1] / "cases" / case / "study.yaml")]) == 1
+    assert message in capsys.readouterr().err

@@ -2,9 +2,14 @@
 
 import pandas as pd
 
-from hiddenbias.designs.balance import ACCEPTABLE, Assessment
+from hiddenbias.designs.balance import ACCEPTABLE, Assessment, Lean
 from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.phrases import listing, number
+
+_UNKNOWN = (
+    "Balance before matching is unknown, since the data hold only people who were matched. To see "
+    "it, add the others to the file, with no set."
+)
 
 
 def balance_findings(result: Assessment) -> Findings:
@@ -20,11 +25,16 @@ def balance_findings(result: Assessment) -> Findings:
         if several
         else f"{groups[0]} minus {groups[1]}"
     )
+    stages, scale = "before and after", "before matching"
+    if result.only_matched:
+        stages, scale = "after", "of the matched units"
     table = Table(
-        found.means,
-        "Covariate means before and after matching; for a level or for missing values, the share "
-        f"of units. The standardised difference is {difference}, over the pooled standard "
-        "deviation before matching.",
+        result.rows,
+        f"Covariate means {stages} matching; for a level or for missing values, the share of "
+        f"units. The standardised difference is {difference}, over the pooled standard deviation "
+        f"{scale}."
+        + " The propensity logit is from a logit model of the groups on these covariates."
+        * bool(result.leans),
     )
     extras = {"quantiles": Table(found.quantiles, "Quantiles of the covariates.", shown=False)}
     if several:
@@ -34,11 +44,12 @@ def balance_findings(result: Assessment) -> Findings:
     return Findings(
         table,
         extras,
-        summary=_summary(found.means),
-        warnings=_warnings(found.means),
+        summary=_summary(found.means) + [_UNKNOWN] * result.only_matched + _logit_summary(result),
+        warnings=_warnings(found.means)
+        + [_leaning(one, groups) for one in result.leans if one.poor],
         methods=(
             "Balance was measured by differences in means over the pooled standard deviation "
-            "before matching. After matching, means were taken within sets and then averaged, "
+            f"{scale}. After matching, means were taken within sets and then averaged, "
             f"each set weighted by its number of units in {weighting}."
         ),
         citations=["rosenbaum1985"],
@@ -59,6 +70,34 @@ def _summary(means: pd.DataFrame) -> list[str]:
             where = f" ({means['covariate'][size.idxmax()]})" if size.max() > 0 else ""
             largest.append(f"{number(size.max(), 2)} {stage} matching{where}")
     return [f"The largest standardised difference is {listing(largest)}."] if largest else []
+
+
+def _logit_summary(result: Assessment) -> list[str]:
+    # With several groups, a row has the largest difference of any two.
+    if result.logits is None or len(result.groups) > 2:
+        return []
+    return [
+        f"For the {lean.name}, it is {number(abs(row.std_diff_before), 2)} before and "
+        f"{number(abs(row.std_diff_after), 2)} after matching"
+        + f", and {_one_way(lean, result.groups)}" * (lean.beyond_chance and not lean.poor)
+        + "."
+        for lean, row in zip(result.leans, result.logits.itertuples(), strict=True)
+    ]
+
+
+def _one_way(lean: Lean, groups: list[str]) -> str:
+    side, share = ("higher", lean.higher) if lean.std_diff > 0 else ("lower", 1 - lean.higher)
+    return f"the {groups[0]} group has the {side} value in {share:.0%} of the sets that differ"
+
+
+def _leaning(lean: Lean, groups: list[str]) -> str:
+    return (
+        f"The match leans one way on the {lean.name}: {_one_way(lean, groups)}, and the "
+        f"standardised difference of {number(abs(lean.std_diff), 2)} is more than chance. Gaps in "
+        "one direction add up however small each is, and can give a small P-value where there is "
+        "no effect. Ask for closer balance with `max_std_diff`, narrow any caliper, or list the "
+        "covariates under an analysis's `adjust:`."
+    )
 
 
 def _warnings(means: pd.DataFrame) -> list[str]:

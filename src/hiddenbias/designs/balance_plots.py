@@ -11,6 +11,6 @@ def balance_plots(result: Assessment) -> dict[str, Plot]:
     if found is None or found.means.empty:
         return {}
     return {
-        "love": love_plot(found.means, limit=ACCEPTABLE),
+        "love": love_plot(result.rows, limit=ACCEPTABLE),
         "boxes": covariate_boxes(found.means, found.quantiles, result.groups),
     }

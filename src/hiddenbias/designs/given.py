@@ -44,6 +44,14 @@ class GivenSets(Sets):
     ids: pd.DataFrame | None
     lonely: pd.Series
 
+    @property
+    def only_matched(self) -> bool:
+        """Whether everyone came with a set, and these are matched sets rather than strata."""
+        if self.sets.count() + len(self.lonely) < len(self.sets) or self.group.nunique() < 2:
+            return False
+        fewest = self.group.groupby(self.sets).value_counts().groupby(level=0).min()
+        return (self.paired or len(self.columns) == 1) and bool((fewest <= 1).all())
+
 
 @dataclass(frozen=True, kw_only=True)
 class Given(Design):

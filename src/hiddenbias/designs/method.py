@@ -21,6 +21,11 @@ class Sets:
     sets: pd.Series
     reasons: pd.Series
 
+    @property
+    def only_matched(self) -> bool:
+        """Whether the data hold only people who were matched elsewhere, and so have no "before"."""
+        return False
+
     def matched(self) -> pd.DataFrame:
         """The table of `row`, `set` and `group`, sorted by set and then group."""
         frame = self.group.to_frame("group").assign(set=self.sets).rename_axis("row").reset_index()
