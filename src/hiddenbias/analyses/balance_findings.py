@@ -8,6 +8,7 @@ from hiddenbias.analyses.sample import ALL_SETS
 from hiddenbias.config.schemas import schema
 from hiddenbias.designs.balance import ACCEPTABLE
 from hiddenbias.findings.findings import Findings, Table
+from hiddenbias.findings.headlines import Caution
 from hiddenbias.phrases import listing, number
 
 _MOST_NAMED, _MOST_SHOWN = 4, 20
@@ -57,7 +58,7 @@ def _warnings(poor: pd.DataFrame, outcomes: int, remedy: str) -> list[str]:
         "That alone can give a small P-value where there is no effect, and Γ must cover it as "
         f"well as any hidden bias. {remedy}"
     )
-    return [text]
+    return [Caution(text, names)]
 
 
 def _remedy(method: str) -> str:

@@ -2,16 +2,18 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from hiddenbias.analyses.balance import Covariates
 from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.cohort.outcomes import Outcome
 from hiddenbias.designs.method import Design, Sets
 from hiddenbias.errors import InputError
+
+if TYPE_CHECKING:
+    from hiddenbias.analyses.balance import Covariates
 
 _FRAMES = ("matched", "values", "columns")
 
@@ -39,7 +41,7 @@ class Sample:
     design: Sets | None = None
     plans: dict[int, WrittenPlan] = field(default_factory=dict)
     # What `balance` judges by. The parts that make plans have none.
-    covariates: Covariates | None = None
+    covariates: "Covariates | None" = None
     # In place of `design`, when a study is checked before it is matched.
     intended: Design | None = None
 

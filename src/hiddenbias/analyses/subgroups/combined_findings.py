@@ -14,6 +14,7 @@ from hiddenbias.analyses.subgroups.planned_subgroups import PlannedResult
 from hiddenbias.analyses.subgroups.subgroup_tree import TreeResult
 from hiddenbias.analyses.subgroups.subgroups import SubgroupsResult
 from hiddenbias.analyses.subgroups.tables import by_number, stacked
+from hiddenbias.analyses.subgroups.trees import minority
 from hiddenbias.analyses.wording import (
     MOST_OUTCOMES_DESCRIBED,
     described,
@@ -83,7 +84,7 @@ def _in_leaves(
 ) -> Findings:
     fate = "These sets are in no subgroup."
     doubts = {
-        name: wording.minority(grown.used, grown.total)
+        name: minority(grown.used, grown.total)
         + own.get(name, [])
         + wording.across_leaves(result.tested[name].unplaced, "matched set", fate)
         for name, grown in result.trees.items()

@@ -13,6 +13,7 @@ from hiddenbias.analyses.subgroups.largest import Largest, LargestResult, Overla
 from hiddenbias.analyses.subgroups.nested_subgroups import NestedResult
 from hiddenbias.analyses.subgroups.submax import SubmaxResult
 from hiddenbias.analyses.subgroups.tables import stacked, widened
+from hiddenbias.analyses.subgroups.trees import minority
 from hiddenbias.analyses.wording import MOST_OUTCOMES_DESCRIBED, described, several_outcomes
 from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.sensitivity.statistic import as_statistic
@@ -27,7 +28,7 @@ def nested_findings(result: NestedResult) -> Findings:
     methods, citations = described({one.outcome: one.pooled for one in tests})
     fate = "Such a pair enters only the comparisons that hold both its members."
     doubts = {
-        one.outcome: wording.minority(trees[one.outcome].used, trees[one.outcome].total)
+        one.outcome: minority(trees[one.outcome].used, trees[one.outcome].total)
         + wording.across_leaves(one.unplaced, "pair", fate)
         for one in tests
     }

@@ -9,7 +9,6 @@ from hiddenbias.analyses.splitting import Split
 from hiddenbias.analyses.subgroups import trees
 from hiddenbias.analyses.subgroups.combined import GroupsResult, InGroups, WithinGroups
 from hiddenbias.analyses.subgroups.grouping import set_means
-from hiddenbias.analyses.subgroups.wording import minority
 from hiddenbias.sensitivity import pair_differences
 from hiddenbias.subgroups import Tree
 
@@ -40,7 +39,7 @@ class PlannedSubgroups(InGroups, trees.Growing, Planning):
             plans[outcome] = {
                 "groups": trees.leaf_labels(tree, observed),
                 "tree": tree.as_mapping(),
-                "warnings": minority(tree.size, used.size),
+                "warnings": trees.minority(tree.size, used.size),
             }
         return {"outcomes": plans}
 

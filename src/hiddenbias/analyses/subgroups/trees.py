@@ -89,6 +89,14 @@ def grow(
     return tree, used
 
 
+def minority(used: int, total: int) -> list[str]:
+    """A warning if a tree rests on a minority of the sets. A plan holds it in these words."""
+    return [
+        f"Only {used:,} of {total:,} sets agree on every modifier and could grow the tree. Name "
+        "fewer modifiers, match on them with `exact:`, or give numeric ones a `tolerance`."
+    ] * bool(2 * used < total)
+
+
 def leaves_of_members(tree: Tree, sample: Sample, modifiers: list[str]) -> tuple[Ints, Ints]:
     """The first and the last leaf of each set's members; the first is -1 if one has no leaf."""
     leaves = pd.Series(tree.leaf_of(sample.columns[modifiers])).groupby(sample.sets)

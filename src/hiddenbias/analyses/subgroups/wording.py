@@ -65,14 +65,6 @@ def tree_methods(settings: Growing, *, signed: bool) -> str:
     )
 
 
-def minority(used: int, total: int) -> list[str]:
-    """A warning if a tree rests on a minority of the sets."""
-    return [
-        f"Only {used:,} of {total:,} sets agree on every modifier and could grow the tree. Name "
-        "fewer modifiers, match on them with `exact:`, or give numeric ones a `tolerance`."
-    ] * bool(2 * used < total)
-
-
 def inexact(unplaced: Unplaced, fate: str) -> list[str]:
     """A warning that counts the sets without a level of some modifier, if there are any."""
     counts = phrases.listing(f"{name}: {n:,}" for name, n in unplaced.by_modifier.items())
