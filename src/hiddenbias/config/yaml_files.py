@@ -9,6 +9,7 @@ import yaml
 from hiddenbias.errors import InputError
 
 _TAG = "tag:yaml.org,2002:"
+_MOST_VALUES, _DEEPEST = 200_000, 50
 _SCALARS = {
     "bool": r"true|True|TRUE|false|False|FALSE",
     "int": r"[-+]?(?:0|[1-9][0-9]*)",
@@ -39,7 +40,9 @@ class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[mi
 def read_yaml(path: Path) -> Any:
     """The content of a YAML file. Nothing in it is evaluated."""
     try:
-        return yaml.load(path.read_bytes(), _Loader)
+        content = path.read_bytes()
+        _refuse_excess(content, path)
+        return yaml.load(content, _Loader)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     except yaml.MarkedYAMLError as error:
@@ -50,3 +53,31 @@ def read_yaml(path: Path) -> Any:
         ) from None
     except yaml.YAMLError:
         raise InputError(f"{path} is not a YAML text file. Save it as UTF-8.") from None
+
+
+def _refuse_excess(content: bytes, path: Path) -> None:
+    """Count the values, with each alias written out, before any is built."""
+    total = 0
+    anchored: dict[str, tuple[int, int]] = {}
+    # For each open list or mapping: its anchor, the total before it, and the depth within it.
+    enclosing: list[list[Any]] = [[None, 0, 0]]
+    for event in yaml.parse(content, _Loader):
+        depth = 0
+        if isinstance(event, yaml.CollectionStartEvent):
+            enclosing.append([event.anchor, total, 0])
+            # An alias inside its own anchor would never end.
+            anchored[event.anchor] = _MOST_VALUES, 0
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before, depth = enclosing.pop()
+            anchored[anchor] = total - before, (depth := depth + 1)
+        elif isinstance(event, yaml.AliasEvent):
+            size, depth = anchored.get(event.anchor, (0, 0))
+            total += size
+        total += 1
+        enclosing[-1][2] = max(enclosing[-1][2], depth)
+        if total > _MOST_VALUES or len(enclosing) + depth > _DEEPEST:
+            raise InputError(
+                f"{path}, line {event.start_mark.line + 1}: with its aliases (*name) written out, "
+                f"a config may hold {_MOST_VALUES:,} values, nested {_DEEPEST} deep. Remove "
+                "aliases of aliases, and keep long lists in files of their own."
+            )
