@@ -12,6 +12,7 @@ CONTENT = b"pair,treated,y\n" + b"".join(
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         bodies = {"/whole": CONTENT, "/altered": CONTENT[::-1], "/cut": CONTENT[:50]}
+        bodies["/donn%C3%A9es%201.csv"] = CONTENT
         if self.path not in bodies:
             self.send_error(404)
             return

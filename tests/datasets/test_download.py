@@ -17,8 +17,9 @@ def server():
         yield address
 
 
-def test_a_good_download_is_kept(server, tmp_path):
-    download(f"{server}/whole", SHA256, tmp_path / "new" / "people.csv")
+@pytest.mark.parametrize("route", ["whole", "données 1.csv", "donn%C3%A9es%201.csv"])
+def test_a_good_download_is_kept(server, tmp_path, route):
+    download(f"{server}/{route}", SHA256, tmp_path / "new" / "people.csv")
     assert [path.read_bytes() for path in (tmp_path / "new").iterdir()] == [CONTENT]
 
 
