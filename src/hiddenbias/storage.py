@@ -2,7 +2,9 @@
 
 import json
 import re
-from dataclasses import fields, is_dataclass
+from collections.abc import Iterator
+from dataclasses import Field, fields, is_dataclass
+from functools import cached_property
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
@@ -15,6 +17,8 @@ from hiddenbias.errors import InputError
 # What a spreadsheet would take for the start of a formula; a plain signed number is harmless.
 _FORMULA = re.compile(r"(?![-+]?[\d.]+(?:[eE][-+]?\d+)?\Z)[=+\-@\t\r]")
 _OUTLINE = "outline.json"
+# The metadata of a dataclass field whose frame may have many more columns than a job needs.
+BY_COLUMN = {"restored": "by column"}
 
 
 def write_frame(frame: pd.DataFrame, path: Path) -> None:
@@ -39,7 +43,7 @@ def store(value: Any, folder: Path) -> None:
 
 
 def restore(folder: Path) -> Any:
-    """The value that `store` put in `folder`."""
+    """The value that `store` put in `folder`. A field marked `BY_COLUMN` is read as it is used."""
 
     def build(node: dict[str, Any]) -> Any:
         ((kind, parts),) = node.items()
@@ -86,8 +90,8 @@ class _Writer:
             return {"array": [value.ravel().tolist(), value.dtype.str, value.shape]}
         if is_dataclass(value):
             name = f"{type(value).__module__}:{type(value).__qualname__}"
-            parts = {one.name: getattr(value, one.name) for one in fields(value) if one.init}
-            return {"dataclass": [name, self.outline(parts)]}
+            parts = [[one.name, self._field(value, one)] for one in fields(value) if one.init]
+            return {"dataclass": [name, {"dict": parts}]}
         if isinstance(value, dict):
             return {"dict": [[self.outline(key), self.outline(value[key])] for key in value]}
         if isinstance(value, list | tuple):
@@ -95,11 +99,47 @@ class _Writer:
             return items if isinstance(value, list) else {"tuple": items}
         return value.item() if isinstance(value, np.generic) else value
 
+    def _field(self, holder: Any, field: Field[Any]) -> Any:
+        value = getattr(holder, field.name)
+        if field.metadata == BY_COLUMN and len(value.columns):
+            return {"columns": [self._number(value), list(value.columns)]}
+        return self.outline(value)
+
     def _number(self, frame: pd.DataFrame) -> int:
         if id(frame) not in self.frames:
             write_frame(frame, self.folder / f"{len(self.frames)}.parquet")
             self.frames[id(frame)] = len(self.frames), frame
         return self.frames[id(frame)][0]
+
+
+class _StoredFrame:
+    """Stands for a stored frame, and reads only the columns that are asked for by name."""
+
+    def __init__(self, path: Path, names: list[str]) -> None:
+        self._path, self.columns = path, pd.Index(names)
+
+    @cached_property
+    def index(self) -> pd.Index:
+        return self[self.columns[0]].index
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.columns)
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    def __getitem__(self, key: Any) -> Any:
+        names = key if isinstance(key, list) else [key]
+        if not (names and all(isinstance(name, str) for name in names)):
+            return self._whole[key]
+        return pd.read_parquet(self._path, columns=list(dict.fromkeys(names)))[key]
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._whole, name)
+
+    @cached_property
+    def _whole(self) -> pd.DataFrame:
+        return read_frame(self._path)
 
 
 def _frame(folder: Path, number: int) -> pd.DataFrame:
@@ -115,6 +155,7 @@ def _dataclass(folder: Path, name: str, parts: dict[str, Any]) -> Any:
 
 _BUILDERS: dict[str, Any] = {
     "frame": _frame,
+    "columns": lambda folder, number, names: _StoredFrame(folder / f"{number:d}.parquet", names),
     "rows": lambda folder, number: _frame(folder, number)[[]],
     "series": lambda folder, number, name: _frame(folder, number)["value"].rename(name),
     "array": lambda _, items, dtype, shape: np.array(items, dtype).reshape(shape),

@@ -24,6 +24,7 @@ from hiddenbias.files.values import (
     settle,
 )
 from hiddenbias.phrases import listing
+from hiddenbias.storage import BY_COLUMN
 
 # Amounts with a unit, a currency or a detection limit, and dates.
 _QUANTITY = (
@@ -42,7 +43,7 @@ class Columns:
     column of dates is written. In the `differences`, a pair's control stands at 0.
     """
 
-    frame: pd.DataFrame
+    frame: pd.DataFrame = field(metadata=BY_COLUMN)
     codes: dict[str, dict[str, float]] = field(default_factory=dict)
     withheld: dict[str, str] = field(default_factory=dict)
     dates: dict[str, str] = field(default_factory=dict)
