@@ -29,6 +29,7 @@ onstart:
 
 
 onsuccess:
+    confirm_run()
     show_findings()
 
 

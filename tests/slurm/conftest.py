@@ -33,6 +33,9 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_Core_Memory
 SlurmdParameters=config_overrides
 MinJobAge=600
+JobAcctGatherType=jobacct_gather/linux
+JobAcctGatherFrequency=task=1
+JobAcctGatherParams=OverMemoryKill,UsePss
 JobCompType=jobcomp/filetxt
 JobCompLoc={folder}/jobs.txt
 NodeName={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000

@@ -15,3 +15,21 @@ def test_slurm_and_one_machine_give_the_same_bytes(slurm, tmp_path):
     hiddenbias(local, "run", "study.yaml", *SCATTERED, "--cores", "2")
     assert tables(cluster) == tables(local)
     assert slurm.read_text().count("JobState=COMPLETED") >= 8
+
+
+def test_a_refused_group_of_jobs_shows_the_reason(slurm, tmp_path):
+    write_project(tmp_path, CONFIG, people())
+    impossible = ["--default-resources", "slurm_partition=nowhere", "--retries", "0"]
+    arguments = ["study.yaml", "results/s/matched.csv", *ON_THIS_NODE, *impossible]
+    printed = hiddenbias(tmp_path, "run", *arguments, succeeds=False)
+    assert "Slurm refused a job" in printed
+    assert "invalid partition" in printed.casefold()
+
+
+def test_a_job_that_is_killed_for_memory_names_the_option(slurm, tmp_path):
+    write_project(tmp_path, CONFIG, people())
+    little = ["--set-resources", "read_data:mem_mb=20", "--retries", "0"]
+    arguments = ["study.yaml", "results/s/inclusion.csv", *ON_THIS_NODE, *little]
+    printed = hiddenbias(tmp_path, "run", *arguments, succeeds=False)
+    assert "read_data ran out of memory" in printed
+    assert "--set-resources read_data:mem_mb=40" in printed

@@ -94,3 +94,18 @@ def test_a_killed_run_resumes_to_the_same_results_on_any_cores(tmp_path):
     hiddenbias(killed, "run", "study.yaml", "--cores", "2")
     assert tables(killed) == tables(calm)
     assert (killed / "results/s/inclusion.csv").stat().st_mtime_ns == read_at
+
+
+def test_a_job_that_the_system_kills_names_the_memory_option(tmp_path):
+    write_project(tmp_path, {"studies": {"s": study()}}, people())
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, sys\n"
+        "def kill(event, arguments):\n"
+        "    if event == 'open' and str(arguments[0]).endswith('-inclusion.csv'):\n"
+        "        os.kill(os.getpid(), 9)\n"
+        "sys.addaudithook(kill)\n"
+    )
+    path = os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])
+    printed = hiddenbias(tmp_path, "run", "study.yaml", succeeds=False, PYTHONPATH=path)
+    assert "read_data s was killed" in printed
+    assert "--set-resources read_data:mem_mb=" in printed

@@ -91,7 +91,7 @@ def test_a_failure_leaves_no_result_of_the_earlier_settings(folder, tmp_path):
     write_project(copy, config(treatment={"column": "quit", "treated": 2}))
     hiddenbias(copy, "run", "study.yaml", succeeds=False)
     left = [path for path in (copy / "results").rglob("*") if path.is_file()]
-    assert {path.suffix for path in left} == {".log"}
+    assert [path.name for path in left if path.suffix != ".log"] == ["run.json"]
 
 
 def test_the_table_of_a_removed_analysis_is_named_as_old(folder):

@@ -16,10 +16,10 @@ rule analyse:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1000, 60),
-        runtime=60,
+        mem_mb=memory("analyse"),
+        runtime=minutes("analyse"),
     params:
         order=order("analyse"),
-        content=named_checksums,
+        reads=named_paths,
     script:
         "../scripts/analyse.py"

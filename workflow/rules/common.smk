@@ -13,19 +13,18 @@ from hiddenbias.datasets import registry
 from hiddenbias.datasets.registry import is_absent
 from hiddenbias.errors import InputError
 from hiddenbias.home import HOME, PACKAGE, RESOURCES
-from hiddenbias.jobs import logs
+from hiddenbias.jobs import demands, logs, records, runs, server
+from hiddenbias.jobs.failures import cluster_cause
 from hiddenbias.jobs.fingerprint import fingerprint
 from hiddenbias.jobs.lock import hold_lock
 from hiddenbias.jobs.outdated import remove_outdated
 from hiddenbias.papers.manifest import PAPERS, read_manifest
-from hiddenbias.studies.paths import study_paths
+from hiddenbias.studies.paths import SUMMARY, study_paths
 from hiddenbias.studies.stages import study_jobs
 
 STARTED = time.time()
 ENVIRONMENT = "../envs/hiddenbias.yaml"
 STUDY = study_paths("{study}")
-SUMMARY = "results/summary.txt"
-checksum = cache(registry.checksum)
 
 
 def stop(error):
@@ -40,7 +39,7 @@ def read_config():
             return config_from_mapping(config)
         if sections := set(workflow.config_settings.config or ()) & set(SECTIONS):
             stop(f"`{min(sections)}` cannot be given with --config. Put it in a config file.")
-        overrides = {key: value for key, value in config.items() if key not in SECTIONS}
+        overrides = dict(workflow.config_settings.config or {})
         files = workflow.overwrite_configfiles or [HOME / "config.yaml"]
         return load_config([Path(file) for file in files], overrides)
     except InputError as error:
@@ -74,3 +73,4 @@ include: "common/simulations.smk"
 include: "common/papers.smk"
 include: "common/reports.smk"
 include: "common/messages.smk"
+include: "common/provenance.smk"

@@ -35,10 +35,10 @@ rule read_data:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1000, 30),
-        runtime=15,
+        mem_mb=memory("read"),
+        runtime=minutes("read"),
     params:
         order=order("read_data"),
-        content=lambda w: source_checksums(study_of(w).sources[:1]),
+        reads=lambda w: own_files(study_of(w).sources[:1]),
     script:
         "../scripts/read_data.py"

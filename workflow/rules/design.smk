@@ -12,8 +12,8 @@ rule blind:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(500, 30),
-        runtime=5,
+        mem_mb=memory("select"),
+        runtime=minutes("select"),
     params:
         order=order("blind"),
     script:
@@ -31,8 +31,8 @@ rule search_design:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1500, 60),
-        runtime=60,
+        mem_mb=memory("match"),
+        runtime=minutes("match"),
     params:
         order=order("search_design"),
     script:
@@ -53,11 +53,11 @@ rule match:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1500, 60),
-        runtime=120,
+        mem_mb=memory("match"),
+        runtime=minutes("match"),
     params:
         order=order("match"),
-        content=lambda w: source_checksums(study_of(w).sources[1:]),
+        reads=lambda w: own_files(study_of(w).sources[1:]),
     script:
         "../scripts/match.py"
 
@@ -78,8 +78,8 @@ rule balance:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(500, 30),
-        runtime=10,
+        mem_mb=memory("analyse"),
+        runtime=minutes("analyse"),
     params:
         order=order("balance"),
     script:

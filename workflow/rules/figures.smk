@@ -18,8 +18,8 @@ rule draw_study:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=1000,
-        runtime=10,
+        mem_mb=memory("present"),
+        runtime=minutes("present"),
     params:
         methods=lambda w: study_of(w).methods,
         code=drawing_code,

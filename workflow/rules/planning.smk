@@ -14,11 +14,11 @@ rule split:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(500, 30),
-        runtime=10,
+        mem_mb=memory("select"),
+        runtime=minutes("select"),
     params:
         order=order("split"),
-        content=named_checksums,
+        reads=named_paths,
     script:
         "../scripts/split.py"
 
@@ -34,8 +34,8 @@ rule plan:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1000, 60),
-        runtime=30,
+        mem_mb=memory("analyse"),
+        runtime=minutes("analyse"),
     params:
         order=order("plan"),
     script:

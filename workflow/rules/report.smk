@@ -23,8 +23,8 @@ rule report_study:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(500, 10),
-        runtime=5,
+        mem_mb=memory("present"),
+        runtime=minutes("present"),
     params:
         study=lambda w: {"settings": study_of(w).settings, "written": study_of(w).written},
         code=fingerprint("report_study"),
@@ -65,7 +65,7 @@ rule report_all:
         resources=report_resources,
     output:
         page="results/report.html",
-        summary=SUMMARY,
+        summary=str(SUMMARY),
     log:
         "results/logs/report_all.log",
     conda:

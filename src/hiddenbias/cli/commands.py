@@ -1,4 +1,4 @@
-"""The command line: `init`, `check` and `run`."""
+"""The command line: `init`, `check`, `run` and `verify`."""
 
 import argparse
 import io
@@ -79,6 +79,17 @@ def _parser() -> argparse.ArgumentParser:
         "--config replicates=paper download=true, --workflow-profile slurm, zhao2018_table5. "
         "--verbose shows all of Snakemake's own output.",
     )
+
+    verify = commands.add_parser(
+        "verify",
+        help="recompute a results folder elsewhere, and list any number that differs",
+        description="Without arguments, ./results is recomputed from the config that made it.",
+    )
+    verify.add_argument(
+        "paths", nargs="*", type=Path, metavar="PATH", help="a config, a results folder, or both"
+    )
+    verify.add_argument("--cores", default="all", help="default: all")
+    verify.set_defaults(action=_verify)
     return parser
 
 
@@ -109,9 +120,20 @@ def _check(options: argparse.Namespace) -> int:
     return check(options.config)
 
 
-def _run(arguments: list[str]) -> int:
+def _verify(options: argparse.Namespace) -> int:
+    _refuse_windows()
+    from hiddenbias.cli.verify import verify
+
+    return verify(options.paths, options.cores)
+
+
+def _refuse_windows() -> None:
     if os.name == "nt":
         raise InputError("The workflow needs Linux or macOS. On Windows, run it inside WSL.")
+
+
+def _run(arguments: list[str]) -> int:
+    _refuse_windows()
     from hiddenbias.cli.run import run
 
     return run(arguments)

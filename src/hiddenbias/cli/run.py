@@ -6,37 +6,51 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterable
-from itertools import pairwise
 from pathlib import Path
 
-from hiddenbias.config.loading import load_config
-from hiddenbias.datasets.registry import DOWNLOADS
+from hiddenbias.cli.arguments import split_arguments
+from hiddenbias.config.loading import Config, load_config
 from hiddenbias.errors import InputError
-from hiddenbias.home import SNAKEFILE
+from hiddenbias.home import HOME, SNAKEFILE
+from hiddenbias.jobs import server
 from hiddenbias.jobs.logs import PREFIX, SUMMARY_AT
+from hiddenbias.jobs.runs import is_up_to_date
+from hiddenbias.studies.paths import SUMMARY
 
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps \(\S+\) done")
 _NOTHING_TO_DO = "Nothing to be done"
 _FAULT = re.compile(r"\w*(?:Error|Exception)\b")
 _LAST_LINES = 25
-_OPTIONS_WITH_YAML = ("--configfile", "--profile", "--workflow-profile")
+_UP_TO_DATE = "Everything is up to date."
+_DRY_RUN = {"--dry-run", "--dryrun", "-n"}
 
 
 def run(arguments: list[str]) -> int:
     """Run the workflow into `./results`. An argument that is a YAML file is the config."""
-    config = []
-    path, arguments = _config_and_rest(arguments)
-    if path:
-        loaded = load_config([path])
-        if not (loaded.studies or loaded.power or loaded.papers):
-            raise InputError(f"{path} lists nothing to run. Add `studies:`; see `hiddenbias init`.")
-        config = ["--configfile", str(path.resolve())]
-    elif not arguments and Path("study.yaml").exists():
+    asked = split_arguments(arguments)
+    if not arguments and Path("study.yaml").exists():
         print("Running the five papers. For your own study: hiddenbias run study.yaml", flush=True)
+    config = _config(asked.files or [HOME / "config.yaml"])
+    if asked.plain and is_up_to_date(config):
+        print(_UP_TO_DATE, SUMMARY.read_text(encoding="utf-8"), sep="\n", end="")
+        return 0
+    if not _DRY_RUN.intersection(arguments):
+        # It imports the libraries while Snakemake starts.
+        server.start()
     # The option after the config file keeps Snakemake from taking a target for a second one.
-    command = [sys.executable, "-m", "snakemake", *config, "--snakefile", SNAKEFILE, *arguments]
-    if "--verbose" in arguments:
-        return subprocess.call(command)
+    options = [*asked.for_snakemake(), "--snakefile", SNAKEFILE, *asked.rest]
+    command = [sys.executable, "-m", "snakemake", *options]
+    return subprocess.call(command) if "--verbose" in arguments else _follow(command)
+
+
+def _config(files: list[Path]) -> Config:
+    config = load_config(files)
+    if not (config.studies or config.power or config.papers):
+        raise InputError(f"{files[0]} lists nothing to run. Add `studies:`; see `hiddenbias init`.")
+    return config
+
+
+def _follow(command: list[str]) -> int:
     interrupted = threading.Event()
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, errors="replace") as child:
         # Ctrl-C reaches Snakemake by itself, and it needs time to tidy up.
@@ -50,25 +64,11 @@ def run(arguments: list[str]) -> int:
         if not any(line.startswith("Error") for line in told):
             _show_fault(hidden)
     elif any(line.startswith(_NOTHING_TO_DO) for line in hidden):
-        print("Everything is up to date.")
+        print(_UP_TO_DATE)
         _show_current_summary(hidden)
     elif not worked:
         print("".join(hidden), end="", file=sys.stderr)
     return child.returncode
-
-
-def _config_and_rest(arguments: list[str]) -> tuple[Path | None, list[str]]:
-    # Left to Snakemake, a config or a data file would be a target that is always up to date.
-    for place, (before, argument) in enumerate(pairwise(["", *arguments])):
-        path = Path(argument)
-        is_target = path.parts[:1] == ("results",) or path.parent == DOWNLOADS
-        if is_target or "=" in argument or before.startswith(_OPTIONS_WITH_YAML):
-            continue
-        if path.suffix.casefold() in (".yaml", ".yml", ".json"):
-            return path, [*arguments[:place], *arguments[place + 1 :]]
-        if place == 0 and path.is_file():
-            raise InputError(f"{path} is not a .yaml config. To write one: hiddenbias init {path}")
-    return None, arguments
 
 
 def _relay(lines: Iterable[str]) -> tuple[list[str], list[str], bool]:

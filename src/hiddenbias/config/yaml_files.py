@@ -58,7 +58,7 @@ def read_yaml(path: Path) -> Any:
 def _refuse_excess(content: bytes, path: Path) -> None:
     """Count the values, with each alias written out, before any is built."""
     total = 0
-    anchored: dict[str, tuple[int, int]] = {}
+    anchored: dict[str | None, tuple[int, int]] = {}
     # For each open list or mapping: its anchor, the total before it, and the depth within it.
     enclosing: list[list[Any]] = [[None, 0, 0]]
     for event in yaml.parse(content, _Loader):
@@ -75,7 +75,7 @@ def _refuse_excess(content: bytes, path: Path) -> None:
             total += size
         total += 1
         enclosing[-1][2] = max(enclosing[-1][2], depth)
-        if total > _MOST_VALUES or len(enclosing) + depth > _DEEPEST:
+        if event.start_mark and (total > _MOST_VALUES or len(enclosing) + depth > _DEEPEST):
             raise InputError(
                 f"{path}, line {event.start_mark.line + 1}: with its aliases (*name) written out, "
                 f"a config may hold {_MOST_VALUES:,} values, nested {_DEEPEST} deep. Remove "

@@ -2,13 +2,20 @@
 
 import hashlib
 import re
+import sys
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from hiddenbias.home import HOME, PACKAGE
 
-_NUMERICAL = ("numpy", "scipy", "pandas", "networkx", "ortools", "scikit-learn", "statsmodels")
+# Packages that only draw or write pages, by the name under which they are imported.
+_PRESENTING = {"matplotlib": "matplotlib", "jinja2": "jinja2", "docx": "python-docx"}
+_COMPUTING = (
+    *("numpy", "scipy", "pandas", "networkx", "ortools", "scikit-learn", "statsmodels"),
+    *("pyarrow", "pyreadstat", "rdata", "openpyxl", "xlrd", "causaldata"),
+)
+_PRESENTS = re.compile(rf"^ *(?:from|import) ({'|'.join(_PRESENTING)})\b", re.MULTILINE)
 # Imports are absolute throughout. A pattern costs a fiftieth of parsing, on every start.
 _IMPORT = re.compile(
     r"^ *(?:from (hiddenbias[\w.]*) import (\([^)]*\)|.*)|import (hiddenbias[\w.]*))", re.MULTILINE
@@ -17,10 +24,12 @@ _IMPORT = re.compile(
 
 @cache
 def fingerprint(script: str, *modules: str) -> str:
-    """Changes when `workflow/scripts/<script>.py` or `modules` would run other code."""
+    """Changes when `workflow/scripts/<script>.py` or `modules` would run other code or packages."""
     starts = [HOME / "workflow" / "scripts" / f"{script}.py", *filter(None, map(_file, modules))]
-    digest = hashlib.sha256(_versions())
-    for content in sorted(_read(path)[0] for path in reachable(starts)):
+    files, versions = [_read(path) for path in reachable(starts)], package_versions()
+    packages = ["python", *_COMPUTING, *sorted({name for file in files for name in file[2]})]
+    digest = hashlib.sha256(" ".join(versions[name] for name in packages).encode())
+    for content in sorted(file[0] for file in files):
         digest.update(content)
     return digest.hexdigest()[:16]
 
@@ -36,8 +45,15 @@ def reachable(starts: list[Path]) -> set[Path]:
 
 
 @cache
-def _versions() -> bytes:
-    return " ".join(map(version, _NUMERICAL)).encode()
+def package_versions() -> dict[str, str]:
+    """The version of Python, and of each package that has a hand in a result."""
+    found = {"python": "{}.{}".format(*sys.version_info)}
+    for name in ("hiddenbias", *_COMPUTING, *_PRESENTING.values()):
+        try:
+            found[name] = version(name)
+        except PackageNotFoundError:
+            found[name] = "not installed"
+    return found
 
 
 @cache
@@ -47,7 +63,7 @@ def _file(module: str) -> Path | None:
 
 
 @cache
-def _read(path: Path) -> tuple[bytes, list[Path]]:
+def _read(path: Path) -> tuple[bytes, list[Path], list[str]]:
     source = path.read_bytes()
     imported = []
     for package, names, module in _IMPORT.findall(source.decode()):
@@ -55,4 +71,5 @@ def _read(path: Path) -> tuple[bytes, list[Path]]:
             imported.append(_file(module))
         for name in re.findall(r"\w+", re.sub(r"#.*|\bas \w+", "", names)):
             imported.append(_file(f"{package}.{name}") or _file(package))
-    return hashlib.sha256(source).digest(), [file for file in imported if file]
+    packages = [_PRESENTING[name] for name in _PRESENTS.findall(source.decode())]
+    return hashlib.sha256(source).digest(), [file for file in imported if file], packages

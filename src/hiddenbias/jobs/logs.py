@@ -5,17 +5,19 @@ import resource
 import sys
 import traceback
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 from hiddenbias.errors import InputError
+from hiddenbias.jobs.lock import is_superseded
+from hiddenbias.jobs.publishing import Superseded, published
 
 # Lines that start so are for the user; the command shows them and hides the rest.
 PREFIX = "hiddenbias: "
 # Starts the line that names the summary, in a run that brings all of the results up to date.
 SUMMARY_AT = "Summary of the findings: "
-_CAUSE = "The job failed. "
+_CAUSE, _DONE = "The job failed. ", "Done in "
 
 
 def tell(text: str) -> None:
@@ -24,10 +26,17 @@ def tell(text: str) -> None:
 
 
 @contextmanager
-def logged(job: Any) -> Iterator[None]:
-    """Run the body of a script; `job` is the object that Snakemake gives it."""
+def logged(job: Any, *, recorded: bool = True) -> Iterator[None]:
+    """Run the body of a script; `job` is the object that Snakemake gives it.
+
+    If `recorded`, the outputs appear only at the end, with a record of what they were made from.
+    """
     label = " ".join([job.rule, *map(str, job.wildcards)])
     place = "".join(f"{key} {value}, " for key, value in job.wildcards.items()).removesuffix(", ")
+    if is_superseded():
+        sys.exit(1)
+    # A new file, since a job that outlived its run may still write to the old one.
+    Path(job.log[0]).unlink(missing_ok=True)
     with Path(job.log[0]).open("w", encoding="utf-8", buffering=1) as log:
         progress = logging.StreamHandler()
         progress.setFormatter(logging.Formatter(f"{PREFIX}{label}: %(message)s"))
@@ -37,13 +46,16 @@ def logged(job: Any) -> Iterator[None]:
         logging.captureWarnings(True)
         print(label, file=log)
         try:
-            yield
+            with published(job) if recorded else nullcontext():
+                yield
             print(_cost(), file=log)
             return
+        except Superseded:
+            sys.exit(1)
         except InputError as error:
             cause = str(error)
         except MemoryError:
-            cause = "There is not enough memory. Give the job more, or use fewer cores at once."
+            cause = f"There is not enough memory. {_more_memory(job.rule)}"
         except OSError as error:
             cause = f"{error}. Check the path, its permissions and the free space."
         except Exception as error:
@@ -60,10 +72,22 @@ def _cost() -> str:
     used = resource.getrusage(resource.RUSAGE_SELF)
     # macOS counts bytes, and Linux kilobytes.
     megabytes = used.ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
-    return f"Done in {used.ru_utime + used.ru_stime:.1f} CPU seconds and {megabytes:.0f} MB."
+    return f"{_DONE}{used.ru_utime + used.ru_stime:.1f} CPU seconds and {megabytes:.0f} MB."
 
 
-def causes(logs: Iterable[Path], since: float) -> list[str]:
-    """Why jobs failed, according to the logs written after the time `since`."""
-    texts = (log.read_text(encoding="utf-8") for log in logs if log.stat().st_mtime >= since)
-    return sorted({text.partition(_CAUSE)[2].strip() for text in texts if _CAUSE in text})
+def _more_memory(rule: str) -> str:
+    return f"Use fewer --cores or, on a cluster, raise it with --set-resources {rule}:mem_mb=N."
+
+
+def causes(logs: Iterable[Path], since: float, *, killed: bool) -> list[str]:
+    """Why jobs failed, by the logs written after the time `since`; and which were `killed`."""
+    found = set()
+    for text in (log.read_text(encoding="utf-8") for log in logs if log.stat().st_mtime >= since):
+        if _CAUSE in text:
+            found.add(text.partition(_CAUSE)[2].strip())
+        elif killed and text and _DONE not in text:
+            found.add(
+                f"Error: the job {text.splitlines()[0]} was killed, which usually means that "
+                f"memory ran out. {_more_memory(text.split()[0])}"
+            )
+    return sorted(found)

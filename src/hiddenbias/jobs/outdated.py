@@ -16,11 +16,16 @@ def remove_outdated(unfinished: Iterable[Job], since: float) -> None:
     waiting = list(unfinished)
     while outdated := [job for job in waiting if any(_changed(Path(p), since) for p in job[0])]:
         waiting = [job for job in waiting if job not in outdated]
-        for path in (Path(name) for _, outputs in outdated for name in outputs):
-            if path.is_dir():
-                shutil.rmtree(path)
-            else:
-                path.unlink(missing_ok=True)
+        for name in (name for _, outputs in outdated for name in outputs):
+            remove(Path(name))
+
+
+def remove(path: Path) -> None:
+    """Remove a file or a folder, if it is there."""
+    if path.is_dir():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
 
 
 def _changed(path: Path, since: float) -> bool:

@@ -5,6 +5,9 @@ from pathlib import Path
 from hiddenbias.config.study import BALANCE, DESIGN
 
 RESULTS = Path("results")
+SUMMARY = RESULTS / "summary.txt"
+# No study can have this name, which starts with neither a letter nor a digit.
+PROVENANCE = "_provenance"
 
 
 class StudyPaths:

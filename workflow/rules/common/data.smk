@@ -26,17 +26,8 @@ def files_of(sources):
     return [str(path) for path, one in zip(paths, entries) if is_input(path) or is_absent(one)]
 
 
-def own_checksums(paths):
-    """Dates alone would miss a user's file that was replaced by an older copy."""
-    return [checksum(Path(path)) for path in paths if path and Path(path).is_file()]
-
-
-def source_checksums(sources):
-    return own_checksums(source.get("file") for source in sources)
-
-
-def located(sources):
-    return [[source, entry_of(source)] for source in sources]
+def own_files(sources):
+    return [source["file"] for source in sources if "file" in source]
 
 
 def public_file(wildcards):

@@ -48,12 +48,12 @@ def order(stage):
     return described
 
 
-def named_checksums(wildcards):
-    return own_checksums(marked_in("analyses", analysis_of(wildcards), "x-file"))
+def named_paths(wildcards):
+    return marked_in("analyses", analysis_of(wildcards), "x-file")
 
 
 def named_files(wildcards):
-    return list(filter(is_input, marked_in("analyses", analysis_of(wildcards), "x-file")))
+    return list(filter(is_input, named_paths(wildcards)))
 
 
 def analyses(wildcards):
@@ -66,13 +66,22 @@ def drawing_code(wildcards):
     return fingerprint("draw_study", *(module_of("analyses", one, "plots") for one in methods))
 
 
-def memory(base_mb, per_input_mb):
-    """Memory that grows with the input, and doubles when a cluster retries the job."""
+def extent(wildcards):
+    return demands.study_extent(study_of(wildcards), CONFIG.datasets, study_paths(wildcards.study))
+
+
+def memory(kind):
+    """Megabytes by the size of the data, doubled when a cluster retries the job."""
 
     def needed(wildcards, input, attempt):
-        paths = [Path(name) for name in input]
-        files = [file for path in paths for file in (path, *path.glob("*")) if file.is_file()]
-        megabytes = sum(file.stat().st_size for file in files) / 2**20
-        return int(base_mb + per_input_mb * megabytes) * 2 ** (attempt - 1)
+        usual = demands.megabytes(demands.DEMANDS[kind], study_of(wildcards), extent(wildcards))
+        return usual * 2 ** (attempt - 1)
+
+    return needed
+
+
+def minutes(kind):
+    def needed(wildcards, input, attempt):
+        return demands.minutes(demands.DEMANDS[kind], extent(wildcards)) * 2 ** (attempt - 1)
 
     return needed
