@@ -23,5 +23,5 @@ def chunks(name):
 
 
 def simulation_code(script, name):
-    module = simulation_source(name)["module"]
-    return fingerprint(script, f"{module}.summary" if script == "summarise" else module)
+    home = simulation_source(name)["module"]
+    return fingerprint(script, f"{home}.summary" if script == "summarise" else home)
