@@ -12,3 +12,7 @@ rosenbaum2016: "Rosenbaum, P. R. (2016). Using Scheffé projections for multiple
 rosenbaum2018: "Rosenbaum, P. R. (2018). Sensitivity analysis for stratified comparisons in an observational study of the effect of smoking on homocysteine levels. Annals of Applied Statistics 12, 2312-2334."
 rosenbaum2024: "Rosenbaum, P. R. (2024). Bahadur efficiency of observational block designs. Journal of the American Statistical Association 119, 1871-1881."
 vanelteren1960: "van Elteren, P. H. (1960). On the combination of independent two-sample tests of Wilcoxon. Bulletin of the International Statistical Institute 37, 351-361."
+mantel1966: "Mantel, N. (1966). Evaluation of survival data and two new rank order statistics arising in its consideration. Cancer Chemotherapy Reports 50, 163-170."
+kaplan1958: "Kaplan, E. L. and Meier, P. (1958). Nonparametric estimation from incomplete observations. Journal of the American Statistical Association 53, 457-481."
+fogarty2020: "Fogarty, C. B. (2020). Studentized sensitivity analysis for the sample average treatment effect in paired observational studies. Journal of the American Statistical Association. doi:10.1080/01621459.2019.1632072."
+fogarty2023: "Fogarty, C. B. (2023). Testing weak nulls in matched observational studies. Biometrics."

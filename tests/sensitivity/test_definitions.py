@@ -52,6 +52,8 @@ def test_a_statistic_runs_on_the_designs_that_it_claims(name, design):
     kind = DEFINITIONS[name].outcomes[0]
     if kind == "event":
         outcome = outcome > 1
+    if kind == "time":
+        outcome = np.exp(-outcome)
     data = outcome, treated, np.arange(30).repeat(len(LAYOUTS[design]))
     if design in DEFINITIONS[name].designs:
         assert Comparison(*data, name, kind=kind).bound().p_upper() < 0.01

@@ -5,6 +5,7 @@ return a `Bound`, which gives P-values at any Γ. `Comparison` inverts them for 
 """
 
 from hiddenbias.sensitivity.amplification import amplified_gamma, amplify
+from hiddenbias.sensitivity.averages import AverageEffect
 from hiddenbias.sensitivity.bound import Bound
 from hiddenbias.sensitivity.comparison import Comparison
 from hiddenbias.sensitivity.composite import composite_bound
@@ -21,8 +22,10 @@ from hiddenbias.sensitivity.population import (
 from hiddenbias.sensitivity.set_population import design_sensitivity_in_sets
 from hiddenbias.sensitivity.sorted_pairs import pair_differences
 from hiddenbias.sensitivity.statistic import Statistic
+from hiddenbias.sensitivity.survival import event_times
 
 __all__ = [
+    "AverageEffect",
     "Bound",
     "Comparison",
     "Intervals",
@@ -33,6 +36,7 @@ __all__ = [
     "count_bound",
     "design_sensitivity",
     "design_sensitivity_in_sets",
+    "event_times",
     "pair_bound",
     "pair_bounds",
     "pair_differences",

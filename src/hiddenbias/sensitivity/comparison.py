@@ -76,6 +76,10 @@ class Comparison:
         if not self._strata.compared.any():
             raise InputError("No set has both a treated unit and a control with this outcome.")
         self.effect, self.alpha, self._tolerant = effect, alpha, is_tolerant(ties)
+        if kind is None and statistic is not None and as_statistic(statistic).definition.timed:
+            kind = "time"
+        if kind == "time" and (covariates is not None or effect != "additive"):
+            raise InputError("A time to an event takes no `adjust` and no `effect`. Remove them.")
         self._check_effect()
         self._adjustment, self._kind = None, kind
         if covariates is not None:
@@ -144,6 +148,8 @@ class Comparison:
 
     def differences(self) -> Floats:
         """The treated mean less the control mean in each compared set, after any adjustment."""
+        if self._kind == "time":
+            raise InputError("A time to an event has no differences, since it may be censored.")
         strata, values = self._strata, self._without(0.0)[0]
         kept, treated = strata.compared, strata.treated_counts
         return (
@@ -157,8 +163,8 @@ class Comparison:
             raise InputError(f"The effect to test must be a finite number, not {null_effect}.")
         if null_effect and isinstance(self._no_effect, CountBound):
             raise InputError(
-                "A binary outcome cannot be shifted by an effect. Test for no effect, and read "
-                "the confidence interval of the odds ratio."
+                "A binary outcome or a time to an event cannot be shifted by an effect. Test for "
+                "no effect, and read the confidence interval of the odds or hazard ratio."
             )
         bound = self._test(null_effect) if null_effect else self._no_effect
         if any(part.scaled for part in self.statistic.parts):

@@ -52,8 +52,9 @@ def count_bound(
     if (m + rest > _LARGEST_STRATUM).any():
         raise InputError(f"A stratum may have up to {_LARGEST_STRATUM:,} units.")
     chosen = as_statistic(statistic)
-    if not chosen.definition.counts:
-        raise InputError(f"For counts of events choose from: {names_with(lambda row: row.counts)}.")
+    if not chosen.definition.counts or chosen.definition.timed:
+        names = names_with(lambda row: row.counts and not row.timed)
+        raise InputError(f"For counts of events choose from: {names}.")
     if "sets" not in chosen.definition.designs and ((m * rest > 1) & (times > 0)).any():
         raise InputError(
             f"Statistic {chosen.name!r} is for pairs. For larger sets use mantel_haenszel."
@@ -71,6 +72,9 @@ def _whole(counts: ArrayLike) -> Ints:
 
 class CountBound(Bound):
     """The bound for a binary outcome that `count_bound` returns."""
+
+    # What `odds_ratio` estimates, as tables call it.
+    effect = "odds_ratio"
 
     def __init__(
         self, events: Ints, margins: tuple[Ints, Ints, Ints], repeats: Ints, statistic: Statistic

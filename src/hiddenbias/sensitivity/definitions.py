@@ -15,7 +15,11 @@ if TYPE_CHECKING:
     from hiddenbias.sensitivity.statistic import Statistic
 
 DESIGNS = ("pairs", "sets", "strata")
-OUTCOMES = {"measurement": "a measurement", "event": "a binary outcome", "time": "an event time"}
+OUTCOMES = {
+    "measurement": "a measurement",
+    "event": "a binary outcome",
+    "time": "a time to an event",
+}
 
 _TAIL, _BOUND = {"distribution": None}, {"bound": "auto"}
 _PLACES = {"m": 8, "lo": 5, "hi": 8, "scores": "exact"}
@@ -63,6 +67,11 @@ class Definition:
         }
         if lacking := [need for need, met in needs.items() if not met]:
             raise TypeError(f"The row of {self.title} needs {' and '.join(lacking)}.")
+
+    @property
+    def timed(self) -> bool:
+        """Whether it takes `event_times`, and counts events among the units still at risk."""
+        return "time" in self.outcomes
 
 
 DEFINITIONS = {
@@ -187,6 +196,15 @@ DEFINITIONS = {
         designs=("pairs",),
         outcomes=("event",),
         default_for=(("pairs", "event"),),
+        counts=True,
+    ),
+    "log_rank": Definition(
+        title="the log-rank statistic within sets",
+        citations=("mantel1966",),
+        parameters=_TAIL,
+        designs=DESIGNS,
+        outcomes=("time",),
+        default_for=tuple((design, "time") for design in DESIGNS),
         counts=True,
     ),
 }

@@ -12,8 +12,9 @@ from hiddenbias.sensitivity.pairs import PairBound
 from hiddenbias.sensitivity.scores import ZeroScale
 from hiddenbias.sensitivity.sets import SetBound
 from hiddenbias.sensitivity.sorted_pairs import Pairs, pair_differences
-from hiddenbias.sensitivity.statistic import Statistic, StatisticLike, suitable
+from hiddenbias.sensitivity.statistic import Statistic, StatisticLike, as_statistic, suitable
 from hiddenbias.sensitivity.strata import Strata
+from hiddenbias.sensitivity.survival import LogRankBound
 from hiddenbias.sensitivity.ties import is_tolerant
 
 DesignBound = PairBound | SetBound | CountBound | AdaptiveBound
@@ -89,7 +90,9 @@ def fitting_statistic(
     statistic: StatisticLike | None, outcome: Floats, strata: Strata, kind: str | None = None
 ) -> Statistic:
     """`statistic` if it fits, or the default if it is None. Without `kind`, the values tell it."""
-    if kind is None:
+    if kind is None and statistic is not None and as_statistic(statistic).definition.timed:
+        kind = "time"
+    elif kind is None:
         # A constant passes for an event if the statistic asks for one.
         binary = is_binary(outcome) if statistic is None else count_values(outcome) <= 2
         kind = "event" if binary else "measurement"
@@ -103,6 +106,8 @@ def score(
     outcome: Floats, strata: Strata, statistic: Statistic, magnitude: Floats | None, alpha: float
 ) -> DesignBound:
     """The bound for a statistic that fits; ties are raw if no `magnitude` is given."""
+    if statistic.definition.timed:
+        return LogRankBound(outcome, strata, statistic)
     if statistic.definition.counts:
         low, high = _extremes(outcome)
         events = outcome > low if high > low else outcome > 0

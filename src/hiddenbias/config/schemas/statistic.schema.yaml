@@ -6,12 +6,12 @@ $defs:
     anyOf:
       - type: string
         enum: [sign, wilcoxon, u, huber, ranked_huber, mean, van_elteren, aligned_rank,
-               weighted_rank, weighted_huber, adaptive, mantel_haenszel, mcnemar]
+               weighted_rank, weighted_huber, adaptive, mantel_haenszel, mcnemar, log_rank]
       - type: object
         additionalProperties: false
         required: [name]
         properties:
-          name: {enum: [sign, wilcoxon, mantel_haenszel, mcnemar]}
+          name: {enum: [sign, wilcoxon, mantel_haenszel, mcnemar, log_rank]}
           distribution: {$ref: "statistic#/$defs/distribution"}
       - type: object
         additionalProperties: false
