@@ -1,13 +1,21 @@
 """Does each procedure keep its error rate under the worst bias that it allows for?"""
 
 from hiddenbias.simulation.plan import Simulation
-from hiddenbias.simulation.validity import effects, factors, groups, outcomes, single
+from hiddenbias.simulation.validity import (
+    averages,
+    effects,
+    factors,
+    groups,
+    outcomes,
+    single,
+    survival,
+)
 from hiddenbias.simulation.validity.case import replicate
 
 SIMULATION = Simulation(
     scenarios={
         case.name: case
-        for module in (single, effects, outcomes, groups, factors)
+        for module in (single, effects, outcomes, groups, factors, survival, averages)
         for case in module.cases()
     },
     replicate=replicate,
