@@ -23,7 +23,7 @@ def number(value: float, digits: int = 3) -> str:
     """
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
-    return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:.{digits}g}"
+    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e15 else f"{value:.{digits}g}"
 
 
 def count(n: int, noun: str, plural: str | None = None) -> str:

@@ -130,7 +130,7 @@ def test_outcomes():
         "DIED": [1, 0],
     }
     for spec, message in (
-        (["how"], "use `when:`"),
+        (["how"], "Name the level that counts"),
         ([{"pattern": "x*"}], "no column fits"),
         ([{"pattern": "o.*", "name": "y"}], "Two outcomes"),
         ([{"column": "o.a", "transform": "log"}], "row 1: '0' has no log"),

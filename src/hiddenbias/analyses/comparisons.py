@@ -57,7 +57,9 @@ def comparison(sample: Sample, outcome: str, settings: Scoring, **options: Any) 
 
 
 def check_shift(sample: Sample, outcome: str, effect: str) -> None:
-    """Refuse a Tobit effect on an outcome with negative values."""
+    """Refuse a Tobit effect on an outcome with negative values, or on a time."""
+    if effect == "tobit" and sample.outcomes[outcome].kind == "time":
+        raise InputError("A time to an event takes no `effect`. Remove it.")
     if effect == "tobit" and (sample.values[outcome] < 0).any():
         raise InputError(
             "A Tobit effect is for outcomes that are never negative. Use `effect: additive`."

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
+from hiddenbias.analyses.terms import Terms
 from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.cohort.outcomes import Outcome
 from hiddenbias.designs.method import Design, Sets
@@ -51,6 +52,11 @@ class Sample:
         return list(self.matched["group"].cat.categories)
 
     @property
+    def terms(self) -> Terms:
+        """What a result needs in order to name its outcomes and groups."""
+        return Terms(self.outcomes, self.groups)
+
+    @property
     def sets(self) -> Ints:
         """Each unit's matched set."""
         return self.matched["set"].to_numpy(dtype=np.int64)
@@ -78,6 +84,8 @@ class Sample:
 
     def differences(self, outcome: str) -> Floats:
         """Treated minus control in each pair, in the order of the sets."""
+        if self.outcomes[outcome].kind == "time":
+            raise InputError(f"{outcome!r} is a time to an event, which has no differences.")
         require_pairs("pairs" if self.is_paired else "sets")
         values = self.values[outcome].to_numpy()
         return values[0::2] - values[1::2]

@@ -1,18 +1,28 @@
 """Words that every family of analyses needs."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from hiddenbias import phrases
 from hiddenbias.analyses.comparisons import Basis
 from hiddenbias.analyses.selection import Selection
+from hiddenbias.analyses.terms import Terms
+from hiddenbias.cohort.outcomes import Outcome
+from hiddenbias.findings.findings import Findings, Table
+from hiddenbias.findings.headlines import Caution
 
 MOST_OUTCOMES_DESCRIBED = 5
-EFFECTS = {"greater": "an increase", "less": "a decrease", "two-sided": "an effect"}
-SIDES = {
-    "greater": "one-sided, against higher outcomes under treatment",
-    "less": "one-sided, against lower outcomes under treatment",
-    "two-sided": "two-sided (twice the smaller one-sided bound)",
+# For each kind of outcome: the subject of a claim, and its words for `greater` and for `less`.
+_CLAIMS = {
+    "measurement": ("values are", "higher", "lower"),
+    "event": ("the event is", "more common", "less common"),
+    "time": ("the hazard of the event is", "higher", "lower"),
+}
+_TAILS = {
+    "measurement": ("higher values", "lower values"),
+    "event": ("more events", "fewer events"),
+    "time": ("a higher hazard", "a lower hazard"),
 }
 _WORST_CASES = {
     "separable": "the separable approximation to the worst case",
@@ -20,6 +30,106 @@ _WORST_CASES = {
     "strata": "the larger of the separable approximation and its Taylor correction",
     "samples": "the worst of all splits of the ordered scores",
 }
+
+
+def the_group(name: str) -> str:
+    """A group as a sentence calls it.
+
+    >>> the_group("treated"), the_group("2")
+    ('the treated group', 'group 2')
+    """
+    return f"the {name} group" if name[:1].isalpha() and len(name) > 1 else f"group {name}"
+
+
+def compared(
+    terms: Terms, subject: str, direction: str, more: str = "higher", less: str = "lower"
+) -> str:
+    """The claim that `subject` differs between the two groups, in the `direction` of a test."""
+    first, second = map(the_group, terms.groups)
+    if direction == "two-sided":
+        return f"{subject} different in {first} and {second}"
+    return f"{subject} {more if direction == 'greater' else less} in {first} than in {second}"
+
+
+def claim(terms: Terms, outcome: str, direction: str) -> str:
+    """What it means for `outcome` to differ between the two groups in `direction`."""
+    kind = terms.outcomes[outcome].kind
+    if kind == "event" and direction == "two-sided":
+        return compared(terms, "the risk of the event is", direction)
+    subject, more, less = _CLAIMS[kind]
+    return compared(terms, subject, direction, more, less)
+
+
+def tail(terms: Terms, direction: str, outcomes: Iterable[str] | None = None) -> str:
+    """What a one-sided test of `outcomes`, or of them all, looks for, such as `fewer events`."""
+    kinds = {terms.outcomes[name].kind for name in outcomes or terms.outcomes}
+    return " or ".join(words[direction == "less"] for k, words in _TAILS.items() if k in kinds)
+
+
+def effect_sought(alternative: str, terms: Terms, outcomes: Iterable[str] | None = None) -> str:
+    """The effect that a test of two groups looks for."""
+    if alternative == "two-sided":
+        return "an effect"
+    way, group = tail(terms, alternative, outcomes), the_group(terms.groups[0])
+    return f"an effect towards {way} in {group}"
+
+
+def sides(alternative: str, terms: Terms) -> str:
+    """The direction of the tests of two groups."""
+    if alternative == "two-sided":
+        return "two-sided, by doubling the smaller one-sided bound"
+    return f"one-sided, for {tail(terms, alternative)} in {the_group(terms.groups[0])}"
+
+
+def explained(found: Findings, terms: Terms) -> Findings:
+    """`found` with what its outcomes are: a key under each table, and any doubt about an event."""
+
+    def keyed(table: Table) -> Table:
+        names = table.frame["outcome"].unique() if "outcome" in table.frame else terms.outcomes
+        return replace(table, caption=table.caption + _outcome_key(terms, names))
+
+    extras = {k: keyed(t) if "outcome" in t.frame else t for k, t in found.extras.items()}
+    doubts = _event_cautions(terms.outcomes.values())
+    warnings = [*(Caution(text, [name]) for name, text in doubts.items()), *found.warnings]
+    return replace(found, table=keyed(found.table), extras=extras, warnings=warnings)
+
+
+def _outcome_key(terms: Terms, names: Iterable[str]) -> str:
+    outcomes = [terms.outcomes[name] for name in names if name in terms.outcomes]
+    keys = list(filter(None, map(_meaning, outcomes)))
+    more = f"; and so on for {len(keys) - MOST_OUTCOMES_DESCRIBED:,} more"
+    more *= len(keys) > MOST_OUTCOMES_DESCRIBED
+    return f" Here {'; '.join(keys[:MOST_OUTCOMES_DESCRIBED])}{more}." * bool(keys)
+
+
+def _meaning(one: Outcome) -> str:
+    if one.kind == "time":
+        return f"{one.name} is the time to {one.happening}"
+    if one.event:
+        level = one.event.level if one.name == one.column else one.happening
+        return f"the event in {one.name} is {level}"
+    return f"{one.name} stands for {one.label}" * (one.label != one.name)
+
+
+def _event_cautions(outcomes: Iterable[Outcome]) -> dict[str, str]:
+    """A warning for each outcome whose event was guessed, or has several alternatives."""
+    found = {}
+    for one in outcomes:
+        if one.event and one.event.guessed:
+            found[one.name] = (
+                f"{one.happening} is counted as the event, and {phrases.listing(one.event.others)} "
+                "is not, only because its code is the larger. Say which is meant, with "
+                f"`event: {one.event.others[0]}` or `event: {one.event.level}` under `outcomes:`."
+            )
+        elif one.event and len(one.event.others) > 1:
+            fate = "censored, so the curves overstate the risk if any is a competing event"
+            found[one.name] = (
+                f"{one.happening} is the event. Its other levels, "
+                f"{phrases.listing(one.event.others)}, are all counted as "
+                f"{fate if one.kind == 'time' else 'no event'}. List any that means unknown under "
+                "`missing:`."
+            )
+    return found
 
 
 def p_in_words(p: float) -> str:
@@ -79,8 +189,10 @@ def described(
             case = usual if statistic.bound == "auto" else statistic.bound
             how = f" and {_WORST_CASES[case]}"
             citations += ["gastwirth2000"] if case == "separable" else ["rosenbaum2018"]
-        tail = "its exact distribution" if statistic.exact else "the Normal approximation"
-        users.setdefault(f"{statistic.title}, with {tail}{how}", []).append(name)
+        law = "its exact distribution" if statistic.exact else "the Normal approximation"
+        if statistic.exact and statistic.definition.timed and found.design != "pairs":
+            law = "the distribution that it has if its risk sets are independent"
+        users.setdefault(f"{statistic.title}, with {law}{how}", []).append(name)
     ways = [way + f" ({phrases.listing(names)})" * (len(users) > 1) for way, names in users.items()]
     text = (
         "P-values were bounded under a model in which two units of a matched set differ in their "

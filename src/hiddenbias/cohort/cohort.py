@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
@@ -18,6 +18,7 @@ from hiddenbias.cohort.reshaping import Step, one_row_each
 from hiddenbias.cohort.settings import CohortSettings, cohort_settings
 from hiddenbias.cohort.treatment import assign_groups
 from hiddenbias.errors import InputError
+from hiddenbias.files.names import fold
 from hiddenbias.files.tables import plain_table
 from hiddenbias.files.values import as_labels
 from hiddenbias.settings import Settings
@@ -155,4 +156,6 @@ def _people(table: pd.DataFrame, study: CohortSettings) -> tuple[Columns, list[s
     notes += columns.notes()
     if columns.frame.index.empty:
         raise InputError("The data have no rows.")
+    labels = [*found.get("labels", {}).items(), *study.labels.items()]
+    columns = replace(columns, titles={fold(name): label for name, label in labels})
     return columns, notes, steps

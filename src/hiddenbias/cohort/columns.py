@@ -10,7 +10,7 @@ from hiddenbias.cohort.conditions import Condition, comparisons
 from hiddenbias.errors import InputError
 from hiddenbias.files.amounts import AMOUNT, numbers_in
 from hiddenbias.files.dates import IN_DAYS, UNSETTLED, as_days, date_order
-from hiddenbias.files.names import find_column
+from hiddenbias.files.names import find_column, fold
 from hiddenbias.files.values import (
     FEW_LEVELS,
     NUMBER,
@@ -40,7 +40,8 @@ class Columns:
 
     `codes` has the code behind each value label of a Stata or SPSS column. `withheld` names the
     file's columns that cannot be used, each with the reason. `dates` has the order in which each
-    column of dates is written. In the `differences`, a pair's control stands at 0.
+    column of dates is written. In the `differences`, a pair's control stands at 0. `titles` has the
+    words for some columns and outcomes, under their folded names.
     """
 
     frame: pd.DataFrame = field(metadata=BY_COLUMN)
@@ -48,6 +49,7 @@ class Columns:
     withheld: dict[str, str] = field(default_factory=dict)
     dates: dict[str, str] = field(default_factory=dict)
     differences: list[str] = field(default_factory=list)
+    titles: dict[str, str] = field(default_factory=dict)
 
     def find(self, name: str) -> str:
         """The file's spelling of `name`."""
@@ -55,6 +57,10 @@ class Columns:
         if found in self.withheld:
             raise InputError(self.withheld[found])
         return found
+
+    def title(self, name: str) -> str:
+        """What sentences and figures call a column or an outcome: its label, or else its name."""
+        return self.titles.get(fold(name), name)
 
     def raw(self, name: str) -> pd.Series:
         """The column as it is held."""

@@ -30,7 +30,7 @@ def transform(values: pd.Series, name: str | None, offset: float | str | None = 
     >>> transform(pd.Series([0.0, 3.0]), "log2", "if_zero").tolist()
     [0.0, 2.0]
     """
-    shifted = values + (float((values == 0).any()) if offset == "if_zero" else float(offset or 0))
+    shifted = values + added(values, offset)
     if name is None:
         return shifted
     refuse_cells(
@@ -39,6 +39,11 @@ def transform(values: pd.Series, name: str | None, offset: float | str | None = 
         f"has no {name}. Give a large enough `offset:`, or list it under `missing:` in `data:`",
     )
     return _TRANSFORMS[name](shifted)
+
+
+def added(values: pd.Series, offset: float | str | None) -> float:
+    """The number that `offset` stands for."""
+    return float((values == 0).any()) if offset == "if_zero" else float(offset or 0)
 
 
 def derive(

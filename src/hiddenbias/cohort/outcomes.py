@@ -7,20 +7,37 @@ from typing import Literal
 import pandas as pd
 
 from hiddenbias.cohort.columns import Columns
-from hiddenbias.cohort.derive import transform
+from hiddenbias.cohort.conditions import has_label
+from hiddenbias.cohort.derive import added, transform
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.files.names import match_pattern
-from hiddenbias.settings import Settings, typed
+from hiddenbias.files.values import as_labels, is_text, refuse_cells, yes_no
+from hiddenbias.phrases import listing
+from hiddenbias.settings import Settings, listed, typed
 
-Kind = Literal["measurement", "event"]
+Kind = Literal["measurement", "event", "time"]
+
+
+@dataclass(frozen=True)
+class Event:
+    """The `level` of a column that counts, held as `value`, and the `others` that do not.
+
+    It is `guessed` if the config did not name it, and the coding is not plainly 0/1 or yes/no.
+    """
+
+    level: str
+    value: float
+    others: list[str]
+    guessed: bool
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """An outcome, called `name` in tables and `label` in sentences.
+    """An outcome, called `name` in tables and `label` in sentences and figures.
 
-    It is analysed on the scale `transform`(`column` + `offset`). An event has two values, and the
-    larger one is the event.
+    A measurement is analysed on the scale `transform`(`column` + `offset`); `label` says so, and
+    `subject` is the label without it. An event and a time have an `event`. The values of a time
+    are `event_times`, which are signed, and `time` labels the column that they came from.
     """
 
     name: str
@@ -28,12 +45,31 @@ class Outcome:
     kind: Kind
     label: str
     transform: str | None = None
-    offset: float | str | None = None
+    offset: float = 0.0
+    subject: str = ""
+    event: Event | None = None
+    time: str = ""
 
     @property
     def is_event(self) -> bool:
         """Whether the outcome either happens or does not."""
         return self.kind == "event"
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether the outcome is an amount, which has a mean and can be shifted by an effect."""
+        return self.kind == "measurement"
+
+    @property
+    def happening(self) -> str:
+        """The event as a condition on its column, such as `status = Dead`; empty if it has none."""
+        return f"{self.column} = {self.event.level}" if self.event else ""
+
+    def happened(self, values: pd.Series) -> pd.Series:
+        """1 where the `values` of an event or a time record the event, 0 where not, else NaN."""
+        assert self.event
+        marks = values >= 0 if self.kind == "time" else values == self.event.value
+        return marks.astype(float).where(values.notna())
 
 
 @dataclass(frozen=True)
@@ -53,26 +89,113 @@ class _Entry:
     name: str | None = None
     transform: str | None = None
     offset: float | str | None = None
+    event: object = None
+    time: str | None = None
 
 
 def measure(columns: Columns, entries: Iterable[str | Settings]) -> Outcomes:
     """The outcomes that a study's `outcomes:` list describes."""
-    described, values = {}, {}
+    described: dict[str, Outcome] = {}
+    values = {}
     for written in entries:
         entry = typed(_Entry, written if isinstance(written, dict) else {"column": written})
         for name, column in _names(columns, entry):
             if name in described:
                 raise InputError(f"Two outcomes are called {name!r}. Give one a `name:`.")
-            values[name] = transform(columns.numbers(column), entry.transform, entry.offset)
-            kind = _kind(values[name])
-            described[name] = Outcome(name, column, kind, name, entry.transform, entry.offset)
+            described[name], values[name] = _outcome(columns, entry, name, column)
     return Outcomes(described, pd.DataFrame(values, columns.frame.index))
 
 
-def _kind(values: pd.Series) -> Kind:
+def _outcome(columns: Columns, entry: _Entry, name: str, column: str) -> tuple[Outcome, pd.Series]:
+    if (entry.event is not None or entry.time) and (entry.transform or entry.offset is not None):
+        raise InputError(f"outcomes: {name!r} is an event, so it takes no `transform` or `offset`.")
+    numbers = _numbers(columns, column, entry.event)
+    offset = added(numbers, entry.offset)
+    values = transform(numbers, entry.transform, offset)
+    event = _event(columns, column, values, named=entry.event is not None)
+    subject = columns.title(name)
+    if event is None:
+        if entry.time:
+            raise InputError(
+                f"Column {column!r} does not have two values, so it does not say who had the "
+                "event. Name the level that counts with `event:`."
+            )
+        label = _on_scale(subject, entry.transform, offset, renamed=name != column)
+        return Outcome(name, column, "measurement", label, entry.transform, offset, subject), values
+    what = f"{'time to ' * bool(entry.time)}{column} = {event.level}"
+    label = what if subject == column else f"{subject} ({what})"
+    if not entry.time:
+        return Outcome(
+            name, column, "event", label, entry.transform, offset, subject, event
+        ), values
+    time = columns.title(entry.time)
+    followed = _followed(columns, entry.time, column, (values == event.value).where(values.notna()))
+    return Outcome(name, column, "time", label, subject=subject, event=event, time=time), followed
+
+
+def _numbers(columns: Columns, name: str, event: object) -> pd.Series:
+    column = columns.raw(name)
+    if event is not None:
+        happened = has_label(column, listed(event), columns.codes.get(columns.find(name)))
+        return happened.astype(float).where(column.notna())
+    try:
+        return columns.numbers(name)
+    except InputError:
+        if not is_text(column) or len(levels := sorted(columns.labels(name).dropna().unique())) > 2:
+            raise
+    raise InputError(
+        f"Column {name!r} holds {listing(map(repr, levels))}. Name the level that counts, as in "
+        f"{{column: {name}, event: {levels[-1]}}}."
+    )
+
+
+def _event(columns: Columns, name: str, values: pd.Series, *, named: bool) -> Event | None:
     levels = values.dropna().unique()
     happened_to_all_or_none = len(levels) == 1 and levels[0] in (0, 1)
-    return "event" if len(levels) == 2 or happened_to_all_or_none else "measurement"
+    if len(levels) != 2 and not happened_to_all_or_none:
+        return None
+    value, column = float(max(levels)) if len(levels) == 2 else 1.0, columns.raw(name)
+    counted, others = (
+        list(as_labels(column[rows].drop_duplicates().sort_values()))
+        for rows in (values == value, values < value)
+    )
+    answers = yes_no(column) if is_text(column) else None
+    if answers is not None:
+        # Yes, Y and TRUE are one level.
+        counted, others = counted[:1] or ["yes"], others[:1]
+    guessed = not named and answers is None and not set(levels) <= {0, 1}
+    return Event(" or ".join(counted) or "1", value, others, guessed)
+
+
+def _followed(columns: Columns, time: str, status: str, happened: pd.Series) -> pd.Series:
+    from hiddenbias.sensitivity.survival import event_times
+
+    if columns.find(time) == columns.find(status):
+        raise InputError(
+            f"outcomes: {time!r} cannot be both `time` and `column`, which says who had the event."
+        )
+    times = columns.numbers(time)
+    refuse_cells(
+        times,
+        times < 0,
+        "is a negative time. Correct it, list it under `missing:` in `data:`, or leave such rows "
+        "out with `include:`",
+    )
+    return pd.Series(event_times(times, happened), times.index)
+
+
+def _on_scale(subject: str, name: str | None, offset: float, *, renamed: bool) -> str:
+    """The label of a measurement. A name that the user gave it may already say `log`.
+
+    >>> _on_scale("cost", "log", 1, renamed=False), _on_scale("lcost", "log", 0, renamed=True)
+    ('log(cost + 1)', 'lcost (log scale)')
+    """
+    shift = f" {'+' if offset > 0 else '-'} {abs(offset):g}" * bool(offset)
+    if name is None:
+        return subject if renamed else subject + shift
+    if renamed:
+        return f"{subject} ({name} scale{f', offset {offset:g}' * bool(offset)})"
+    return f"{name}({subject}{shift})"
 
 
 def _names(columns: Columns, entry: _Entry) -> list[tuple[str, str]]:
@@ -80,6 +203,8 @@ def _names(columns: Columns, entry: _Entry) -> list[tuple[str, str]]:
         return [(entry.name or entry.column, entry.column)]
     if entry.column or not entry.pattern:
         raise InputError("outcomes: give each entry either a `column` or a `pattern`.")
+    if entry.time:
+        raise InputError("outcomes: a `time` belongs to one `column`, not to a `pattern`.")
     names = []
     for column in columns.frame:
         if (parts := match_pattern(entry.pattern, column)) is not None:

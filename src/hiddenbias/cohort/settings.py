@@ -82,6 +82,7 @@ class CohortSettings:
     treatment: Treatment | None = None
     id: str | None = None
     outline: DesignOutline | None = None
+    labels: dict[str, str] = field(default_factory=dict)
 
 
 def cohort_settings(study: Settings) -> CohortSettings:

@@ -47,6 +47,7 @@ def outcome_leaks(study: dict[str, Any], design_columns: Iterable[str]) -> list[
         sources = _ancestry(outcome, parents) - set(parents)
         if sources <= seen:
             revealing |= sources
+    revealing |= set(_ends_of_follow_up(study))
     return [name for name, line in ancestry.items() if line & revealing]
 
 
@@ -78,9 +79,21 @@ def is_outcome(name: str, study: dict[str, Any]) -> bool:
         entry = entry if isinstance(entry, dict) else {"column": entry}
         if "pattern" in entry and match_pattern(entry["pattern"], name) is not None:
             return True
-        if "column" in entry and fold(entry["column"]) == fold(name):
+        if fold(name) in (fold(entry[key]) for key in ("column", "time") if key in entry):
             return True
     return False
+
+
+def _ends_of_follow_up(study: dict[str, Any]) -> Iterable[str]:
+    """The dates at which the times to events stop, and those that stand in for them."""
+    recipes = {fold(name): recipe for name, recipe in (study.get("derive") or {}).items()}
+    for entry in study.get("outcomes") or []:
+        recipe = recipes.get(fold(entry.get("time", ""))) if isinstance(entry, dict) else None
+        if recipe and "difference" in recipe:
+            end = fold(recipe["difference"][0])
+            yield end
+            if "first_known" in recipes.get(end, {}):
+                yield from map(fold, recipes[end]["first_known"])
 
 
 def _ancestry(name: str, parents: dict[str, set[str]]) -> set[str]:

@@ -5,6 +5,8 @@ from typing import Any
 
 from hiddenbias.config.problems import Problem
 from hiddenbias.config.schemas import methods, schema
+from hiddenbias.config.study import Study
+from hiddenbias.files.names import fold
 from hiddenbias.settings import Settings
 
 _IN_WORDS = {2: "two", 3: "three"}
@@ -26,6 +28,29 @@ def unmet_needs(name: str, written: Settings) -> list[Problem]:
     if analyses and not written.get("outcomes"):
         found.append(Problem(place, "add `outcomes:`, the columns that the analyses compare."))
     return found
+
+
+def unsuited_times(study: Study) -> list[Problem]:
+    """The analyses that would be given a time to an event, and whose methods cannot take one."""
+    entries = [entry for entry in study.outcomes if isinstance(entry, dict) and "time" in entry]
+    times = [entry.get("name") or entry.get("column", "") for entry in entries]
+    found = []
+    for name, settings in study.analyses.items():
+        # A method that weights its outcomes uses only those that have a weight.
+        chosen = settings.get("outcomes") or settings.get("weights")
+        own = [time for time in times if not chosen or fold(time) in map(fold, map(str, chosen))]
+        if own and not _takes_times(settings["method"]):
+            able = ", ".join(filter(_takes_times, methods("analyses")))
+            sentence = (
+                f"`{settings['method']}` cannot analyse {own[0]!r}, which is a time to an event. "
+                f"List the other outcomes under the analysis's `outcomes:`, or choose from: {able}."
+            )
+            found.append(Problem(("studies", study.name, "analyses", name), sentence))
+    return found
+
+
+def _takes_times(method: str) -> bool:
+    return schema(f"analyses/{method}").get("x-times", False)
 
 
 def _group_count(treatment: Any) -> int:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from hiddenbias.config.lineage import is_outcome, outcome_leaks
-from hiddenbias.config.needs import unmet_needs
+from hiddenbias.config.needs import unmet_needs, unsuited_times
 from hiddenbias.config.problems import Problem, problems
 from hiddenbias.config.schemas import methods, schema
 from hiddenbias.config.study import (
@@ -152,7 +152,7 @@ def _meaning_problems(name: str, written: Settings, registry: Registry) -> list[
         for test in listed(settings.get("where_treated", []))
         if fold(test["column"]) in map(fold, study.balance_columns)
     ]
-    return found + _treatment_misuses(study)
+    return found + _treatment_misuses(study) + unsuited_times(study)
 
 
 def _treatment_misuses(study: Study) -> list[Problem]:

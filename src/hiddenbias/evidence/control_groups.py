@@ -12,7 +12,7 @@ from hiddenbias.errors import InputError
 from hiddenbias.sensitivity import set_bound
 from hiddenbias.sensitivity.bound import checked_gamma, signs_of
 from hiddenbias.sensitivity.designs import count_values
-from hiddenbias.sensitivity.statistic import StatisticLike
+from hiddenbias.sensitivity.statistic import StatisticLike, as_statistic
 
 # The margin is sought to this share of the outcome's range.
 _PRECISION = 1e-5
@@ -23,7 +23,8 @@ class OrderedTests:
     """P-value bounds at each Γ, adjusted for the order, so that each is read against α.
 
     The treated group differs from the two control groups `pooled`; from the `first`; from the
-    `second`; and from both by more than they differ from each other (`beyond`, NaN if binary).
+    `second`; and from both by more than they differ from each other (`beyond`, NaN if binary
+    or a time to an event).
     """
 
     pooled: Floats
@@ -66,14 +67,16 @@ def control_groups_in_order(
     signs = signs_of(alternative)
     if len(signs) > 1:
         raise InputError("Testing in order needs a direction: choose `greater` or `less`.")
-    values, gammas = signs[0] * np.asarray(outcome, dtype=float), checked_gamma(gamma)
+    # The sign of one of `event_times` marks censoring, so there the tail is reversed instead.
+    timed = statistic is not None and as_statistic(statistic).definition.timed
+    values, gammas = (1 if timed else signs[0]) * np.asarray(outcome, float), checked_gamma(gamma)
     top, one, other = (np.asarray(marks, dtype=bool) for marks in (treated, first, second))
 
     def p(high: Bools, low: Bools, margin: float = 0.0, tail: str = "greater") -> Floats:
         bound = set_bound(
             values - margin * high, high, sets, statistic, where=high | low, ties=ties
         )
-        return bound.p_upper(gammas, tail)
+        return bound.p_upper(gammas, alternative if timed else tail)
 
     def beyond(near: Bools, far: Bools) -> Floats:
         @cache
@@ -87,7 +90,7 @@ def control_groups_in_order(
     pooled = p(top, one | other)
     separate = [np.maximum(pooled, p(top, controls)) for controls in (one, other)]
     last = np.full(gammas.shape, np.nan)
-    if count_values(values) > 2:
+    if count_values(values) > 2 and not timed:
         last = np.max([*separate, beyond(one, other), beyond(other, one)], axis=0)
     return OrderedTests(pooled, separate[0], separate[1], last[()])
 

@@ -1,5 +1,7 @@
 """Box plots of treated-minus-control differences, for one outcome or for dozens."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -10,7 +12,9 @@ _MOST_PANELS = 6
 _MOST_BOXES = 100
 
 
-def difference_boxes(boxes: pd.DataFrame, *, paired: bool) -> Plot:
+def difference_boxes(
+    boxes: pd.DataFrame, groups: Sequence[str] = ("treated", "control"), *, paired: bool
+) -> Plot:
     """One box for each `outcome`, from rows that give the `value` of each `part` of it.
 
     A few outcomes get an axis each, since their units may differ; many share one.
@@ -27,8 +31,8 @@ def difference_boxes(boxes: pd.DataFrame, *, paired: bool) -> Plot:
         axes = figure.subplots()
         _draw(axes, boxes, shown)
         axes.tick_params("y", labelsize=7)
-    what = "each matched pair" if paired else "each set (the treated mean less the control mean)"
-    axes.set_xlabel("Treated minus control")
+    what = "each matched pair" if paired else "each set, between the means of its two groups"
+    axes.set_xlabel(f"Difference: {' minus '.join(shortened(group, 32) for group in groups)}")
     caption = (
         f"The difference in {what}. A box spans the middle half, with a line at the median; "
         "points lie more than one and a half box lengths beyond it."

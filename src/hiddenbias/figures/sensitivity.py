@@ -26,6 +26,7 @@ _MOST_PANELS = 6
 _MOST_MARKED = 25
 _LOWEST_P = 1e-6
 _DASHES = ("-", "--", "-.")
+_EFFECTS = {"additive": "Constant effect", "tobit": "Tobit effect", "average": "Average effect"}
 
 
 def sensitivity_curves(curves: pd.DataFrame, order: Sequence[str], alpha: float) -> Plot:
@@ -61,7 +62,7 @@ def sensitivity_curves(curves: pd.DataFrame, order: Sequence[str], alpha: float)
 def intervals_by_gamma(table: pd.DataFrame, order: Sequence[str], level: float) -> Plot:
     """Estimates and confidence intervals against `gamma`, a panel for each of the first outcomes.
 
-    A `margin` column is drawn as two lines; an `effect` of `odds_ratio` gets a log scale.
+    A `margin` column is drawn as two lines; an `effect` that is a ratio gets a log scale.
     """
     shown = order[:_MOST_PANELS]
     across = len(shown) if len(shown) <= 3 else 2 if len(shown) == 4 else 3
@@ -83,7 +84,8 @@ def intervals_by_gamma(table: pd.DataFrame, order: Sequence[str], level: float) 
 
 
 def _draw_intervals(axes: Axes, rows: pd.DataFrame) -> None:
-    ratio = "effect" in rows and rows["effect"].iloc[0] == "odds_ratio"
+    effect = rows["effect"].iloc[0] if "effect" in rows else "additive"
+    ratio = effect.endswith("_ratio")
     gamma = rows["gamma"].to_numpy()
     ends = rows[["ci_low", "ci_high", "estimate_low", "estimate_high"]].to_numpy().T
     margins = [sign * rows["margin"].iloc[0] for sign in (-1, 1)] if "margin" in rows else []
@@ -110,7 +112,7 @@ def _draw_intervals(axes: Axes, rows: pd.DataFrame) -> None:
     if ratio:
         axes.set_yscale("log")
         plain_log_ticks(axes, "y", limits[1] / limits[0])
-    axes.set(ylim=limits, ylabel="Odds ratio" if ratio else "Effect")
+    axes.set(ylim=limits, ylabel=_EFFECTS.get(effect, effect.replace("_", " ").capitalize()))
     _gamma_axis(axes, gamma.max())
     if gamma.size == 1:
         axes.set_xticks(gamma)

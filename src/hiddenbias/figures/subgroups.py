@@ -1,7 +1,7 @@
 """Differences, bounds and deviates by subgroup."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -20,7 +20,7 @@ _LONGEST_KEY = 24
 _DEVIATES_SHOWN = (-8, 16)
 
 
-def group_boxes(differences: pd.DataFrame) -> Plot:
+def group_boxes(differences: pd.DataFrame, sides: Sequence[str] = ("treated", "control")) -> Plot:
     """A box of `difference` for each `group`, in the order of their `number`."""
     outcome, groups = differences["outcome"].iloc[0], differences.groupby(["number", "group"])
     values = {}
@@ -31,7 +31,7 @@ def group_boxes(differences: pd.DataFrame) -> Plot:
     figure = new_figure(0.9 + max(0.38, 0.17 * lines) * len(values))
     axes = figure.subplots()
     draw_boxes(axes, values, orientation="horizontal")
-    axes.set_xlabel(f"{shortened(outcome, 36)}: treated minus control")
+    axes.set_xlabel(f"{shortened(outcome, 36)}: {' minus '.join(shortened(s, 20) for s in sides)}")
     return Plot(
         figure,
         f"The differences in {outcome} within the matched sets of each subgroup. A box spans the "

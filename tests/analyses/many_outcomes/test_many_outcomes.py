@@ -116,7 +116,7 @@ def test_the_summary_gives_the_gamma_at_which_the_adjusted_bound_reaches_alpha(a
     sentence = analyse(people(), method="cross_screening").summary[1]
     value = float(sentence.split("Γ = ")[1].split(". ")[0])
     found = analyse(people(), method="cross_screening", gamma=[value, value + 0.01])
-    assert sentence.startswith("y0 is higher")
+    assert sentence.startswith("y0 is affected, towards higher values")
     assert at(found, value)[0] <= 0.05 < at(found, value + 0.01)[0]
 
 
@@ -188,4 +188,4 @@ def test_a_one_sided_analysis_says_nothing_of_the_other_direction(analyse, metho
     frame = people()
     frame["y1"] += 3 * frame["treated"]
     found = analyse(frame, method=method, alternative="less", outcomes=["y0", "y1"])
-    assert "a decrease" in found.summary[0]
+    assert "towards lower values" in found.summary[0]

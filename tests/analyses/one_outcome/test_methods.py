@@ -1,5 +1,7 @@
 """The `sensitivity` and `equivalence` methods, from a config to findings and figures."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -80,7 +82,7 @@ def test_effect_in_the_untested_direction_is_not_called_significant(analyse, pai
     assert "do not show" in wrong
     assert "two-sided" in wrong
     both = analyse(pairs.assign(y=-pairs["y"]), alternative="two-sided").summary[0]
-    assert "have lower outcomes" in both
+    assert "values are lower in the treated group" in both
 
 
 def test_null_effect_and_adjustment_reach_the_test(analyse, pairs):
@@ -160,6 +162,6 @@ def test_adjusting_for_a_copy_of_the_treatment_is_refused(analyse, pairs):
 
 def test_the_amplification_figure_never_rounds_a_sensitivity_value_up(analyse, pairs):
     found = analyse(pairs)
-    found.extras["values"].frame["sensitivity_value"] = 12.879
+    found.result.verdicts[0] = replace(found.result.verdicts[0], sensitivity_value=12.879)
     legend = sensitivity_plots(found.result)["amplification"].figure.axes[0].get_legend()
     assert legend.get_texts()[0].get_text() == "y (Γ = 12.87)"

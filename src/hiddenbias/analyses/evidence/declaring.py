@@ -2,12 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from hiddenbias.analyses.comparisons import about
 from hiddenbias.analyses.method import Scoring, Testing
 from hiddenbias.analyses.sample import Layout, Sample
 from hiddenbias.arrays import Bools, Floats
@@ -17,6 +18,7 @@ from hiddenbias.errors import InputError, suggest
 from hiddenbias.evidence import Factor
 from hiddenbias.evidence.effects import EffectTests
 from hiddenbias.phrases import listing
+from hiddenbias.sensitivity.statistic import StatisticLike, as_statistic, suitable
 
 # The name of the combination in tables, beside those of the factors.
 JOINT = "joint"
@@ -60,10 +62,11 @@ class FactorAnalysis(Testing):
             )
         for combiner in [self.combiner, *self.also_combine]:
             combine(np.ones(len(self.names)), combiner)  # Counts the weights.
-        events = [name for name, outcome in sample.outcomes.items() if outcome.is_event]
-        if layout and events and any(self.effects):
+        events = [name for name, outcome in sample.outcomes.items() if not outcome.is_measured]
+        if events and any(self.effects):
             raise InputError(
-                f"A binary outcome ({listing(events)}) cannot be shifted by an effect. Test only 0."
+                f"A binary outcome or a time to an event ({listing(events)}) cannot be shifted by "
+                "an effect. Test only 0."
             )
 
 
@@ -153,15 +156,23 @@ def covariates_of(sample: Sample, settings: Scoring) -> Floats | None:
     return covariate_matrix(sample.columns[settings.adjust]).to_numpy()
 
 
+def fitting(statistic: StatisticLike | None, kind: str) -> StatisticLike | None:
+    """A statistic for a kernel, which cannot tell from the values that they are times."""
+    timed = statistic is not None and as_statistic(statistic).definition.timed
+    return suitable(statistic, "strata", kind) if timed or kind == "time" else statistic
+
+
 def effect_tests(
     sample: Sample, settings: Scoring, declared: Declared, outcome: str
 ) -> EffectTests:
     """The factors' tests on one outcome, among the units that have it and a known dose."""
-    values = observed_outcome(sample, outcome)
+    values, kind = observed_outcome(sample, outcome), sample.outcomes[outcome].kind
+    with about(outcome):
+        factors = [replace(f, statistic=fitting(f.statistic, kind)) for f in declared.factors]
     if declared.dose is not None:
         values = np.where(np.isnan(declared.dose), np.nan, values)
     return EffectTests(
-        declared.factors,
+        factors,
         values,
         dose=declared.dose,
         covariates=covariates_of(sample, settings),

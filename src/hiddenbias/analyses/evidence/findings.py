@@ -29,6 +29,8 @@ _CAPTIONS = {
     "rejects up to its `sensitivity_value`, or `bonferroni_value` after a Bonferroni correction; "
     "a value below 1 means that it does not reject even without bias.",
     "odds_ratios": "Conditional odds ratios with two-sided confidence intervals, assuming no bias.",
+    "hazard_ratios": "Hazard ratios within strata, with two-sided confidence intervals, assuming "
+    "no bias.",
     "partial_conjunction": "Bounds on the P-values for the claims that at least so many of the "
     "factors show an effect. With one combiner, all may be read against the level together.",
     "claims": "The Γ, the same for all factors, up to which at least so many show an effect; "
@@ -43,7 +45,7 @@ _CAPTIONS = {
     "two_stage": "For comparison, two-stage least squares with an intercept for each set and any "
     "`adjust` covariates. It needs every instrument to be flawless. The interval and the P-value "
     "are two-sided and assume equal variances.",
-    "intervals": "Estimates of an additive effect and two-sided {level:g}% confidence intervals, "
+    "intervals": "Estimates of a constant effect and two-sided {level:g}% confidence intervals, "
     "by each factor and by all together. The joint one is empty if no effect fits them all.",
     "blockings": "The same bounds under each random start of the blocking. Every one of these "
     "designs is valid, so the spread shows how much a bound owes to the choice among them.",
@@ -104,7 +106,7 @@ def case_control_findings(result: CaseControlResult) -> Findings:
     )
     found = _shared(result, methods, [])
     if result.odds_ratios is not None:
-        found.summary.append(wording.odds_ratios(result.odds_ratios, settings.alpha))
+        found.summary.append(wording.odds_ratios(result.odds_ratios, result.terms, settings.alpha))
     if settings.overlap and result.overlap is not None:
         found.extras["overlap"] = Table(
             result.overlap,
@@ -131,11 +133,11 @@ def reinforced_findings(result: ReinforcedResult) -> Findings:
 
 def two_control_findings(result: TwoControlResult) -> Findings:
     """The findings of tests in order against two control groups."""
-    top, one, other = result.groups
+    top, one, other = result.terms.groups
     caption = (
         f"Bounds on the one-sided P-values for {top} against the control groups pooled; against "
         f"{one} (first); against {other} (second); and for differing from both by more than they "
-        "differ from each other (beyond; not for binary outcomes). Each allows for the steps "
+        "differ from each other (beyond; only for measurements). Each allows for the steps "
         "before it, and is read against the full level."
     )
     outcomes = [rows for _, rows in result.table.groupby("outcome", sort=False)]
@@ -180,7 +182,7 @@ def _shared(result: FactorResult, design: str, warnings: list[str]) -> Findings:
     )
     return Findings(
         Table(result.table, _CAPTIONS["table"]),
-        _tables(result, "factors", "partial_conjunction", "claims", "odds_ratios")
+        _tables(result, "factors", "partial_conjunction", "claims", "odds_ratios", "hazard_ratios")
         | _tables(result, "grid", "border", "curves"),
         summary + several_outcomes(result.table["outcome"].nunique()),
         warnings + cautions(result.bases, combined=len(result.names)),

@@ -36,8 +36,8 @@ def two_control_headlines(result: TwoControlResult) -> list[Headline]:
                 p=p.get(1.0, math.nan),
                 alternative=settings.alternative,
                 sensitivity_value=p.index[p <= settings.alpha].max(),
-                note=f"P compares {result.groups[0]} with both control groups together. Γ is the "
-                "largest of those tried at which that stays significant.",
+                note=f"P compares {result.terms.groups[0]} with both control groups together. Γ "
+                "is the largest of those tried at which that stays significant.",
             )
         )
     return lines

@@ -68,7 +68,7 @@ def intervals(
     frames = [
         _intervals(name, tests, settings, gamma)
         for name, tests in tested.items()
-        if gamma and not sample.outcomes[name].is_event and tests.shiftable
+        if gamma and sample.outcomes[name].is_measured and tests.shiftable
     ]
     return pd.concat(frames, ignore_index=True) if frames else None
 

@@ -42,7 +42,7 @@ def factor_plots(result: FactorResult) -> dict[str, Plot]:
         if len(strong) and position == 1:
             withstood = strong["sensitivity_value"].map(rounded_down)
             own["amplification"] = amplification_curves(list(withstood), list(strong["factor"]))
-        plots |= _named(own, one, position)
+        plots |= _named(own, result, one, position)
     return plots
 
 
@@ -56,7 +56,7 @@ def case_control_plots(result: CaseControlResult) -> dict[str, Plot]:
             needed = needed[needed.gt(0).all(axis=1) & np.isfinite(needed).all(axis=1)]
             if len(needed):
                 own["overlap"] = overlapping_confounders(needed.set_axis(list(NEEDED), axis=1))
-        plots |= _named(own, one, position)
+        plots |= _named(own, result, one, position)
     return plots
 
 
@@ -73,10 +73,13 @@ def two_control_plots(result: TwoControlResult) -> dict[str, Plot]:
     table = result.table
     outcome = table["outcome"].iloc[0]
     steps = table[table["outcome"] == outcome].set_index("gamma").drop(columns="outcome")
-    steps = steps.set_axis(["pooled", *result.groups[1:], "beyond both"], axis=1).dropna(axis=1)
+    steps = steps.set_axis(["pooled", *result.terms.groups[1:], "beyond both"], axis=1).dropna(
+        axis=1
+    )
     curves = steps.melt(var_name="outcome", value_name="p_upper", ignore_index=False).reset_index()
     plot = sensitivity_curves(curves, list(steps), result.settings.alpha)
-    return {"curves": replace(plot, caption=f"{outcome}, a curve for each step. {plot.caption}")}
+    caption = f"{result.terms.labels[outcome]}, a curve for each step. {plot.caption}"
+    return {"curves": replace(plot, caption=caption)}
 
 
 def _drawn(result: FactorResult) -> Iterator[tuple[int, Hypothesis]]:
@@ -85,11 +88,15 @@ def _drawn(result: FactorResult) -> Iterator[tuple[int, Hypothesis]]:
     return enumerate(first[:_MOST_OUTCOMES], start=1)
 
 
-def _named(plots: dict[str, Plot], one: Hypothesis, position: int) -> dict[str, Plot]:
+def _named(
+    plots: dict[str, Plot], result: FactorResult, one: Hypothesis, position: int
+) -> dict[str, Plot]:
     """The `plots` under keys of their own, with the outcome in their captions."""
     effect = f", testing an effect of {number(one.effect, 6)}" if one.effect else ""
     suffix = f"_{position}" if position > 1 else ""
     return {
-        key + suffix: replace(plot, caption=f"{one.outcome}{effect}. {plot.caption}")
+        key + suffix: replace(
+            plot, caption=f"{result.terms.labels[one.outcome]}{effect}. {plot.caption}"
+        )
         for key, plot in plots.items()
     }

@@ -13,6 +13,7 @@ from hiddenbias.analyses.comparisons import Basis, about
 from hiddenbias.analyses.evidence.declaring import Declared, FactorAnalysis
 from hiddenbias.analyses.evidence.joint import Evidence
 from hiddenbias.analyses.sample import Sample
+from hiddenbias.analyses.terms import Terms
 from hiddenbias.cohort.conditions import comparisons
 from hiddenbias.evidence import attribution
 from hiddenbias.evidence.decisions import Decisions, decide
@@ -47,6 +48,7 @@ class FactorResult:
     """
 
     settings: FactorAnalysis
+    terms: Terms
     names: list[str]
     hypotheses: list[Hypothesis]
     bases: dict[str, Basis]
@@ -57,6 +59,7 @@ class FactorResult:
     claims: pd.DataFrame
     balance: pd.DataFrame
     odds_ratios: pd.DataFrame | None = None
+    hazard_ratios: pd.DataFrame | None = None
     grid: pd.DataFrame | None = None
     border: pd.DataFrame | None = None
     curves: pd.DataFrame | None = None
@@ -95,6 +98,7 @@ def joint_analysis(
     bases, empty = _bases(sample, settings, tested)
     return FactorResult(
         settings=settings,
+        terms=sample.terms,
         names=declared.names,
         hypotheses=hypotheses,
         bases=bases,
@@ -114,8 +118,10 @@ def _tables(evidence: Evidence, declared: Declared, tests: EffectTests) -> dict[
             {"at_least": range(1, len(values) + 1), "sensitivity_value": values}
         ),
     }
-    if ratios := _odds_ratios(evidence):
-        tables["odds_ratios"] = pd.DataFrame(ratios)
+    if ratios := _ratios(evidence):
+        tables["odds_ratios" if "odds_ratio" in ratios[0] else "hazard_ratios"] = pd.DataFrame(
+            ratios
+        )
     if math.prod(map(len, evidence.own_gammas)) <= _MOST_GRID_ROWS:
         tables["grid"] = evidence.grid()
     with suppress(GridTooLarge):
@@ -148,13 +154,13 @@ def _factor_table(evidence: Evidence, declared: Declared, tests: EffectTests) ->
     )
 
 
-def _odds_ratios(evidence: Evidence) -> list[dict[str, object]]:
+def _ratios(evidence: Evidence) -> list[dict[str, object]]:
     rows: list[dict[str, object]] = []
     for name, bound in zip(evidence.names, evidence.bounds, strict=True):
         if isinstance(bound, CountBound) and bound.informative:
             found = bound.odds_ratio(alpha=evidence.settings.alpha)
             ends = {"ci_low": float(found.ci_low), "ci_high": float(found.ci_high)}
-            rows.append({"factor": name, "odds_ratio": float(found.estimate_low), **ends})
+            rows.append({"factor": name, bound.effect: float(found.estimate_low), **ends})
     return rows
 
 
@@ -183,8 +189,8 @@ def _bases(
                 continue
             values = np.where(factor.units, tests.outcome_without(0.0), np.nan)
             kind = "measurement" if settings.adjust else sample.outcomes[outcome].kind
-            # A factor counts events whenever its own units have only two values.
-            kind = "event" if bound.statistic.definition.counts else kind
+            if kind == "measurement" and bound.statistic.definition.counts:
+                kind = "event"  # The factor's own units have only two values.
             plain = Comparison(values, factor.treated, factor.strata, bound.statistic, kind=kind)
             found[name] = Basis.of(plain)
     return found, empty

@@ -7,23 +7,25 @@ import pandas as pd
 
 from hiddenbias.analyses.comparisons import Basis, about, bases
 from hiddenbias.analyses.evidence.declaring import (
+    fitting,
     observed_outcome,
     outcome_names,
     three_marks,
 )
 from hiddenbias.analyses.method import Testing
 from hiddenbias.analyses.sample import Sample
+from hiddenbias.analyses.terms import Terms
 from hiddenbias.evidence.control_groups import control_groups_in_order
 from hiddenbias.sensitivity import Comparison
 
 
 @dataclass(frozen=True)
 class TwoControlResult:
-    """`table` has each step's bound for each outcome and Γ; `groups` begins with the treated."""
+    """`table` has each step's bound for each outcome and Γ."""
 
     settings: "TwoControls"
     table: pd.DataFrame
-    groups: list[str]
+    terms: Terms
     bases: dict[str, Basis]
 
 
@@ -52,10 +54,10 @@ class TwoControls(Testing):
                     sample.sets,
                     gamma=gammas,
                     alternative=self.alternative,
-                    statistic=self.statistic,
+                    statistic=fitting(self.statistic, kind),
                     ties=self.ties,
                 )
             steps = {f"p_{step}": p for step, p in vars(found).items()}
             frames.append(pd.DataFrame({"outcome": outcome, "gamma": gammas, **steps}))
         table = pd.concat(frames, ignore_index=True)
-        return TwoControlResult(self, table, sample.groups, bases(plain))
+        return TwoControlResult(self, table, sample.terms, bases(plain))

@@ -9,7 +9,8 @@ from hiddenbias import phrases
 from hiddenbias.analyses.evidence.reinforced import ReinforcedResult
 from hiddenbias.analyses.evidence.result import FactorResult, Hypothesis
 from hiddenbias.analyses.evidence.two_controls import TwoControlResult
-from hiddenbias.analyses.wording import gamma_in_words, p_in_words
+from hiddenbias.analyses.terms import Terms
+from hiddenbias.analyses.wording import gamma_in_words, p_in_words, tail, the_group
 from hiddenbias.phrases import listing, number, p_value
 
 # The usual rule of thumb for the first stage's F statistic.
@@ -18,14 +19,14 @@ _WEAK = 10
 
 def conclusions(result: FactorResult, tested: Hypothesis) -> str:
     """The conclusions for one outcome and one null effect."""
-    outcome, effect, count = tested.outcome, tested.effect, len(result.names)
+    outcome, effect, count = result.terms.labels[tested.outcome], tested.effect, len(result.names)
     greater = result.settings.alternative == "greater"
     hypothesis = "the hypothesis of no effect"
     if effect:
         hypothesis = f"an effect of at {'most' if greater else 'least'} {number(effect, 6)}"
     test = (
         f"{hypothesis} (one-sided {p_in_words(tested.p)} for "
-        f"{'higher' if greater else 'lower'} values, assuming no bias)"
+        f"{tail(result.terms, result.settings.alternative, [tested.outcome])}, assuming no bias)"
     )
     first, *more = tested.rows(result.claims)["sensitivity_value"]
     if math.isnan(first):
@@ -75,7 +76,7 @@ def _each_alone(factors: pd.DataFrame) -> str:
     )
 
 
-def odds_ratios(ratios: pd.DataFrame, alpha: float) -> str:
+def odds_ratios(ratios: pd.DataFrame, terms: Terms, alpha: float) -> str:
     """The first exposure's odds ratios in a case-control study."""
     first = ratios[ratios["outcome"] == ratios["outcome"].iloc[0]]
     among = {"narrow": "narrow against marginal cases", "broad": "all cases against controls"}
@@ -84,12 +85,13 @@ def odds_ratios(ratios: pd.DataFrame, alpha: float) -> str:
         f"{number(row['ci_low'], 2)} to {number(row['ci_high'], 2)}) for {among[row['factor']]}"
         for row in first.to_dict("records")
     ]
-    return f"Assuming no bias, the odds ratio of {first['outcome'].iloc[0]} is {listing(each)}."
+    exposure = terms.labels[first["outcome"].iloc[0]]
+    return f"Assuming no bias, the odds ratio of {exposure} is {listing(each)}."
 
 
 def ordered_steps(result: TwoControlResult, rows: pd.DataFrame) -> str:
     """How far the steps against two control groups go, for the outcome that has these `rows`."""
-    settings, (top, one, other) = result.settings, result.groups
+    settings, (top, one, other) = result.settings, map(the_group, result.terms.groups)
     claims = {
         "p_pooled": "the two control groups together",
         "p_first": one,
@@ -97,18 +99,18 @@ def ordered_steps(result: TwoControlResult, rows: pd.DataFrame) -> str:
         "p_beyond": "both, by more than they differ from each other",
     }
     reach = {key: rows["gamma"][rows[key] <= settings.alpha].max() for key in claims}
-    way = "higher" if settings.alternative == "greater" else "lower"
-    outcome = rows["outcome"].iloc[0]
+    name = rows["outcome"].iloc[0]
+    outcome, way = result.terms.labels[name], tail(result.terms, settings.alternative, [name])
     if math.isnan(reach["p_pooled"]):
         return (
-            f"{outcome} is not shown to be {way} in {top} than in the control groups, at "
+            f"{outcome}: the tests do not show {way} in {top} than in the control groups, at "
             f"Γ = {rows['gamma'].iloc[0]:g}. No further step is taken."
         )
     shown = [f"in {claims[key]} (Γ = {at:g})" for key, at in reach.items() if not math.isnan(at)]
     unshown = [claims[key] for key in ("p_first", "p_second") if math.isnan(reach[key])]
     text = (
-        f"{outcome} is {way} in {top} than {listing(shown)}; in brackets is the largest Γ tried "
-        "at which each claim stands."
+        f"{outcome}: the hypothesis of no effect is rejected, towards {way} in {top} than "
+        f"{listing(shown)}; in brackets is the largest Γ tried at which each claim stands."
     )
     if unshown:
         return f"{text} No difference from {listing(unshown)} is shown, which calls for caution."
@@ -119,9 +121,13 @@ def ordered_steps(result: TwoControlResult, rows: pd.DataFrame) -> str:
 
 def estimates(result: ReinforcedResult) -> list[str]:
     """The first outcome's intervals and least squares, and how far the blockings agree."""
-    alpha, first = result.settings.alpha, result.two_stage.iloc[0]
+    alpha, first = result.settings.alpha, result.terms.labelled(result.two_stage).iloc[0]
     coverage = f"{100 * (1 - alpha):g}%"
-    sentences = [] if result.intervals is None else [_agreement(result.intervals, coverage)]
+    sentences = (
+        []
+        if result.intervals is None
+        else [_agreement(result.terms.labelled(result.intervals), coverage)]
+    )
     if np.isfinite(first["estimate"]):
         sentences.append(
             "For comparison, two-stage least squares, which trusts every instrument, puts the "
@@ -187,7 +193,7 @@ def _agreement(intervals: pd.DataFrame, coverage: str) -> str:
             "point. An additive effect does not describe such an outcome: rely on the tests of no "
             "effect, not on the intervals."
         )
-    opening = f"At Γ = {gamma:g}, the {coverage} interval for the effect on {outcome} is"
+    opening = f"At Γ = {gamma:g}, the {coverage} interval for a constant effect on {outcome} is"
     if np.isnan(rows["ci_low"].iloc[-1]):
         return (
             f"{opening} {listing(each, most=12)}. No single effect fits all the factors, so some "

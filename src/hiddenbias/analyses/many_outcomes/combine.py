@@ -10,6 +10,7 @@ from hiddenbias.analyses.comparisons import Basis, bases, gamma_grid
 from hiddenbias.analyses.many_outcomes.candidates import Scored, score_outcomes
 from hiddenbias.analyses.method import Testing
 from hiddenbias.analyses.sample import Layout, Sample
+from hiddenbias.analyses.terms import Terms
 from hiddenbias.arrays import Floats
 from hiddenbias.combining import Combiner, closed_testing, combine, partial_conjunction
 from hiddenbias.combining.combiners import CombinerLike
@@ -27,6 +28,7 @@ class CombineResult:
     """
 
     settings: "Combine"
+    terms: Terms
     outcomes: list[str]
     table: pd.DataFrame
     each: pd.DataFrame
@@ -78,6 +80,7 @@ class Combine(Testing):
         }
         return CombineResult(
             self,
+            sample.terms,
             outcomes,
             pd.DataFrame({"gamma": gammas, "p_combined": combine(p, combiner)}),
             pd.DataFrame(each),
@@ -105,7 +108,8 @@ def _claims(gammas: Floats, p: Floats, combiner: Combiner) -> pd.DataFrame:
 
 def _dependent(sample: Sample) -> tuple[str, str, float] | None:
     """The two most correlated outcomes, if they are so beyond chance."""
-    ranks = sample.values.rank()
+    times = {n: o.happened(sample.values[n]) for n, o in sample.outcomes.items() if o.time}
+    ranks = sample.values.assign(**times).rank()
     # What is left of the ranks once the sets, and any shift by treatment, are taken out.
     for factor in ("set", "group"):
         ranks -= ranks.groupby(sample.matched[factor], observed=True).transform("mean")

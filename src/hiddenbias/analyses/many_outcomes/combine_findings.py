@@ -5,7 +5,7 @@ import numpy as np
 from hiddenbias import phrases
 from hiddenbias.analyses.cautions import cautions
 from hiddenbias.analyses.many_outcomes.combine import CombineResult
-from hiddenbias.analyses.wording import EFFECTS, bias_in_words, described
+from hiddenbias.analyses.wording import bias_in_words, described, effect_sought, sides
 from hiddenbias.combining import Combiner
 from hiddenbias.findings.findings import Findings, Table
 
@@ -38,7 +38,7 @@ def combine_findings(result: CombineResult) -> Findings:
         summary=_summary(result),
         warnings=warnings * combiner.assumes_independence + cautions(result.bases),
         methods=f"{bounds} The bounds of {phrases.count(len(result.outcomes), 'outcome')} "
-        f"(alternative: {settings.alternative}) were combined by {combiner.label}"
+        f"({sides(settings.alternative, result.terms)}) were combined by {combiner.label}"
         f"{', taking them to be independent' * combiner.assumes_independence}. Single outcomes "
         "were judged by closed testing, and their number by partial conjunction tests.",
         citations=[*citations, combiner.citation, "marcus1976", "benjamini2008"],
@@ -47,16 +47,17 @@ def combine_findings(result: CombineResult) -> Findings:
 
 
 def _summary(result: CombineResult) -> list[str]:
-    names, alpha = phrases.listing(result.outcomes), result.settings.alpha
+    labels, alpha = result.terms.labels, result.settings.alpha
+    names = phrases.listing(labels.values())
     value, each, claims = result.sensitivity_value, result.each, result.claims
-    effect = EFFECTS[result.settings.alternative]
+    effect = effect_sought(result.settings.alternative, result.terms)
     if np.isnan(value):
         return [
             f"Taken together, {names} give no significant evidence of {effect} at level "
             f"{alpha:g}, even without hidden bias. That does not show there is no effect."
         ]
     sentences = [
-        f"Taken together, {names} give evidence at level {alpha:g} of {effect} in at least one "
+        f"Taken together, {names} give evidence at level {alpha:g} of {effect} for at least one "
         f"of them, and it withstands hidden bias up to {bias_in_words(value)}"
     ]
     shown = claims[claims["p_upper"] <= alpha].groupby("gamma")["at_least"].max()
@@ -66,6 +67,6 @@ def _summary(result: CombineResult) -> list[str]:
         sentences.append(
             f"At Γ = {gamma:g} the evidence is for an effect on at least "
             f"{phrases.count(least, 'outcome')}; closed testing singles out "
-            f"{phrases.listing(named) or 'none'}."
+            f"{phrases.listing(named.map(labels)) or 'none'}."
         )
     return sentences

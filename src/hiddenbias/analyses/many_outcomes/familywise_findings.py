@@ -10,12 +10,15 @@ from hiddenbias.analyses.cautions import cautions
 from hiddenbias.analyses.many_outcomes.familywise import Familywise
 from hiddenbias.analyses.many_outcomes.multiple_outcomes import MultipleOutcomesResult
 from hiddenbias.analyses.method import Testing
+from hiddenbias.analyses.terms import Terms
 from hiddenbias.analyses.wording import (
-    EFFECTS,
     bias_in_words,
     described,
+    effect_sought,
     gamma_in_words,
     p_in_words,
+    tail,
+    the_group,
 )
 from hiddenbias.combining.adjusting import PROCEDURES
 from hiddenbias.findings.findings import Findings, Table
@@ -32,7 +35,8 @@ _MOST_GAMMAS_SHOWN = 8
 
 def multiple_outcomes_findings(result: MultipleOutcomesResult) -> Findings:
     """The adjusted P-values, and all that they were adjusted for."""
-    settings, found = result.settings, familywise_findings(result.adjusted, result.settings)
+    settings = result.settings
+    found = familywise_findings(result.adjusted, settings, result.terms)
     tails, statistics = settings.tails, len(settings.candidates)
     bounds, citations = described(result.bases, settings.adjust)
     unadjusted = Table(result.candidates, "Every one-sided bound, unadjusted.", shown=False)
@@ -49,16 +53,18 @@ def multiple_outcomes_findings(result: MultipleOutcomesResult) -> Findings:
     )
 
 
-def familywise_findings(found: Familywise, settings: Testing) -> Findings:
+def familywise_findings(found: Familywise, settings: Testing, terms: Terms) -> Findings:
     """The table of adjusted P-values, its overview and curves, and the conclusions."""
-    summary = [_headline(found.rejected, len(found.outcomes), settings)]
+    summary = [_headline(found.rejected, terms, settings)]
+    first, second = map(the_group, terms.groups)
     for place, one in enumerate(found.strongest):
         # Only the first is spelt out; the others would repeat the explanation.
         value = one.sensitivity_value
         bias = bias_in_words(value) if place == 0 else f"{gamma_in_words(value)}."
+        way = tail(terms, "greater" if one.higher else "less", [one.outcome])
         summary.append(
-            f"{one.outcome} is {'higher' if one.higher else 'lower'} under treatment (adjusted "
-            f"{p_in_words(one.p)} without bias), and stays significant up to "
+            f"{terms.labels[one.outcome]} is affected, towards {way} in {first} than in {second} "
+            f"(adjusted {p_in_words(one.p)} without bias), and stays significant up to "
             f"a hidden bias of {bias}"
         )
     return Findings(
@@ -72,18 +78,19 @@ def familywise_findings(found: Familywise, settings: Testing) -> Findings:
     )
 
 
-def _headline(rejected: list[str], outcomes: int, settings: Testing) -> str:
+def _headline(rejected: list[str], terms: Terms, settings: Testing) -> str:
+    outcomes = len(terms.outcomes)
     control = f"with the family-wise error rate held at {settings.alpha:g}"
     if not rejected:
         return (
-            f"The tests find {EFFECTS[settings.alternative]} in none of "
+            f"The tests find {effect_sought(settings.alternative, terms)} for none of "
             f"{phrases.count(outcomes, 'outcome')}, even without hidden bias, {control}. That does "
             "not show there is no effect."
         )
     return (
         f"Of {phrases.count(outcomes, 'outcome')}, {len(rejected):,} "
         f"{'is' if len(rejected) == 1 else 'are'} shown to be affected if there is no "
-        f"hidden bias, {control}: {phrases.listing(rejected)}."
+        f"hidden bias, {control}: {phrases.listing(map(terms.labels.get, rejected))}."
     )
 
 

@@ -10,6 +10,7 @@ from hiddenbias.analyses.comparisons import Basis
 from hiddenbias.analyses.many_outcomes.candidates import Choosing, in_the_running, one_sided_bounds
 from hiddenbias.analyses.many_outcomes.familywise import Familywise, familywise
 from hiddenbias.analyses.sample import Sample
+from hiddenbias.analyses.terms import Terms
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.planning import adjust_unsplit
 from hiddenbias.sensitivity.bound import signs_of
@@ -20,6 +21,7 @@ class MultipleOutcomesResult:
     """The `adjusted` P-values, and in `candidates` every one-sided bound behind them."""
 
     settings: "MultipleOutcomes"
+    terms: Terms
     adjusted: Familywise
     candidates: pd.DataFrame
     bases: dict[str, Basis]
@@ -53,4 +55,6 @@ class MultipleOutcomes(Choosing):
             for name, comparison in candidate.comparisons.items()
         }
         found = familywise(outcomes, adjusted, self)
-        return MultipleOutcomesResult(self, found, one_sided_bounds(candidates, self), bases)
+        return MultipleOutcomesResult(
+            self, sample.terms, found, one_sided_bounds(candidates, self), bases
+        )

@@ -15,7 +15,8 @@ _CLAIMS_DRAWN = 6
 def familywise_plots(result: MultipleOutcomesResult | ScreeningResult) -> dict[str, Plot]:
     """The adjusted P-values against Γ."""
     curves = result.adjusted.curves.rename(columns={"p_adjusted": "p_upper"})
-    plot = sensitivity_curves(curves, result.adjusted.order, result.settings.alpha)
+    order = [result.terms.labels[name] for name in result.adjusted.order]
+    plot = sensitivity_curves(result.terms.labelled(curves), order, result.settings.alpha)
     plot.figure.axes[0].set_ylabel("Largest possible adjusted P-value")
     caption = f"{plot.caption} P-values are adjusted for multiple testing."
     return {"curves": replace(plot, caption=caption)}
@@ -23,7 +24,9 @@ def familywise_plots(result: MultipleOutcomesResult | ScreeningResult) -> dict[s
 
 def screening_plots(result: ScreeningResult) -> dict[str, Plot]:
     """The adjusted P-values against Γ, and what the plans rested on."""
-    return familywise_plots(result) | {"plans": planning_values(result.plans)}
+    return familywise_plots(result) | {
+        "plans": planning_values(result.terms.labelled(result.plans))
+    }
 
 
 def combine_plots(result: CombineResult) -> dict[str, Plot]:

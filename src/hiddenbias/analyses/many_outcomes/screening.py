@@ -18,6 +18,7 @@ from hiddenbias.analyses.many_outcomes.familywise import Familywise
 from hiddenbias.analyses.method import Planning
 from hiddenbias.analyses.sample import Sample, WrittenPlan
 from hiddenbias.analyses.splitting import Split
+from hiddenbias.analyses.terms import Terms
 from hiddenbias.planning import OutcomeTests, Plan, follow_plan, make_plan
 from hiddenbias.planning.plans import TAILS
 
@@ -74,6 +75,7 @@ class ScreeningResult:
     """
 
     settings: Screening
+    terms: Terms
     adjusted: Familywise
     split: Split
     plans: pd.DataFrame
@@ -171,6 +173,7 @@ def screened(
     everything = {part.number: one_sided_bounds(part.candidates, settings) for part in parts}
     return ScreeningResult(
         settings,
+        sample.terms,
         adjusted,
         settings.divide(sample),
         pd.concat([part.plan() for part in parts], ignore_index=True),

@@ -50,7 +50,8 @@ def cross_screening_findings(result: ScreeningResult) -> Findings:
 
 
 def _findings(result: ScreeningResult, how: str, sources: list[str]) -> Findings:
-    settings, found = result.settings, familywise_findings(result.adjusted, result.settings)
+    settings = result.settings
+    found = familywise_findings(result.adjusted, settings, result.terms)
     bounds, citations = described(result.bases, settings.adjust)
     extras = {
         "plans": Table(
@@ -88,8 +89,8 @@ def _replication(result: ScreeningResult) -> list[str]:
             f"At Γ = {table['gamma'].min():g}, no outcome is rejected in the same direction by "
             "both parts. Rejection by one part is enough for the findings above."
         ]
-    order = result.adjusted.order
-    found = phrases.listing(f"{name} (Γ = {reach[name]:g})" for name in order if name in reach)
+    order, labels = result.adjusted.order, result.terms.labels
+    found = phrases.listing(f"{labels[n]} (Γ = {reach[n]:g})" for n in order if n in reach)
     meaning = (
         "With parts drawn at random, that adds little to the findings above."
         if isinstance(result.split.rule, RandomSplit)

@@ -10,6 +10,7 @@ from hiddenbias import phrases
 from hiddenbias.analyses.comparisons import Basis, about, bases, check_shift, comparison
 from hiddenbias.analyses.method import Scoring
 from hiddenbias.analyses.sample import Layout, Sample
+from hiddenbias.analyses.terms import Terms
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.sensitivity import Comparison
 
@@ -19,6 +20,7 @@ class EquivalenceResult:
     """`table` has a row for each outcome and Γ; `values` the Γ up to which each is equivalent."""
 
     settings: "Equivalence"
+    terms: Terms
     table: pd.DataFrame
     margins: dict[str, float]
     values: dict[str, float]
@@ -59,7 +61,7 @@ class Equivalence(Scoring):
                 rows, values[name] = _test(one, margins[name], self.gamma)
             tables.append(rows.assign(outcome=name)[["outcome", *rows]])
         table = pd.concat(tables, ignore_index=True)
-        return EquivalenceResult(self, table, margins, values, bases(compared))
+        return EquivalenceResult(self, sample.terms, table, margins, values, bases(compared))
 
 
 def _margins(outcomes: list[str], margin: float | dict[str, float]) -> dict[str, float]:

@@ -5,34 +5,51 @@ import pandas as pd
 
 from hiddenbias import phrases
 from hiddenbias.analyses.cautions import cautions, tie_cautions
+from hiddenbias.analyses.one_outcome import wording
 from hiddenbias.analyses.one_outcome.equivalence import EquivalenceResult
+from hiddenbias.analyses.one_outcome.events import Events
 from hiddenbias.analyses.one_outcome.sensitivity import Sensitivity, SensitivityResult, Verdict
 from hiddenbias.analyses.wording import (
     MOST_OUTCOMES_DESCRIBED,
-    SIDES,
     bias_in_words,
+    claim,
     described,
-    p_in_words,
     several_outcomes,
+    sides,
+    tail,
+    the_group,
 )
 from hiddenbias.findings.findings import Findings, Table
 
-_ESTIMATES = {"additive": "effect", "tobit": "Tobit effect", "odds_ratio": "odds ratio"}
-_DIRECTIONS = {"greater": "higher", "less": "lower", "two-sided": "different"}
+_ESTIMATES = {
+    "additive": "effect",
+    "tobit": "Tobit effect",
+    "odds_ratio": "odds ratio",
+    "hazard_ratio": "hazard ratio",
+}
+_ASSUMPTIONS = {
+    "additive": ", if it is the same for everyone",
+    "tobit": ", if it is the same for everyone until it reaches zero",
+    "odds_ratio": "",
+    "hazard_ratio": ", if it is the same at all times",
+}
+_WIDEST_FACTOR = 5
 
 
 def sensitivity_findings(result: SensitivityResult) -> Findings:
-    """The bounds of each outcome, the most robust first."""
+    """The bounds of each outcome; of many, the sentences describe the most robust."""
     settings, alpha = result.settings, result.settings.alpha
     methods, citations = described(result.bases, settings.adjust)
-    level, sides = f"{100 * (1 - alpha):g}%", SIDES[settings.alternative]
+    level, tails = f"{100 * (1 - alpha):g}%", sides(settings.alternative, result.terms)
+    estimation, sources = _estimation(result)
+    first, second = map(the_group, result.terms.groups)
     values = pd.DataFrame(result.verdicts)[["outcome", "sensitivity_value", "informative_sets"]]
     return Findings(
         Table(
             result.table,
             f"At each Γ, the largest and smallest P-value for {_hypothesis(settings)} "
-            f"({sides}), the range of point estimates, and the two-sided {level} "
-            "confidence interval. Γ = 1 means no hidden bias.",
+            f"({tails}), the range of point estimates for {first} against {second}, and the "
+            f"two-sided {level} confidence interval. Γ = 1 means no hidden bias.",
         ),
         extras={
             "values": Table(
@@ -44,12 +61,14 @@ def sensitivity_findings(result: SensitivityResult) -> Findings:
             "differences": Table(
                 result.boxes, "Box plot statistics of the differences within sets.", False
             ),
+            **_event_tables(result.events, level),
         },
         summary=_summary(result) + several_outcomes(len(values)),
         warnings=cautions(result.bases) + tie_cautions(result.bases, result.table),
-        methods=f"{methods} Tests were {sides}. Estimates and {level} confidence "
-        "intervals were found by inverting the tests, and Γ was interpreted by amplification.",
-        citations=[*citations, "hodges1963", "rosenbaum2009amplification"],
+        methods=f"{methods} Tests were {tails}. Estimates and {level} confidence "
+        "intervals were found by inverting the tests, and Γ was interpreted by amplification. "
+        + estimation,
+        citations=[*citations, *sources],
         facts={"alpha": alpha, "null_effect": settings.null_effect, "paired": result.paired},
     )
 
@@ -57,8 +76,8 @@ def sensitivity_findings(result: SensitivityResult) -> Findings:
 def equivalence_findings(result: EquivalenceResult) -> Findings:
     """Whether each outcome's effect is within its margin, and up to what bias."""
     alpha, values, table = result.settings.alpha, result.values, result.table
-    shown = result.ranked[:MOST_OUTCOMES_DESCRIBED]
-    summary = [_equivalent(name, result.margins[name], values[name], alpha) for name in shown]
+    order = result.ranked if len(values) > MOST_OUTCOMES_DESCRIBED else list(values)
+    summary = [_equivalent(result, name) for name in order[:MOST_OUTCOMES_DESCRIBED]]
     methods, citations = described(result.bases, result.settings.adjust)
     return Findings(
         Table(
@@ -74,7 +93,7 @@ def equivalence_findings(result: EquivalenceResult) -> Findings:
             )
         },
         summary=summary + several_outcomes(len(values)),
-        warnings=cautions(result.bases) + tie_cautions(result.bases, table),
+        warnings=_wide_margins(result) + cautions(result.bases) + tie_cautions(result.bases, table),
         methods=f"Equivalence was tested by two one-sided tests at level {alpha:g}. {methods}",
         citations=["rosenbaum2009equivalence", *citations],
         facts={"alpha": alpha, "order": result.ranked},
@@ -85,67 +104,147 @@ def _hypothesis(settings: Sensitivity) -> str:
     return f"an effect of {settings.null_effect:g}" if settings.null_effect else "no effect"
 
 
+def _event_tables(events: Events, level: str) -> dict[str, Table]:
+    tables = {
+        "events": Table(
+            events.counts,
+            "Events and totals by group. In `risk`, sets are weighted as in the balance table.",
+        ),
+        "risks": Table(
+            events.contrasts,
+            f"The difference and the ratio of those risks, with {level} confidence intervals that "
+            "assume no hidden bias. `method: average_effect` bounds the difference under bias.",
+        ),
+        "follow_up": Table(
+            events.follow_up,
+            "Events and totals by group, with the times to the event or to the end of follow-up.",
+        ),
+        "survival": Table(events.curves, "Kaplan-Meier curves of the matched groups.", False),
+    }
+    return {key: table for key, table in tables.items() if len(table.frame)}
+
+
+def _estimation(result: SensitivityResult) -> tuple[str, list[str]]:
+    """What each kind of estimate is, for a methods section, and the citations for it."""
+    effects = set(result.table["effect"])
+    ways = {
+        "Effects were assumed to be the same for everyone.": effects & {"additive", "tobit"},
+        "Odds ratios were conditional on the sets.": "odds_ratio" in effects,
+        "Risks weighted each set by its number of treated units, and their differences and ratios "
+        "had cluster-robust intervals.": len(result.events.contrasts),
+        "Hazard ratios were those of a Cox model stratified by set, with the discrete likelihood "
+        "for ties, and Kaplan-Meier curves weighted each set by its number of treated units. "
+        "Censoring was assumed to be unrelated to the event, given the group and the set.": (
+            "hazard_ratio" in effects
+        ),
+    }
+    citations = ["hodges1963", "rosenbaum2009amplification"]
+    return " ".join(filter(ways.get, ways)), citations + ["kaplan1958"] * (
+        "hazard_ratio" in effects
+    )
+
+
 def _summary(result: SensitivityResult) -> list[str]:
-    sentences, table = [], result.table
-    for found in result.ranked[:MOST_OUTCOMES_DESCRIBED]:
-        estimate = _estimate(table[table["outcome"] == found.outcome], result.settings.alpha)
-        sentences.append(f"{found.outcome}: {_verdict(found, result.settings)} {estimate}")
-    if rest := result.ranked[MOST_OUTCOMES_DESCRIBED:]:
+    terms, rest = result.terms, result.ranked[MOST_OUTCOMES_DESCRIBED:]
+    sentences = []
+    for found in result.ranked[:MOST_OUTCOMES_DESCRIBED] if rest else result.verdicts:
+        name = found.outcome
+        parts = [_verdict(result, found), _estimate(result, name)]
+        if not terms.outcomes[name].is_measured:
+            parts.append(wording.occurrences(name, result.events, terms, result.settings.alpha))
+        sentences.append(f"{terms.labels[name]}: {' '.join(filter(None, parts))}")
+    if rest:
         significant = sum(one.sensitivity_value >= 1 for one in rest)
         sentences.append(
             f"Of the other {phrases.count(len(rest), 'outcome')}, {significant:,} would be "
             "significant without hidden bias; none withstands more bias than those above."
         )
+    if any(_beyond_pairs(result, name) for name in terms.outcomes):
+        sentences.append(
+            "Some sets are larger than pairs. There a treatment that changed only the spread of "
+            "a measurement could also reject the hypothesis, and if effects vary the estimate is "
+            "not their average. `method: average_effect` estimates and tests that average."
+        )
     return sentences
 
 
-def _verdict(found: Verdict, settings: Sensitivity) -> str:
-    alpha, alternative, value = settings.alpha, settings.alternative, found.sensitivity_value
-    sided = "two-sided" if alternative == "two-sided" else "one-sided"
-    test = f"{sided} {p_in_words(found.p)}"
-    if alternative == "two-sided" and value >= 1:
-        alternative = "greater" if found.higher else "less"
-    claim = f"treated units have {_DIRECTIONS[alternative]} outcomes than their controls"
+def _beyond_pairs(result: SensitivityResult, name: str) -> bool:
+    return result.terms.outcomes[name].is_measured and result.bases[name].design != "pairs"
+
+
+def _verdict(result: SensitivityResult, found: Verdict) -> str:
+    settings, terms, name = result.settings, result.terms, found.outcome
+    direction, value = settings.alternative, found.sensitivity_value
+    opposite = direction != "two-sided" and found.p_two_sided <= settings.alpha
+    if direction == "two-sided" and value >= 1:
+        direction = "greater" if found.higher else "less"
+    shown = claim(terms, name, direction)
     if settings.null_effect:
-        claim += f" once {_hypothesis(settings)} is taken away"
-    if value >= 1:
-        return (
-            f"{claim} ({test} without hidden bias). The P-value stays at or below {alpha:g} for "
-            f"any hidden bias up to {bias_in_words(value)}"
-        )
-    verdict = f"even without hidden bias, the data do not show that {claim} ({test})."
-    if alternative != "two-sided" and found.p_two_sided <= alpha:
-        verdict += (
-            " The difference lies in the direction that was not tested; unless the direction was "
-            "fixed beforehand, use `alternative: two-sided`."
-        )
-    return verdict
+        shown += f" once {_hypothesis(settings)} is taken away"
+    if value >= 1 and _beyond_pairs(result, name):
+        first, second = map(the_group, terms.groups)
+        shown = (
+            f"the hypothesis of {_hypothesis(settings)} on every unit is rejected, towards "
+            f"{tail(terms, direction, [name])} in {first} than in {second}"
+        ).replace("no effect on every unit", "no effect on any unit")
+    return wording.verdict(shown, found.p, value, settings.alpha, settings.alternative, opposite)
 
 
-def _estimate(rows: pd.DataFrame, alpha: float) -> str:
+def _estimate(result: SensitivityResult, name: str) -> str:
+    rows, outcome = result.table[result.table["outcome"] == name], result.terms.outcomes[name]
     row = rows.loc[rows["gamma"].idxmin()]
+    effect, ends = row["effect"], row[["estimate_low", "estimate_high", "ci_low", "ci_high"]]
+    shift = effect in ("additive", "tobit")
+    if shift and outcome.is_event:
+        return ""  # No event is shifted by one amount for everyone; its risks are quoted.
     if row["ci_low"] == row["ci_high"]:
         return "Ties shrink the confidence interval to a point, so no estimate is quoted."
-    if row["effect"] == "odds_ratio" and row["ci_low"] == 0 and np.isinf(row["ci_high"]):
+    if not shift and row["ci_low"] == 0 and np.isinf(row["ci_high"]):
         return "The outcome differs within too few sets for an effect to be estimated."
-    what = _ESTIMATES[row["effect"]]
-    low, high = phrases.number(row["estimate_low"]), phrases.number(row["estimate_high"])
-    estimate = low if low == high else f"between {low} and {high}"
     bias = "Without hidden bias" if row["gamma"] == 1 else f"At Γ = {row['gamma']:g}"
-    return (
-        f"{bias}, the estimated {what} is {estimate} ({100 * (1 - alpha):g}% confidence interval "
-        f"{phrases.number(row['ci_low'])} to {phrases.number(row['ci_high'])})."
+    text = (
+        f"{bias}, the estimated {_ESTIMATES[effect]} is {_range(*ends[:2])} "
+        f"({wording.interval(row['ci_low'], row['ci_high'], result.settings.alpha)})"
+        f"{_ASSUMPTIONS[effect]}."
     )
+    if effect == "additive" and (ratios := wording.factors(outcome, ends)):
+        text += (
+            f" That multiplies {wording.before_transform(outcome)} by {_range(*ratios[:2])} "
+            f"({wording.between(*ratios[2:])})."
+        )
+    return text
 
 
-def _equivalent(name: str, margin: float, value: float, alpha: float) -> str:
+def _range(least: float, most: float) -> str:
+    low, high = phrases.number(least), phrases.number(most)
+    return low if low == high else f"between {low} and {high}"
+
+
+def _equivalent(result: EquivalenceResult, name: str) -> str:
+    outcome, label = result.terms.outcomes[name], result.terms.labels[name]
+    margin, value = result.margins[name], result.values[name]
+    size = f"±{margin:g}" + f" on the {outcome.transform} scale" * bool(outcome.transform)
+    if ratios := wording.factors(outcome, (-margin, margin)):
+        size += f" (a factor of {wording.between(*ratios)} on {wording.before_transform(outcome)})"
     if value < 1:
         return (
-            f"{name}: even without hidden bias, the data cannot rule out an effect as large as "
-            f"±{margin:g}. That is not evidence that there is one."
+            f"{label}: even without hidden bias, the data cannot rule out an effect as large as "
+            f"{size}. That is not evidence that there is one."
         )
     return (
-        f"{name}: an effect that is the same for everyone is smaller than ±{margin:g} at level "
-        f"{alpha:g}; large effects on a few are not ruled out. To mask a larger effect, hidden "
-        f"bias would have to exceed {bias_in_words(value)}"
+        f"{label}: an effect that is the same for everyone is smaller than {size} at level "
+        f"{result.settings.alpha:g}; large effects on a few are not ruled out. To mask a larger "
+        f"effect, hidden bias would have to exceed {bias_in_words(value)}"
     )
+
+
+def _wide_margins(result: EquivalenceResult) -> list[str]:
+    """A warning for each margin that was probably meant in the outcome's own units."""
+    return [
+        f"The margin of {margin:g} applies to {result.terms.labels[name]}, and so allows any "
+        f"effect up to a factor of {phrases.number(ratios[0])}. For a margin in the original "
+        "units, analyse the outcome without `transform`."
+        for name, margin in result.margins.items()
+        if (ratios := wording.factors(result.terms.outcomes[name], [margin]))
+        and ratios[0] > _WIDEST_FACTOR
+    ]

@@ -4,25 +4,57 @@ import math
 
 import pandas as pd
 
+from hiddenbias.analyses.one_outcome.average_effect import AverageResult
 from hiddenbias.analyses.one_outcome.equivalence import EquivalenceResult
 from hiddenbias.analyses.one_outcome.sensitivity import SensitivityResult
+from hiddenbias.analyses.wording import the_group
 from hiddenbias.findings.headlines import Headline
 
+_CONSTANT = "The estimate assumes one effect for everyone."
 _NO_ESTIMATE = "Add 1 to `gamma:` for the estimate without hidden bias."
 
 
 def sensitivity_headlines(result: SensitivityResult) -> list[Headline]:
-    """Each outcome's estimate and test."""
+    """Each outcome's estimate and test, and for an event the difference and ratio of its risks."""
     null, unbiased = result.settings.null_effect, _unbiased(result.table)
+    risks, lines = result.events.contrasts.drop(columns="event"), []
+    for one in result.verdicts:
+        constant = result.terms.outcomes[one.outcome].is_measured
+        lines.append(
+            Headline(
+                outcome=one.outcome,
+                comparison=f"against an effect of {null:g}" * bool(null),
+                p=one.p,
+                alternative=result.settings.alternative,
+                sensitivity_value=one.sensitivity_value,
+                **_estimate(unbiased.get(one.outcome)),
+                note=_CONSTANT * constant if unbiased else _NO_ESTIMATE,
+            )
+        )
+        own = risks[risks["outcome"] == one.outcome]
+        lines += [Headline(**row) for row in own.to_dict("records")]
+    return lines
+
+
+def average_headlines(result: AverageResult) -> list[Headline]:
+    """Each outcome's average effect and test."""
+    settings, null = result.settings, result.settings.null_effect
+    whose = (
+        "both groups" if settings.population == "everyone" else the_group(result.terms.groups[0])
+    )
     return [
         Headline(
             outcome=one.outcome,
-            comparison=f"against an effect of {null:g}" * bool(null),
+            comparison=f"against an average effect of {null:g}" * bool(null),
+            effect=one.effect,
+            estimate=one.estimate,
+            ci_low=one.ci_low if one.standard_error else math.nan,
+            ci_high=one.ci_high if one.standard_error else math.nan,
             p=one.p,
-            alternative=result.settings.alternative,
+            alternative=settings.alternative,
             sensitivity_value=one.sensitivity_value,
-            **_estimate(unbiased.get(one.outcome)),
-            note=_NO_ESTIMATE * (not unbiased),
+            note=f"An average over the units of {whose} that were analysed."
+            + " It has no bound above Γ = 1." * (not one.bounds_bias),
         )
         for one in result.verdicts
     ]
@@ -34,7 +66,7 @@ def equivalence_headlines(result: EquivalenceResult) -> list[Headline]:
     return [
         Headline(
             outcome=name,
-            comparison=f"within ±{margin:g}",
+            comparison=f"within ±{margin:g}" + _scale(result.terms.outcomes[name].transform),
             level=1 - 2 * result.settings.alpha,
             p=unbiased[name]["p_upper"] if unbiased else math.nan,
             sensitivity_value=result.values[name],
@@ -43,6 +75,10 @@ def equivalence_headlines(result: EquivalenceResult) -> list[Headline]:
         )
         for name, margin in result.margins.items()
     ]
+
+
+def _scale(transform: str | None) -> str:
+    return f" on the {transform} scale" * bool(transform)
 
 
 def _unbiased(table: pd.DataFrame) -> dict[str, dict]:

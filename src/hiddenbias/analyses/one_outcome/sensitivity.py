@@ -8,7 +8,9 @@ import pandas as pd
 
 from hiddenbias.analyses.comparisons import Basis, about, bases, check_shift, comparison, gamma_grid
 from hiddenbias.analyses.method import Testing
+from hiddenbias.analyses.one_outcome.events import Events, events_by_group
 from hiddenbias.analyses.sample import Layout, Sample
+from hiddenbias.analyses.terms import Terms
 from hiddenbias.errors import InputError
 from hiddenbias.findings.boxes import tukey_box
 from hiddenbias.sensitivity import Bound, Comparison
@@ -44,12 +46,14 @@ class SensitivityResult:
     """`table` has a row for each outcome and Γ, and `curves` the bounds on a finer grid."""
 
     settings: "Sensitivity"
+    terms: Terms
     table: pd.DataFrame
     verdicts: list[Verdict]
     curves: pd.DataFrame
     boxes: pd.DataFrame
     bases: dict[str, Basis]
     paired: bool
+    events: Events
 
     @property
     def ranked(self) -> list[Verdict]:
@@ -73,8 +77,8 @@ class Sensitivity(Testing):
                 counted = suitable(self.statistic, "pairs", outcome.kind).definition.counts
                 if self.null_effect and counted and not self.adjust:
                     raise InputError(
-                        "A binary outcome cannot be shifted by an effect. Remove `null_effect`, "
-                        "and read the confidence interval of the odds ratio."
+                        "A binary outcome or a time to an event cannot be shifted by an effect. "
+                        "Remove `null_effect`, and read the confidence interval of the ratio."
                     )
 
     def run(self, sample: Sample) -> SensitivityResult:
@@ -96,15 +100,17 @@ class Sensitivity(Testing):
             )
             for name, bound in bounds.items()
         ]
-        measured = {n: one for n, one in compared.items() if not sample.outcomes[n].is_event}
+        measured = {n: one for n, one in compared.items() if sample.outcomes[n].is_measured}
         return SensitivityResult(
             self,
+            sample.terms,
             pd.concat(tables, ignore_index=True),
             verdicts,
             pd.concat(curves, ignore_index=True),
             _boxes(measured),
             bases(compared),
             sample.is_paired,
+            events_by_group(sample, self.alpha),
         )
 
 
@@ -116,7 +122,7 @@ def _rows(name: str, comparison: Comparison, bound: Bound, settings: Sensitivity
         "p_upper": bound.p_upper(gamma, alternative),
         "p_lower": bound.p_lower(gamma, alternative),
         **asdict(comparison.intervals(gamma)),
-        "effect": "odds_ratio" if isinstance(bound, CountBound) else comparison.effect,
+        "effect": bound.effect if isinstance(bound, CountBound) else comparison.effect,
         "statistic": comparison.statistic.label,
     }
     if isinstance(bound, SetBound) and comparison.design == "strata":

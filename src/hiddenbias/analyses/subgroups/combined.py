@@ -18,6 +18,7 @@ from hiddenbias.analyses.subgroups.grouping import (
 )
 from hiddenbias.analyses.subgroups.tables import by_number, stacked
 from hiddenbias.analyses.subgroups.trees import Grown
+from hiddenbias.analyses.terms import Terms
 from hiddenbias.combining import Combiner, combine
 from hiddenbias.combining.combiners import CombinerLike
 from hiddenbias.errors import InputError
@@ -102,7 +103,9 @@ class WithinGroups:
         alpha, tests = self.settings.alpha, self.at(1.0)
         pooled = float(self.pooled.bound().sensitivity_value(alpha, self.settings.alternative))
         rows = self.by_gamma(np.ones(1), closed=False)[["outcome", "number", "group", "sets"]]
-        medians = [np.median(one.differences()) for one in (self.pooled, *self.within.values())]
+        timed = self.grouping.sample.outcomes[self.outcome].kind == "time"
+        compared = (self.pooled, *self.within.values())
+        medians = [np.nan if timed else np.median(one.differences()) for one in compared]
         rows["median_difference"] = [medians[0], np.nan, *medians[1:]]
         rows["sensitivity_value"] = [
             pooled if pooled >= 1 else np.nan,
@@ -143,6 +146,7 @@ class GroupsResult:
     """
 
     settings: InGroups
+    terms: Terms
     tested: dict[str, Tested]
     table: pd.DataFrame
     groups: pd.DataFrame
@@ -171,6 +175,7 @@ class GroupsResult:
         }
         return cls(
             settings,
+            tested[0].grouping.sample.terms,
             facts,
             table,
             groups,

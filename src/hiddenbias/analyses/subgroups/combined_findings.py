@@ -9,7 +9,7 @@ from hiddenbias import phrases
 from hiddenbias.analyses.cautions import cautions
 from hiddenbias.analyses.split_wording import split_cautions, split_in_words
 from hiddenbias.analyses.subgroups import wording
-from hiddenbias.analyses.subgroups.combined import GroupsResult, InGroups
+from hiddenbias.analyses.subgroups.combined import GroupsResult
 from hiddenbias.analyses.subgroups.planned_subgroups import PlannedResult
 from hiddenbias.analyses.subgroups.subgroup_tree import TreeResult
 from hiddenbias.analyses.subgroups.subgroups import SubgroupsResult
@@ -20,6 +20,7 @@ from hiddenbias.analyses.wording import (
     described,
     gamma_in_words,
     several_outcomes,
+    sides,
 )
 from hiddenbias.combining import Combiner
 from hiddenbias.findings.findings import Findings, Table
@@ -110,7 +111,7 @@ def _findings(result: GroupsResult, how: str, doubts: dict[str, list[str]]) -> F
     verdicts = [
         sentence
         for name in list(tested)[:MOST_OUTCOMES_DESCRIBED]
-        for sentence in _verdicts(name, rows[name], tested[name].p, settings)
+        for sentence in _verdicts(name, rows[name], result)
     ]
     return Findings(
         Table(table, "The bound for each test at each Γ, alone and after closed testing.", False),
@@ -142,18 +143,19 @@ def _findings(result: GroupsResult, how: str, doubts: dict[str, list[str]]) -> F
         + cautions(within, combined=max(len(one.within) for one in tested.values())),
         methods=f"{how} {methods} Each group was scored on its own. The groups' bounds were "
         f"combined by {combiner.label}, and closed testing controlled the family-wise error rate "
-        f"of claims about single groups. {wording.sides(settings)}",
+        f"of claims about single groups. Tests were {sides(settings.alternative, result.terms)}.",
         citations=["hsu2013", *citations, combiner.citation, "marcus1976"],
         facts={"alpha": settings.alpha},
     )
 
 
-def _verdicts(name: str, rows: pd.DataFrame, p: float, settings: InGroups) -> list[str]:
+def _verdicts(outcome: str, rows: pd.DataFrame, result: GroupsResult) -> list[str]:
+    name, p = result.terms.labels[outcome], result.tested[outcome].p
     (pooled, overall), groups = rows["sensitivity_value"][:2], rows[2:]
     test = (
         f"combining {len(groups):,} subgroups" if len(groups) > 1 else "the test in the only group"
     )
-    sentences = [wording.overall(name, test, p, overall, settings)]
+    sentences = [wording.overall(outcome, test, p, overall, result.settings, result.terms)]
     shown = groups.dropna(subset="sensitivity_value")
     shown = shown.sort_values("sensitivity_value", ascending=False, kind="stable")
     if len(groups) > 1 and not np.isnan(overall):

@@ -9,6 +9,7 @@ from hiddenbias.analyses.comparisons import Basis, gamma_grid
 from hiddenbias.analyses.subgroups.grouping import MOST_OUTCOMES_DRAWN, Subgrouping, Unplaced
 from hiddenbias.analyses.subgroups.tables import stacked
 from hiddenbias.analyses.subgroups.trees import Grown
+from hiddenbias.analyses.terms import Terms
 from hiddenbias.arrays import Floats
 from hiddenbias.sensitivity import Comparison
 from hiddenbias.subgroups import MaximumTest
@@ -45,6 +46,7 @@ class LargestResult:
     """`table` has a row for each outcome, Γ and comparison. `trees` is empty if none was grown."""
 
     settings: Subgrouping
+    terms: Terms
     tested: list[Largest]
     table: pd.DataFrame
     curves: pd.DataFrame

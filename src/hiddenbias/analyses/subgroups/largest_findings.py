@@ -6,7 +6,6 @@ import pandas as pd
 
 from hiddenbias import phrases
 from hiddenbias.analyses.cautions import skewness_cautions
-from hiddenbias.analyses.method import Testing
 from hiddenbias.analyses.sample import ALL_SETS
 from hiddenbias.analyses.subgroups import wording
 from hiddenbias.analyses.subgroups.largest import Largest, LargestResult, Overlapping
@@ -14,7 +13,7 @@ from hiddenbias.analyses.subgroups.nested_subgroups import NestedResult
 from hiddenbias.analyses.subgroups.submax import SubmaxResult
 from hiddenbias.analyses.subgroups.tables import stacked, widened
 from hiddenbias.analyses.subgroups.trees import minority
-from hiddenbias.analyses.wording import MOST_OUTCOMES_DESCRIBED, described, several_outcomes
+from hiddenbias.analyses.wording import MOST_OUTCOMES_DESCRIBED, described, several_outcomes, sides
 from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.sensitivity.statistic import as_statistic
 
@@ -46,7 +45,7 @@ def nested_findings(result: NestedResult) -> Findings:
             "differences": Table(result.differences, wording.DIFFERENCES, False),
         },
         summary=[
-            *(s for one in first for s in _verdicts(one, "the test by nested subgroups", settings)),
+            *(s for one in first for s in _verdicts(one, "the test by nested subgroups", result)),
             "This method tests only whether anyone is affected, and makes no claim about a "
             "particular subgroup; `subgroup_tree` does that.",
             *several_outcomes(len(tests)),
@@ -55,7 +54,8 @@ def nested_findings(result: NestedResult) -> Findings:
         methods=f"{wording.tree_methods(settings, signed=False)} The hypothesis of no effect was "
         "tested in the leaf with the largest mean rank, in the two largest together, and so on up "
         "to all pairs, and the largest deviate was referred to the multivariate Normal "
-        f"distribution of them all. {methods} {wording.sides(settings)}",
+        f"distribution of them all. {methods} "
+        f"Tests were {sides(settings.alternative, result.terms)}.",
         citations=["hsu2013", "breiman1984", "rosenbaum2012", *citations],
         facts={"alpha": settings.alpha, "response": wording.RESPONSES[False]},
     )
@@ -65,8 +65,8 @@ def submax_findings(result: SubmaxResult) -> Findings:
     """Whether anyone is affected, and at which levels of the modifiers."""
     settings, tests, table, summary = result.settings, result.tested, result.table, []
     for one in tests[:MOST_OUTCOMES_DESCRIBED]:
-        overall, *rest = _verdicts(one, "the submax method", settings)
-        summary += [overall, *_claims(one.outcome, table, settings.alpha), *rest]
+        overall, *rest = _verdicts(one, "the submax method", result)
+        summary += [overall, *_claims(one.outcome, result), *rest]
     fate = "enter no subgroup of that modifier"
     doubts = {one.outcome: wording.inexact(one.unplaced, fate) for one in tests}
     for name, refusal in result.refusals.items():
@@ -97,7 +97,7 @@ def submax_findings(result: SubmaxResult) -> Findings:
         + " Differences were trimmed within each combination of levels, at its own scale."
         * grouped
         + " Claims about subgroups come from closed testing, each union of subgroups being scored "
-        f"on its own sets. {wording.sides(settings)}",
+        f"on its own sets. Tests were {sides(settings.alternative, result.terms)}.",
         citations=["lee2018", *["fan2024"] * grouped, *citations, "marcus1976"],
         facts={"alpha": settings.alpha},
     )
@@ -140,28 +140,30 @@ def _mostly_tied(one: Overlapping) -> bool:
     return one.pooled.contrasts * smallest / max(one.sizes) < _FEW_SETS
 
 
-def _verdicts(one: Largest, test: str, settings: Testing) -> list[str]:
+def _verdicts(one: Largest, test: str, result: LargestResult) -> list[str]:
     """Sentences on the hypothesis of no effect, in which the method is called `test`."""
-    overall = wording.overall(one.outcome, test, one.p, one.sensitivity_value, settings)
+    terms, value, label = result.terms, one.sensitivity_value, result.terms.labels[one.outcome]
+    overall = wording.overall(one.outcome, test, one.p, value, result.settings, terms)
     if len(one.labels) == 1:
-        return [overall, f"{one.outcome}: no subgroup was found, so there is one test."]
+        return [overall, f"{label}: no subgroup was found, so there is one test."]
     if one.strongest:
         overall += f" At that Γ the largest deviate is that of {one.strongest}."
-    return [overall, wording.beside_pooled(one.outcome, one.pooled_value)]
+    return [overall, wording.beside_pooled(label, one.pooled_value)]
 
 
-def _claims(outcome: str, table: pd.DataFrame, alpha: float) -> list[str]:
+def _claims(outcome: str, result: LargestResult) -> list[str]:
+    table, alpha, name = result.table, result.settings.alpha, result.terms.labels[outcome]
     rejected = table[(table["outcome"] == outcome) & (table["p_adjusted"] <= alpha)]
     if rejected.empty:
         return []
     own = rejected[(rejected["test"] == "group") & (rejected["group"] != ALL_SETS)]
     if own.empty:
-        return [f"{outcome}: closed testing cannot say which of the subgroups are affected."]
+        return [f"{name}: closed testing cannot say which of the subgroups are affected."]
     largest = own.groupby("group", sort=False)["gamma"].max()
     largest = largest.sort_values(ascending=False, kind="stable")
     claims = phrases.listing(f"{label} (Γ = {gamma:g})" for label, gamma in largest.items())
     return [
-        f"{outcome}: closed testing shows an effect among those with {claims}, each at the "
+        f"{name}: closed testing shows an effect among those with {claims}, each at the "
         "largest tabulated Γ that it withstands."
     ]
 

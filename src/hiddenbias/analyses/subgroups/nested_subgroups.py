@@ -61,7 +61,9 @@ class NestedSubgroups(trees.Growing):
             by_set.append(grouping.differences(outcome))
         table, curves = stacked(one.table() for one in tests), deviate_curves(tests, tested)
         frames = stacked(by_set), stacked(balance)
-        return NestedResult(self, tested, table, curves, *frames, grown, stacked(leaves))
+        return NestedResult(
+            self, sample.terms, tested, table, curves, *frames, grown, stacked(leaves)
+        )
 
 
 def _leaves(outcome: str, tree: Tree, labels: list[str]) -> pd.DataFrame:

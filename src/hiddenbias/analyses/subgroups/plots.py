@@ -13,15 +13,17 @@ def subgroup_plots(result: GroupsResult | LargestResult) -> dict[str, Plot]:
 
     The first outcome's figures are `tree`, `boxes` and `curves`; the second's `tree_2` and so on.
     """
-    differences, plots = result.differences, {}
+    terms, differences, plots = result.terms, result.differences, {}
     for place, (outcome, curves) in enumerate(result.curves.groupby("outcome", sort=False), 1):
         suffix = f"_{place}" * (place > 1)
         if (grown := result.trees.get(str(outcome))) and grown.columns:
             plots[f"tree{suffix}"] = tree_diagram(grown.nodes, RESPONSES[grown.signed])
-        plots[f"boxes{suffix}"] = group_boxes(differences[differences["outcome"] == outcome])
+        if terms.outcomes[str(outcome)].kind != "time":
+            own = terms.labelled(differences[differences["outcome"] == outcome])
+            plots[f"boxes{suffix}"] = group_boxes(own, terms.groups)
         plots[f"curves{suffix}"] = (
-            deviate_curves(curves)
+            deviate_curves(terms.labelled(curves))
             if isinstance(result, LargestResult)
-            else bound_curves(curves, result.settings.alpha)
+            else bound_curves(terms.labelled(curves), result.settings.alpha)
         )
     return plots

@@ -78,7 +78,7 @@ class Submax(Subgrouping):
             balance.append(observed.balance_among(outcome, dict(zip(labels, members, strict=True))))
         table, curves = stacked(tables), deviate_curves(tests, tested)
         frames = stacked(scores), stacked(balance)
-        return SubmaxResult(self, tested, table, curves, *frames, {}, refusals)
+        return SubmaxResult(self, sample.terms, tested, table, curves, *frames, {}, refusals)
 
 
 def _scored(sample: Sample, outcome: str, settings: Submax) -> subgroups.Submax:

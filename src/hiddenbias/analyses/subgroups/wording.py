@@ -6,7 +6,8 @@ from hiddenbias import phrases
 from hiddenbias.analyses.method import Testing
 from hiddenbias.analyses.subgroups.grouping import Unplaced
 from hiddenbias.analyses.subgroups.trees import NOISE, USUAL_COMPLEXITY, Growing
-from hiddenbias.analyses.wording import SIDES, bias_in_words, gamma_in_words, p_in_words
+from hiddenbias.analyses.terms import Terms
+from hiddenbias.analyses.wording import bias_in_words, effect_sought, gamma_in_words, p_in_words
 
 NOT_A_CONTRAST = (
     "A subgroup without a significant result may still be affected, and a difference between "
@@ -16,25 +17,22 @@ AFTER_CLOSED_TESTING = (
     "The largest P-value at each Γ after closed testing. All of these may be compared "
     "with α: the chance of any false claim in a row is at most α."
 )
-DIFFERENCES = "Each set's subgroup and treated-minus-control difference."
+DIFFERENCES = "Each set's subgroup, and the difference between the means of its two groups."
 NODES = "The nodes of the tree, with the sets that grew it; `number` marks the leaves."
 # What a tree was fitted to, by whether it saw signs.
 RESPONSES = {False: "absolute pair differences", True: "signed differences in the planning sample"}
 
-_EFFECTS = {
-    "greater": "that treatment raises the outcome",
-    "less": "that treatment lowers the outcome",
-    "two-sided": "that treatment changes the outcome",
-}
 
-
-def overall(outcome: str, test: str, p: float, value: float, settings: Testing) -> str:
+def overall(
+    outcome: str, test: str, p: float, value: float, settings: Testing, terms: Terms
+) -> str:
     """The verdict of `test` on the hypothesis of no effect, from its P-value without bias."""
-    evidence, effect = p_in_words(p), _EFFECTS[settings.alternative]
+    label, evidence = terms.labels[outcome], p_in_words(p)
+    effect = effect_sought(settings.alternative, terms, [outcome])
     if np.isnan(value):
-        return f"{outcome}: even without hidden bias, {test} does not show {effect} ({evidence})."
+        return f"{label}: even without hidden bias, {test} does not show {effect} ({evidence})."
     return (
-        f"{outcome}: {test} shows {effect} for at least some units ({evidence} without hidden "
+        f"{label}: {test} shows {effect}, for at least some units ({evidence} without hidden "
         f"bias). The P-value stays at or below {settings.alpha:g} for any hidden bias up to "
         f"{bias_in_words(value)}"
     )
@@ -46,11 +44,6 @@ def beside_pooled(outcome: str, value: float) -> str:
     if value >= 1:
         verdict = f"withstands bias up to {gamma_in_words(value)}"
     return f"{outcome}: for comparison, one test of all the sets, ignoring subgroups, {verdict}."
-
-
-def sides(settings: Testing) -> str:
-    """A sentence on the direction of the tests."""
-    return f"Tests were {SIDES[settings.alternative]}."
 
 
 def tree_methods(settings: Growing, *, signed: bool) -> str:

@@ -199,7 +199,7 @@ $defs:
       groups: {type: array, items: {$ref: "common#/$defs/label"}, minItems: 2, maxItems: 100, uniqueItems: true}
 
   outcomes:
-    description: Column names, or columns and patterns with a transform and a name.
+    description: Column names, or columns and patterns with a transform, an event or a time, and a name.
     type: array
     items:
       anyOf:
@@ -211,4 +211,8 @@ $defs:
             pattern: {type: string, minLength: 1, description: "Columns whose names fit; * is any text and ? any character."}
             transform: {$ref: "data#/$defs/transform"}
             offset: {$ref: "data#/$defs/offset"}
+            event:
+              description: The level of the column that counts as the event, by label or code; or several.
+              $ref: "data#/$defs/labels"
+            time: {type: string, minLength: 1, description: "Column of the time to the event, or to the end of follow-up."}
             name: {type: string, minLength: 1, description: "The name in results; with `pattern`, * is the text that its * matched."}

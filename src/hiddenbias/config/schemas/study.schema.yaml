@@ -20,6 +20,10 @@ properties:
   nominal:
     description: Columns whose numbers are codes for unordered categories.
     $ref: "common#/$defs/columns"
+  labels:
+    description: Words and units for columns and outcomes, in place of the file's own labels.
+    type: object
+    additionalProperties: {type: string, minLength: 1, maxLength: 200}
   treatment:
     description: The column that divides people into groups.
     $ref: "data#/$defs/treatment"

@@ -8,7 +8,7 @@ from hiddenbias.analyses.method import Analysis, Planning
 from hiddenbias.analyses.sample import WrittenPlan
 from hiddenbias.analyses.selection import select_sample
 from hiddenbias.analyses.selection_wording import include_cautions, where_cautions
-from hiddenbias.analyses.wording import exclusions
+from hiddenbias.analyses.wording import exclusions, explained
 from hiddenbias.cohort.cohort import Cohort
 from hiddenbias.config.methods import as_method, code_of
 from hiddenbias.designs.method import Sets
@@ -46,5 +46,5 @@ def analyse(
     adjust = settings.get("adjust", [])
     found = with_balance(found, judged(analysis.balance(sample, result), adjust), analysis.method)
     doubts = include_cautions(selected_on) + where_cautions(selection)
-    found = replace(found, warnings=doubts + found.warnings)
+    found = explained(replace(found, warnings=doubts + found.warnings), sample.terms)
     return replace(found, exclusions=exclusions(selection), result=result)

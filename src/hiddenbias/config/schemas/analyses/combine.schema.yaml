@@ -5,6 +5,7 @@ x-code:
   plots: many_outcomes.plots:combine_plots
 type: object
 additionalProperties: false
+x-times: true
 x-groups: 2
 properties:
   method: {const: combine}

@@ -7,6 +7,7 @@ x-code:
   plots: evidence.plots:factor_plots
 type: object
 additionalProperties: false
+x-times: true
 x-groups: 2
 required: [steps]
 properties:

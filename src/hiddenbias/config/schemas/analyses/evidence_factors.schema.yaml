@@ -5,6 +5,7 @@ x-code:
   plots: evidence.plots:factor_plots
 type: object
 additionalProperties: false
+x-times: true
 required: [factors]
 properties:
   method: {const: evidence_factors}

@@ -6,6 +6,7 @@ x-code:
 type: object
 additionalProperties: false
 x-groups: 2
+x-times: true
 properties:
   method: {const: sensitivity}
   statistic:

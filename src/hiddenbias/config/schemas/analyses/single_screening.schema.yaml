@@ -5,6 +5,7 @@ x-code:
   plots: many_outcomes.plots:screening_plots
 type: object
 additionalProperties: false
+x-times: true
 x-groups: 2
 x-planning-parts: [1]
 properties:

@@ -5,6 +5,7 @@ x-code:
   plots: evidence.plots:factor_plots
 type: object
 additionalProperties: false
+x-times: true
 x-groups: 3
 properties:
   method: {const: three_groups}

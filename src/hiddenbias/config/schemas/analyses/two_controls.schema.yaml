@@ -5,6 +5,7 @@ x-code:
   plots: evidence.plots:two_control_plots
 type: object
 additionalProperties: false
+x-times: true
 x-groups: 3
 properties:
   method: {const: two_controls}

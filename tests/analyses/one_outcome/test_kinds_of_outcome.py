@@ -1,0 +1,242 @@
+"""Events, times, scales, labels and average effects, as a user's config reaches them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from hiddenbias import run_study
+from hiddenbias.config.methods import code_of
+from hiddenbias.errors import InputError
+from hiddenbias.figures.style import house_style
+
+SURVIVAL = {"column": "status", "event": "Dead", "time": "days", "name": "survival"}
+SENSITIVITY = {"method": "sensitivity", "alternative": "two-sided"}
+THREE = {"column": "arm", "groups": ["high", "low", "none"]}
+
+
+@pytest.fixture
+def people():
+    rng = np.random.default_rng(3)
+    dose = np.tile([2, 1, 0], 150)
+    due = rng.exponential(100 / 2.0**dose)
+    # The more exposed leave sooner, so they seem to die less.
+    left = rng.exponential(400 / 8.0**dose)
+    columns = {
+        "set": np.arange(450) // 3,
+        "sex": np.arange(450) // 3 % 2,
+        "arm": np.array(["none", "low", "high"])[dose],
+        "days": np.minimum(due, left),
+        "status": np.where(due <= left, "Dead", "Alive"),
+        "code": np.where(due <= left, 1, 2),
+        "cost": np.exp(0.3 * dose + rng.normal(6, 0.5, 450)),
+    }
+    return pd.DataFrame(columns)
+
+
+@pytest.fixture
+def run(people):
+    def run(outcomes, analysis=SENSITIVITY, **study):
+        usual = {"data": people, "outcomes": outcomes, "gamma": [1, 1.5]}
+        usual["treatment"] = {"column": "arm", "treated": "high", "control": "none"}
+        usual |= {"design": {"method": "given", "sets": "set"}, "analyses": {"main": analysis}}
+        return run_study({"studies": {"s": usual | study}}).analyses["main"]
+
+    return run
+
+
+def plots(found):
+    with house_style():
+        return code_of("analyses", found.result.settings.method, "plots")(found.result)
+
+
+def test_a_guessed_event_is_named_and_doubted_and_a_named_one_is_its_reverse(run, people):
+    guessed, named = run(["code"]), run([{"column": "code", "event": 1}])
+    assert guessed.summary[0].startswith("code = 2: the event is more common in the treated")
+    assert "`event: 1` or `event: 2`" in guessed.warnings[0] and not named.warnings
+    assert "the event in code is 1" in named.table.caption
+    first, second = (found.table.frame["estimate_low"][0] for found in (guessed, named))
+    assert first * second == pytest.approx(1)
+    high, none = ((people["code"][people["arm"] == arm] == 1).sum() for arm in ("high", "none"))
+    assert named.extras["events"].frame["events"].tolist() == [high, none]
+    assert named.extras["risks"].frame["estimate"].tolist() == pytest.approx(
+        [(high - none) / 150, high / none]
+    )
+    assert f"{high} of 150 in the treated group and {none} of 150" in named.summary[0]
+
+
+def test_a_stata_file_gives_its_labels_and_takes_a_label_or_a_code(run, people, tmp_path):
+    path = tmp_path / "people.dta"
+    people.to_stata(
+        path,
+        write_index=False,
+        value_labels={"code": {1: "Dead", 2: "Alive"}},
+        variable_labels={"code": "Vital status", "cost": "Cost in euros"},
+    )
+    assert run(["code"], data=str(path)).summary[0].startswith("Vital status (code = Alive):")
+    for event in ("dead", 1):
+        found = run(
+            [{"column": "code", "event": event}, "cost"], data=str(path), labels={"COST": "Bill"}
+        )
+        assert found.summary[0].startswith("Vital status (code = Dead): the event is less")
+        assert found.summary[1].startswith("Bill: values are higher")
+
+
+def test_other_levels_are_listed(run, people):
+    people.loc[0, "status"] = "Unknown"
+    assert "Alive and Unknown, are all counted as censored" in run([SURVIVAL]).warnings[0]
+
+
+def test_a_time_counts_who_had_the_event_first(run, people):
+    people.loc[0, "days"] = np.nan
+    found = run([SURVIVAL], labels={"days": "Days since surgery"})
+    high, none = (people[people["arm"] == arm][1:].reset_index() for arm in ("high", "none"))
+    first, second = (
+        ((a["status"] == "Dead") & (a["days"] <= b["days"])).sum()
+        for a, b in ((high, none), (none, high))
+    )
+    row = found.table.frame.iloc[0]
+    assert (row["effect"], row["statistic"]) == ("hazard_ratio", "log_rank")
+    assert row["estimate_low"] == pytest.approx(first / second)
+    assert row["p_upper"] == pytest.approx(stats.binomtest(first, first + second).pvalue)
+    assert "the hazard of the event is higher in the treated group" in found.summary[0]
+    assert "survival is missing for 1 unit" in found.exclusions[0]
+    assert found.extras["follow_up"].frame["time_total"][0] == pytest.approx(high["days"].sum())
+    curves, at_risk = plots(found)["survival"].figure.axes
+    assert curves.get_xlabel() == "Days since surgery" and at_risk.texts[0].get_text() == "149"
+
+
+def test_curves_and_risks_weight_controls_by_their_sets(run, people):
+    people.loc[(people["arm"] == "low") & (people["sex"] == 1), "arm"] = None
+    people["days"] = np.where(people["status"] == "Dead", 1, 2)
+    sides = {"column": "arm", "treated": "high", "control": ["low", "none"]}
+    found = run([SURVIVAL, {"column": "code", "event": 1}], treatment=sides)
+    controls = people[people["arm"].isin(sides["control"])]
+    risk = (controls["code"] == 1).groupby(controls["set"]).mean().mean()
+    assert found.extras["events"].frame["risk"][1] == pytest.approx(risk)
+    assert found.extras["survival"].frame["event_free"].iloc[-1] == pytest.approx(1 - risk)
+    assert "weighted risks" in found.summary[1]
+
+
+@pytest.mark.parametrize(
+    "analysis",
+    [
+        {"method": "multiple_outcomes"},
+        {"method": "combine"},
+        {"method": "cross_screening"},
+        {"method": "single_screening"},
+        {"method": "subgroups", "modifiers": ["sex"]},
+    ],
+    ids=lambda analysis: analysis["method"],
+)
+def test_other_families_name_times_scales_and_groups(run, analysis):
+    outcomes = [SURVIVAL, {"column": "cost", "transform": "log"}]
+    settings = analysis | {"compare": ["high", "none"], "alternative": "greater"}
+    found = run(outcomes, settings, treatment=THREE)
+    text = " ".join(found.summary)
+    assert "survival (time to status = Dead)" in text and "log(cost)" in text
+    assert "a higher hazard in the high group" in text
+    assert plots(found)
+
+
+@pytest.mark.parametrize(
+    ("method", "column", "pair"),
+    [("three_groups", "p_within", ["high", "low"]), ("two_controls", "p_first", ["high", "low"])],
+)
+def test_a_factor_on_a_time_is_the_log_rank_test_of_its_groups(run, people, method, column, pair):
+    people["arm"] = people["arm"].map({"high": "none", "low": "low", "none": "high"})
+    less = {"alternative": "less"}
+    found = run([SURVIVAL], {"method": method} | less, treatment=THREE)
+    plain = run([SURVIVAL], SENSITIVITY | less | {"compare": pair}, treatment=THREE)
+    assert found.table.frame[column][0] == pytest.approx(plain.table.frame["p_upper"][0])
+    assert "a lower hazard" in found.summary[0]
+
+
+@pytest.mark.parametrize(
+    ("outcomes", "changes", "message"),
+    [
+        (["status"], {}, "holds 'Alive' and 'Dead'. Name the level"),
+        ([{"column": "status", "event": "Daed"}], {}, "Did you mean 'Dead'"),
+        ([{"column": "cost", "time": "days"}], {}, "does not have two values"),
+        ([SURVIVAL | {"transform": "log"}], {}, "takes no `transform`"),
+        (
+            [SURVIVAL | {"time": "back"}],
+            {"derive": {"back": {"scale": "days", "by": -1}}},
+            "negative time",
+        ),
+        ([SURVIVAL], {"design": {"method": "optimal", "covariates": ["days"]}}, "must not see"),
+        (
+            [SURVIVAL | {"time": "span"}],
+            {
+                "derive": {"span": {"difference": ["days", "sex"]}},
+                "design": {"method": "optimal", "covariates": ["days"]},
+            },
+            "must not see",
+        ),
+        ([SURVIVAL], {"analysis": {"method": "average_effect"}}, "cannot analyse 'survival'"),
+        ([SURVIVAL], {"analysis": {"method": "submax", "modifiers": ["sex"]}}, "cannot analyse"),
+        ([SURVIVAL], {"analysis": SENSITIVITY | {"statistic": "huber"}}, "from: log_rank"),
+        ([SURVIVAL], {"analysis": SENSITIVITY | {"adjust": ["sex"]}}, "takes no `adjust`"),
+        (
+            [SURVIVAL],
+            {"analysis": {"method": "three_groups", "statistic": "huber"}, "treatment": THREE},
+            "log_rank",
+        ),
+        (
+            ["cost"],
+            {"analysis": {"method": "three_groups", "statistic": "log_rank"}, "treatment": THREE},
+            "a time",
+        ),
+    ],
+)
+def test_what_cannot_be_right_is_refused(run, outcomes, changes, message):
+    with pytest.raises(InputError, match=message):
+        run(outcomes, **changes)
+
+
+def test_a_logarithm_carries_its_scale_and_its_ratio(run):
+    logged = [{"column": "cost", "transform": "log2", "offset": 1}]
+    found = run(logged)
+    factor = 2 ** found.table.frame["estimate_low"][0]
+    assert found.summary[0].startswith("log2(cost + 1): ")
+    assert f"same for everyone. That multiplies (cost + 1) by {factor:.3g} " in found.summary[0]
+    assert plots(found)["intervals"].figure.axes[0].get_title() == "log2(cost + 1)"
+    wide = run(logged, {"method": "equivalence", "margin": 50})
+    assert "±50 on the log2 scale" in wide.summary[0] and "original units" in wide.warnings[0]
+
+
+def test_swapped_groups_are_called_by_their_names(run):
+    found = run(["cost"], SENSITIVITY | {"compare": ["control", "treated"]})
+    assert "lower in the control group than in the treated group" in found.summary[0]
+    assert "control minus treated" in plots(found)["differences"].figure.axes[0].get_xlabel()
+
+
+def test_beyond_pairs_a_rank_test_claims_no_more_than_it_tests(run):
+    found = run(
+        ["cost"], treatment={"column": "arm", "treated": "high", "control": ["low", "none"]}
+    )
+    assert "no effect on any unit is rejected, towards higher values" in found.summary[0]
+    assert "average_effect" in found.summary[1]
+
+
+def test_the_average_effect_is_the_difference_that_the_balance_table_would_show(people):
+    people["set"] = people["set"].mask(people.index == 0) // 2
+    people = people.drop(people.index[3:300:6]).assign(twin=people["cost"])
+    study = {
+        "data": people,
+        "treatment": {"column": "arm", "treated": "high", "control": ["low", "none"]},
+        "outcomes": ["cost", {"column": "code", "event": 1}],
+        "design": {"method": "given", "sets": "set"},
+        "balance": ["twin"],
+        "analyses": {"main": {"method": "average_effect"}},
+    }
+    result = run_study({"studies": {"s": study}})
+    found, balance = result.analyses["main"], result.balance.table.frame
+    means = balance.set_index("covariate").loc["twin"].filter(like="mean").filter(like="after")
+    table = found.table.frame.query("gamma == 1")
+    assert table["estimate_low"].iloc[0] == pytest.approx(means.iloc[0] - means.iloc[1])
+    assert table["effect"].tolist() == ["average", "risk_difference"]
+    assert "99 of the 100 units of the treated group" in found.summary[0]
+    assert "the one that was not matched" in found.summary[0]
+    assert "percentage points" in found.summary[1]
+    assert plots(found)["intervals"].figure.axes[0].get_ylabel() == "Average effect"
