@@ -41,7 +41,7 @@ def test_members_of_unequal_number_are_refused():
         build_cohort(pd.DataFrame([range(5)], columns=list("abcde")), {"data": layout})
 
 
-@pytest.mark.parametrize("differences", [rng.normal(0.5, 1, 40)])
+@pytest.mark.parametrize("differences", [rng.normal(0.5, 1, 40), rng.integers(0, 2, 40) * 1.0])
 def test_a_column_of_differences(differences):
     result = run({"file": pd.DataFrame({"y": differences}), "differences": ["y"]})
     assert p_value(result) == pytest.approx(pair_bound(differences).p_upper(1.5))
@@ -51,6 +51,8 @@ def test_a_column_of_differences(differences):
 @pytest.mark.parametrize(
     "settings",
     [
+        {"outcomes": [{"column": "y", "transform": "log", "offset": 9}]},
+        {"outcomes": [{"column": "y", "event": 1}]},
         {"derive": {"z": {"power": "y", "exponent": 2}}},
         {"analyses": {"main": {"method": "sensitivity", "effect": "tobit"}}},
     ],
@@ -183,6 +185,15 @@ def test_dates_in_a_design_and_a_where_are_their_days(step):
     dated, counted = result(pd.to_datetime(days, unit="D"), "2020-02-20"), result(days, 18312)
     pd.testing.assert_frame_equal(dated.design.table.frame, counted.design.table.frame)
     assert p_value(dated) == p_value(counted)
+
+
+def test_a_time_is_a_difference_of_dates():
+    table = pd.DataFrame(STAYS | {"died": [1, 0]})
+    study = {"data": {"dates": "day_first"}, "derive": {"stay": {"difference": ["out", "in"]}}}
+    cohort = build_cohort(table, study)
+    assert cohort.outcomes([{"column": "died", "time": "stay"}]).values["died"].abs().max() == 10.5
+    with pytest.raises(InputError, match="`time` is a duration"):
+        cohort.outcomes([{"column": "died", "time": "out"}])
 
 
 def test_the_first_and_last_of_a_persons_dates():

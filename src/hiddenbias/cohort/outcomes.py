@@ -109,10 +109,16 @@ def measure(columns: Columns, entries: Iterable[str | Settings]) -> Outcomes:
 def _outcome(columns: Columns, entry: _Entry, name: str, column: str) -> tuple[Outcome, pd.Series]:
     if (entry.event is not None or entry.time) and (entry.transform or entry.offset is not None):
         raise InputError(f"outcomes: {name!r} is an event, so it takes no `transform` or `offset`.")
+    subtracted = columns.find(column) in columns.differences
+    if subtracted and (entry.transform or entry.offset or entry.time or entry.event is not None):
+        raise InputError(
+            f"outcomes: {name!r} holds differences, so it takes no transform, offset, event or "
+            "time. These need each member's own value."
+        )
     numbers = _numbers(columns, column, entry.event)
     offset = added(numbers, entry.offset)
     values = transform(numbers, entry.transform, offset)
-    event = _event(columns, column, values, named=entry.event is not None)
+    event = None if subtracted else _event(columns, column, values, named=entry.event is not None)
     subject = columns.title(name)
     if event is None:
         if entry.time:
@@ -173,6 +179,11 @@ def _followed(columns: Columns, time: str, status: str, happened: pd.Series) -> 
     if columns.find(time) == columns.find(status):
         raise InputError(
             f"outcomes: {time!r} cannot be both `time` and `column`, which says who had the event."
+        )
+    if columns.find(time) in columns.dates:
+        raise InputError(
+            f"outcomes: {time!r} holds dates, and `time` is a duration. Count the days from each "
+            f"person's start with `derive: {{days: {{difference: [{time}, START]}}}}`."
         )
     times = columns.numbers(time)
     refuse_cells(
