@@ -2,6 +2,9 @@
 
 python benchmarks/study.py             100,000 rows
 python benchmarks/study.py --million   and ten times that, with the ratios
+python benchmarks/study.py --wide      1,000,000 rows of 104 columns, four of them used, in Parquet
+
+Each job's peak memory stands beside what it would ask of a cluster.
 """
 
 import argparse
@@ -30,6 +33,7 @@ studies:
     analyses:
       main: {method: sensitivity}
 """
+WIDE_CONFIG = re.sub(r"covariates: .*", "covariates: [age]", CONFIG.replace(".csv", ".parquet"))
 
 
 def people(rows: int) -> pd.DataFrame:
@@ -52,13 +56,27 @@ def people(rows: int) -> pd.DataFrame:
     return table.assign(treated=treated.astype(int), outcome=outcome)
 
 
-def measure(rows: int) -> tuple[float, float]:
+def wide_people(rows: int) -> pd.DataFrame:
+    """Two discrete covariates, and a hundred unused columns that compress to almost nothing."""
+    table = people(rows)[["age", "sex", "treated", "outcome"]]
+    unused = {f"unused{n}": np.arange(rows, dtype=np.int32) * (n + 2) // rows for n in range(100)}
+    return pd.concat([table, pd.DataFrame(unused)], axis=1)
+
+
+def measure(rows: int, *, wide: bool = False) -> tuple[float, float]:
     """Seconds on the clock for the whole run, and the megabytes of its largest job."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        people(rows).to_csv(folder / "people.csv", index=False)
-        (folder / "study.yaml").write_text(CONFIG)
+        if wide:
+            wide_people(rows).to_parquet(folder / "people.parquet")
+        else:
+            people(rows).to_csv(folder / "people.csv", index=False)
+        (folder / "study.yaml").write_text(WIDE_CONFIG if wide else CONFIG)
         command = [Path(sys.executable).with_name("hiddenbias"), "run", "study.yaml"]
+        plan = subprocess.run([*command, "--dry-run"], cwd=folder, capture_output=True, text=True)
+        asked = dict(
+            re.findall(r"(?s)log: results/logs/large/(\S+)\.log.*?mem_mb=(\d+)", plan.stdout)
+        )
         started = time.perf_counter()
         subprocess.run(command, cwd=folder, check=True, capture_output=True)
         seconds = time.perf_counter() - started
@@ -69,16 +87,20 @@ def measure(rows: int) -> tuple[float, float]:
     peak = max(float(megabytes) for _, megabytes in costs.values())
     print(f"{rows:,} rows: {seconds:.0f} s from file to report, largest job {peak:.0f} MB")
     for job, (cpu, megabytes) in costs.items():
-        print(f"  {job:14}{cpu:>7} CPU s{megabytes:>7} MB")
+        print(f"  {job:14}{cpu:>7} CPU s{megabytes:>7} MB of {asked[job]:>6} asked")
     return seconds, peak
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--million", action="store_true")
-    wants_million = parser.parse_args().million
+    parser.add_argument("--wide", action="store_true")
+    options = parser.parse_args()
+    if options.wide:
+        measure(1_000_000, wide=True)
+        return
     small = measure(100_000)
-    if wants_million:
+    if options.million:
         time_ratio, memory_ratio = np.divide(measure(1_000_000), small)
         print(f"Ten times the rows: {time_ratio:.1f} times the time, {memory_ratio:.1f} the memory")
 
