@@ -136,7 +136,7 @@ class OutcomePower(Calculation):
         for (label, statistic), pairs in product(self._statistics.items(), self.sizes):
             # Evenly spaced quantiles of the absolute difference stand for a typical sample.
             typical = self._differences(0.0).ppf(0.5 + (np.arange(pairs) + 0.5) / (2 * pairs))
-            scores = pair_bound(typical, statistic, ties="raw").scores
+            scores = pair_bound(typical, statistic, ties="raw").moments().observed
             found = null_behaviour(scores, gamma=gamma, true_gamma=true, alpha=self.alpha)
             frames.append(found.to_frame().assign(statistic=label, pairs=pairs))
         table = pd.concat(frames).sort_values(["gamma", "true_gamma"], kind="stable")
