@@ -37,7 +37,8 @@ class Outcome:
 
     A measurement is analysed on the scale `transform`(`column` + `offset`); `label` says so, and
     `subject` is the label without it. An event and a time have an `event`. The values of a time
-    are `event_times`, which are signed, and `time` labels the column that they came from.
+    are `event_times`, which are signed, and `time` labels the column that they came from. An
+    outcome is `differenced` if the file holds pair differences, so that each control stands at 0.
     """
 
     name: str
@@ -49,6 +50,7 @@ class Outcome:
     subject: str = ""
     event: Event | None = None
     time: str = ""
+    differenced: bool = False
 
     @property
     def is_event(self) -> bool:
@@ -127,7 +129,8 @@ def _outcome(columns: Columns, entry: _Entry, name: str, column: str) -> tuple[O
                 "event. Name the level that counts with `event:`."
             )
         label = _on_scale(subject, entry.transform, offset, renamed=name != column)
-        return Outcome(name, column, "measurement", label, entry.transform, offset, subject), values
+        scale = entry.transform, offset, subject
+        return Outcome(name, column, "measurement", label, *scale, differenced=subtracted), values
     what = f"{'time to ' * bool(entry.time)}{column} = {event.level}"
     label = what if subject == column else f"{subject} ({what})"
     if not entry.time:

@@ -194,6 +194,19 @@ def test_what_cannot_be_right_is_refused(run, outcomes, changes, message):
         run(outcomes, **changes)
 
 
+def test_differences_are_measurements_and_a_date_is_no_time(run, people, tmp_path):
+    pd.DataFrame({"d": np.arange(40) % 2}).to_csv(tmp_path / "d.csv", index=False)
+    pairs = {"data": {"file": str(tmp_path / "d.csv"), "differences": ["d"]}}
+    pairs["treatment"] = {"column": "group", "treated": "treated"}
+    found = run(["d"], {"method": "average_effect"}, **pairs)
+    assert "estimated at 0.5 " in found.summary[0] and "means of" not in found.summary[0]
+    with pytest.raises(InputError, match="holds differences"):
+        run([{"column": "d", "event": 1}], **pairs)
+    people["days"] = pd.date_range("2020-01-01", periods=450).strftime("%Y-%m-%d")
+    with pytest.raises(InputError, match="holds dates"):
+        run([SURVIVAL])
+
+
 def test_a_logarithm_carries_its_scale_and_its_ratio(run):
     logged = [{"column": "cost", "transform": "log2", "offset": 1}]
     found = run(logged)

@@ -115,7 +115,7 @@ class Averaging(Analysis):
             informative_sets=int((found.differences != null).sum()),
             degrees_of_freedom=found.degrees_of_freedom,
             bounds_bias=found.bounds_bias,
-            means=found.means,
+            means=(np.nan, np.nan) if sample.outcomes[name].differenced else found.means,
             populations=_populations(sample, name),
         )
 

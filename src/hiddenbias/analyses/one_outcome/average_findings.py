@@ -108,10 +108,9 @@ def _estimate(result: AverageResult, found: Averaged) -> str:
         f"{(wording.percent if outcome.is_event else phrases.number)(mean)} in {the_group(group)}"
         for mean, group in zip(found.means, result.terms.groups, strict=True)
     )
-    text = (
-        f"without hidden bias, the average effect is estimated at {size} ({spread}), from "
-        f"{'risks' if outcome.is_event else 'means'} of {means}."
-    )
+    source = f", from {'risks' if outcome.is_event else 'means'} of {means}"
+    source *= not outcome.differenced
+    text = f"without hidden bias, the average effect is estimated at {size} ({spread}){source}."
     if ratios := wording.factors(outcome, (estimate, low, high)):
         text += (
             f" That multiplies the geometric mean of {wording.before_transform(outcome)} by "
