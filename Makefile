@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: all install test lint format test-slurm lock
+.PHONY: all install test docs lint format test-slurm lock
 
 all: $(INSTALLED)
 	$(BIN)/hiddenbias run --cores all
@@ -11,11 +11,15 @@ install: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev,docs]'
 	touch $@
 
 test: $(INSTALLED)
 	OMP_NUM_THREADS=1 $(BIN)/pytest --quiet --numprocesses auto --dist loadfile
+
+# The manual as a site. A broken link, or any other warning, fails the build.
+docs: $(INSTALLED)
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs/site . site
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
@@ -35,6 +39,6 @@ test-slurm: $(INSTALLED)
 # Pin the newest versions that the requirements allow.
 lock:
 	$(PYTHON) -m venv --clear .venv
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --editable '.[dev,docs]'
 	{ echo '# Every package of the tested environment. Renew with `make lock`.'; \
 	  $(BIN)/pip freeze --exclude-editable; } > constraints.txt

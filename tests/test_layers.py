@@ -13,11 +13,12 @@ LAYERS = [
     ["cohort", "findings", "figures"],
     ["designs"],
     ["analyses"],
+    ["description"],
     ["studies"],
     ["simulation"],
     ["papers"],
     ["report", "jobs"],
-    ["cli"],
+    ["notebook", "cli"],
 ]
 DEPTH = {package: depth for depth, layer in enumerate(LAYERS, 1) for package in layer}
 

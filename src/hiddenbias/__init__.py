@@ -14,13 +14,16 @@ from hiddenbias.lazy import lazy_attributes
 if TYPE_CHECKING:
     from hiddenbias import combining, evidence, matching, planning, sensitivity, subgroups
     from hiddenbias.files import read_table
+    from hiddenbias.notebook.result import StudyResult
+    from hiddenbias.notebook.running import run_study
     from hiddenbias.papers.judging import reproduce
-    from hiddenbias.studies.running import run_study
 
+__version__ = "0.1.0"
 __all__ = [
     "SNAKEFILE",
     "InfeasibleDesign",
     "InputError",
+    "StudyResult",
     "combining",
     "evidence",
     "matching",
@@ -38,8 +41,9 @@ __getattr__ = lazy_attributes(
     {name: f"{__name__}.{name}" for name in _SUBPACKAGES}
     | {
         "read_table": "hiddenbias.files",
+        "StudyResult": "hiddenbias.notebook.result",
         "reproduce": "hiddenbias.papers.judging",
-        "run_study": "hiddenbias.studies.running",
+        "run_study": "hiddenbias.notebook.running",
     },
 )
 

@@ -35,13 +35,13 @@ def count(n: int, noun: str, plural: str | None = None) -> str:
     return f"{n:,} {noun if n == 1 else plural or noun + 's'}"
 
 
-def listing(items: Iterable[object], most: int = 8) -> str:
-    """The items joined by commas and "and", cut short after `most`.
+def listing(items: Iterable[object], most: int | None = 8) -> str:
+    """The items joined by commas and "and", cut short after `most`. Methods list them all.
 
     >>> listing("abc"), listing("abcd", most=2)
     ('a, b and c', 'a, b and 2 more')
     """
     names = [str(item) for item in items]
-    if len(names) > most:
+    if most is not None and len(names) > most:
         names = [*names[:most], f"{len(names) - most:,} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

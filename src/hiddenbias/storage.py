@@ -52,10 +52,13 @@ def restore(folder: Path) -> Any:
     return json.loads((folder / _OUTLINE).read_text(encoding="utf-8"), object_hook=build)
 
 
-def write_csv(frame: pd.DataFrame, path: Path, *, stand_in: str | None = None) -> None:
+def write_csv(
+    frame: pd.DataFrame, path: Path, *, stand_in: str | None = None, exact: bool = False
+) -> None:
     """Write `frame` without its index, in a form that a spreadsheet cannot run as a formula.
 
-    With `stand_in`, a last column `data_note` repeats that text on every row.
+    With `stand_in`, a last column `data_note` repeats that text on every row. Numbers have
+    twelve digits, or if `exact` as many as it takes to read them back unchanged.
     """
     if stand_in:
         frame = frame.assign(data_note=stand_in)
@@ -63,7 +66,11 @@ def write_csv(frame: pd.DataFrame, path: Path, *, stand_in: str | None = None) -
     for name in safe.select_dtypes(exclude=["number", "bool"]):
         safe[name] = safe[name].map(_inert)
     path.parent.mkdir(parents=True, exist_ok=True)
-    safe.to_csv(path, index=False, lineterminator="\n", float_format="%.12g")
+    safe.to_csv(path, index=False, lineterminator="\n", float_format=_exact if exact else "%.12g")
+
+
+def _exact(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")
 
 
 def _inert(value: object) -> object:

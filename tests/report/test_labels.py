@@ -104,6 +104,7 @@ def test_no_label_becomes_a_path(results):
 
 def test_every_figure_finds_room_for_its_labels(results):
     assert {path.parent.name for path in results.rglob("*.png")} == {
+        "design",
         "balance",
         *study()["analyses"],
     }

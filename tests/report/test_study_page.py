@@ -30,7 +30,7 @@ def test_one_short_table_is_open_and_none_is_lost():
 
 def test_cells_and_sentences_are_fit_to_read():
     html = page(3)
-    assert "&lt; 1e-300</td>" in html
+    assert "&lt;0.001</td>" in html
     assert ">0</td>" not in html
     assert "In every row, statistic is sign." in html
     assert "Use <code>adjust:</code> on &lt;b&gt;." in html

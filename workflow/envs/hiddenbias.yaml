@@ -17,6 +17,7 @@ dependencies:
       - pandas>=3.1
       - pyarrow>=26.0
       - pyreadstat>=1.3
+      - python-docx>=1.1
       - pyyaml>=6.0
       - rdata>=1.1
       - scikit-learn>=1.9

@@ -19,7 +19,7 @@ from hiddenbias.jobs.fingerprint import fingerprint
 from hiddenbias.jobs.lock import hold_lock
 from hiddenbias.jobs.outdated import remove_outdated
 from hiddenbias.papers.manifest import PAPERS, read_manifest
-from hiddenbias.studies.paths import SUMMARY, study_paths
+from hiddenbias.studies.paths import PAPER_TABLES, SUMMARY, study_paths
 from hiddenbias.studies.stages import study_jobs
 
 STARTED = time.time()

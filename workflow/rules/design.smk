@@ -43,11 +43,9 @@ rule match:
     """Form the matched sets."""
     input:
         needs("match"),
-        origin=STUDY.origin,
         tables=lambda w: files_of(study_of(w).sources[1:]),
     output:
         sets=directory(STUDY.sets),
-        table=STUDY.table(MATCHED),
     log:
         "results/logs/{study}/match.log",
     conda:
@@ -69,6 +67,7 @@ rule balance:
         origin=STUDY.origin,
     output:
         design=directory(STUDY.design),
+        people=STUDY.table(MATCHED),
         design_details=directory(STUDY.details(DESIGN)),
         balance=directory(STUDY.balance),
         table=STUDY.table(BALANCE),

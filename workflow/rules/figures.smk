@@ -9,6 +9,7 @@ rule draw_study:
     """All of a study's figures in one job, since starting matplotlib costs more than drawing."""
     input:
         origin=STUDY.origin,
+        description=STUDY.description,
         balance=STUDY.balance,
         analyses=analyses,
     output:

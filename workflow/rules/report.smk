@@ -6,10 +6,32 @@ localrules:
     report_all,
 
 
-rule report_study:
-    """A study's report."""
+rule describe:
+    """Table 1, the outcomes of each group, and the matched data."""
     input:
-        cohort=STUDY.cohort,
+        needs("describe"),
+        origin=STUDY.origin,
+    output:
+        description=directory(STUDY.description),
+        people=directory(STUDY.people),
+        table=STUDY.matched_data,
+    log:
+        "results/logs/{study}/describe.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory("export"),
+        runtime=minutes("export"),
+    params:
+        order=order("describe"),
+    script:
+        "../scripts/describe.py"
+
+
+rule report_study:
+    """A study's report, as a page and for Word, and its tables for a paper."""
+    input:
+        description=STUDY.description,
         origin=STUDY.origin,
         design=STUDY.design,
         balance=STUDY.balance,
@@ -17,7 +39,10 @@ rule report_study:
         figures=rules.draw_study.output[0],
         resources=report_resources,
     output:
-        STUDY.report,
+        page=STUDY.report,
+        word=STUDY.word,
+        tables=[STUDY.paper_table(name) for name in PAPER_TABLES],
+        latex=directory(STUDY.latex),
     log:
         "results/logs/{study}/report_study.log",
     conda:

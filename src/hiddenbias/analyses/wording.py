@@ -193,7 +193,10 @@ def described(
         if statistic.exact and statistic.definition.timed and found.design != "pairs":
             law = "the distribution that it has if its risk sets are independent"
         users.setdefault(f"{statistic.title}, with {law}{how}", []).append(name)
-    ways = [way + f" ({phrases.listing(names)})" * (len(users) > 1) for way, names in users.items()]
+    ways = [
+        way + f" ({phrases.listing(names, None)})" * (len(users) > 1)
+        for way, names in users.items()
+    ]
     text = (
         "P-values were bounded under a model in which two units of a matched set differ in their "
         f"odds of treatment by at most a factor Γ, using {'; '.join(ways)}."
@@ -201,7 +204,7 @@ def described(
     if adjust:
         text += (
             " Each hypothesis was tested on the residuals of a Huber regression on set indicators "
-            f"and {phrases.listing(adjust, most=30)}; missing covariates were filled "
+            f"and {phrases.listing(adjust, None)}; missing covariates were filled "
             "in and flagged."
         )
         citations.append("rosenbaum2002adjustment")

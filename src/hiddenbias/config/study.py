@@ -43,6 +43,11 @@ class Study:
         return self.settings["outcomes"]
 
     @property
+    def shows_outcomes(self) -> bool:
+        """Whether anything but an analysis may show the outcomes."""
+        return True
+
+    @property
     def cohort_settings(self) -> Settings:
         """The settings that turn the data file into a cohort, and no others."""
         own = {key: self.settings[key] for key in _COHORT_KEYS if key in self.settings}

@@ -4,7 +4,6 @@ import math
 
 from hiddenbias.designs.cardinality import Cardinality, CardinalitySets
 from hiddenbias.designs.wording import (
-    MOST_COLUMNS_NAMED,
     design_findings,
 )
 from hiddenbias.findings.findings import Findings, Table
@@ -72,7 +71,7 @@ def _warnings(found: CardinalitySets, treated: int, settings: Cardinality) -> li
 
 def _methods(settings: Cardinality) -> str:
     named = settings.basic, settings.covariates, settings.exact
-    basic, covariates, exact = (listing(names, MOST_COLUMNS_NAMED) for names in named)
+    basic, covariates, exact = (listing(names, None) for names in named)
     demands = {
         f"equal counts in every {settings.strength}-way table of {basic}": basic,
         f"standardised differences of at most {settings.max_std_diff:g} in {covariates}": (

@@ -13,7 +13,7 @@ def given_findings(found: GivenSets) -> Findings:
         methods = "The matched pairs were given with the data."
     elif found.ids is not None:
         extras["sets"] = Table(found.ids, "The given ids of each set.", shown=False)
-        methods = f"Units were compared within the sets given by {listing(found.columns)}."
+        methods = f"Units were compared within the sets given by {listing(found.columns, None)}."
     else:
         methods = "The groups were compared as one stratum, without matching."
     if len(lonely):

@@ -87,7 +87,7 @@ def _methods(groups: list[str], ratio: list[int], settings: Multigroup) -> str:
     if settings.improve:
         sentences.append("Each group was then matched afresh to the rest until nothing was gained.")
     if exact := settings.exact:
-        sentences.append(f"Sets agreed exactly on {listing(exact, len(exact))}.")
+        sentences.append(f"Sets agreed exactly on {listing(exact, None)}.")
     if balanced := settings.fine_balance:
         sentences.append(f"Near-fine balance was sought for {' × '.join(balanced)}.")
     return " ".join(sentences)

@@ -84,10 +84,10 @@ def case_sets_findings(found: PooledCases) -> Findings:
         distance_methods(found.distance),
     ]
     if exact := found.settings.exact:
-        methods.append(f"Pairing was exact for {listing(exact)}.")
+        methods.append(f"Pairing was exact for {listing(exact, None)}.")
     if balanced := found.settings.fine_balance:
         methods.append(
-            f"The paired cases were balanced as finely as can be for {listing(balanced)}."
+            f"The paired cases were balanced as finely as can be for {listing(balanced, None)}."
         )
     return design_findings(
         found,
@@ -104,11 +104,11 @@ def _match_findings(found: FlowSets, settings: DistanceDesign, opening: str) -> 
     """`opening` is the first sentence of the methods."""
     methods, summary = [opening, distance_methods(found.distance)], []
     if exact := settings.exact:
-        methods.append(f"Matching was exact for {listing(exact)}.")
+        methods.append(f"Matching was exact for {listing(exact, None)}.")
     if almost := settings.almost_exact:
-        methods.append(f"Disagreements on {listing(almost)} were as few as possible.")
+        methods.append(f"Disagreements on {listing(almost, None)} were as few as possible.")
         summary.append(
-            f"The match has {count(found.mismatches, 'disagreement')} on {listing(almost)} "
+            f"The match has {count(found.mismatches, 'disagreement')} on {listing(almost, None)} "
             f"in {count(found.links, 'treated-control comparison')}."
         )
     summary.append(
@@ -148,7 +148,7 @@ def _coarse(found: FlowSets) -> list[str]:
 
 def _with_fine_balance(findings: Findings, found: OptimalSets) -> Findings:
     names, misplaced = found.settings.fine_balance, found.misplaced
-    what = listing(names) + (" jointly" if len(names) > 1 else "")
+    what = listing(names, None) + (" jointly" if len(names) > 1 else "")
     sentence = f"The matched groups are finely balanced for {what}."
     if misplaced:
         sentence = (

@@ -3,12 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-from hiddenbias.designs.distance import Caliper, Component, DistanceFit
+from hiddenbias.designs.distance import Caliper, Component, DistanceFit, PropensityModel
 from hiddenbias.designs.method import Sets
 from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.phrases import count, listing, number
 
-MOST_COLUMNS_NAMED = 40
 _MOST_SHAPES_NAMED = 3
 REASONS = {
     "spare": "not needed",
@@ -83,9 +82,10 @@ def distance_methods(fit: DistanceFit) -> str:
         unit = "standard deviations of the logit of the propensity score"
         sentences.append(_caliper(fit.propensity_caliper, unit))
     sentences += [_caliper(rule, f"in {name}") for name, rule in fit.calipers.items()]
+    sentences += [_model(model, fit) for model in fit.models]
     if fit.filled:
         sentences.append(
-            f"Missing values of {listing(fit.filled, MOST_COLUMNS_NAMED)} were flagged by "
+            f"Missing values of {listing(fit.filled, None)} were flagged by "
             "indicators, which were matched on too, and numeric ones were replaced by the mean."
         )
     return " ".join(sentences)
@@ -113,9 +113,21 @@ def distance_citations(fit: DistanceFit) -> list[str]:
     return ["rosenbaum2010", *["imai2004"] * several, *["rosenbaum1985"] * scored]
 
 
+def _model(model: PropensityModel, fit: DistanceFit) -> str:
+    same = [part.covariates for part in fit.components] == [model.covariates]
+    columns = "each covariate of the distance" if same else listing(model.covariates, None)
+    return (
+        f"The propensity score was fitted to everyone before matching, by a "
+        f"{'multinomial ' * model.multinomial}logit model with a linear term, or an indicator of "
+        f"each level, for {columns}, and no interactions."
+        + " For want of a maximum-likelihood fit, its slopes had a standard Normal prior."
+        * model.separated
+    )
+
+
 def _summand(part: Component) -> str:
     times = "" if part.weight == 1 else f"{number(part.weight)} times "
-    names = listing(part.covariates or [], MOST_COLUMNS_NAMED)
+    names = listing(part.covariates or [], None)
     return f"{times}{_DISTANCES[part.distance]} {names}"
 
 

@@ -10,12 +10,23 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from hiddenbias.figures.labels import shortened
-from hiddenbias.figures.style import BLUE, GREY, PALE, SKY, Plot, new_figure
+from hiddenbias.figures.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PALE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    Plot,
+    new_figure,
+)
 
 _MOST_LOVE_ROWS = 40
 _MOST_PANELS = 20
-_STAGES = {"before": (-0.19, PALE), "after": (0.19, SKY)}
-_BAR_WIDTH = 0.32
+_STAGES = ("before", "after")
+_COLOURS = (SKY, PALE, ORANGE, GREEN, PURPLE, VERMILION)
 _BOX_PARTS = {"whislo": "p05", "q1": "p25", "med": "p50", "q3": "p75", "whishi": "p95"}
 
 
@@ -51,8 +62,6 @@ def covariate_boxes(means: pd.DataFrame, quantiles: pd.DataFrame, groups: list[s
     n_columns = min(len(shown), 4 if len(groups) <= 3 else 2)
     n_rows = math.ceil(len(shown) / n_columns)
     figure = new_figure(height=0.4 + 1.75 * n_rows, width=7.5 if n_columns > 1 else 4)
-    # Labels that would touch each other are slanted.
-    slanted = max(map(len, groups)) * len(groups) * n_columns > 100
     for position, (_, row) in enumerate(shown.iterrows()):
         axes = figure.add_subplot(n_rows, n_columns, position + 1)
         boxes = quantiles[quantiles["covariate"] == row["covariate"]]
@@ -62,49 +71,54 @@ def covariate_boxes(means: pd.DataFrame, quantiles: pd.DataFrame, groups: list[s
             _draw_boxes(axes, boxes, groups)
         title = shortened(row["covariate"], 44)
         axes.set_title(textwrap.fill(title, 24 if n_columns > 2 else 44), fontsize=9)
-        axes.set_xticks(
-            range(len(groups)),
-            [shortened(group, 20) for group in groups],
-            rotation=35 if slanted else 0,
-            ha="right" if slanted else "center",
-        )
-        axes.set_xlim(-0.55, len(groups) - 0.45)
+        axes.set_xticks(range(len(_STAGES)), [stage.capitalize() for stage in _STAGES])
+        axes.set_xlim(-0.55, len(_STAGES) - 0.45)
         axes.tick_params(labelsize=7.5)
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    keys = [
-        Patch(facecolor=colour, edgecolor=GREY, label=f"{stage.capitalize()} matching")
-        for stage, (_, colour) in _STAGES.items()
-    ]
-    figure.legend(handles=keys, loc="outside upper center", ncols=2)
+    keys = [Patch(facecolor=_colour(place), edgecolor=GREY) for place in range(len(groups))]
+    names = [shortened(group, 20) for group in groups]
+    figure.legend(keys, names, loc="outside upper center", ncols=min(len(groups), 2 * n_columns))
     caption = (
-        "Covariates in each group, before (left) and after (right) matching. Boxes show the median "
+        "Covariates before and after matching, with the groups side by side. Boxes show the median "
         "and quartiles, whiskers the 5th and 95th percentiles, dots the extremes; bars show "
         "shares. In a good match the right-hand boxes or bars of a panel are alike."
     )
     return Plot(figure, caption + _omission(shown, means))
 
 
+def _colour(group: int) -> str:
+    return _COLOURS[group % len(_COLOURS)]
+
+
+def _slots(groups: list[str], group: int) -> tuple[float, float]:
+    """A group's distance from the middle of its stage, and the width of its box or bar."""
+    pitch = 0.76 / len(groups)
+    return pitch * (group - (len(groups) - 1) / 2), 0.85 * pitch
+
+
 def _draw_bars(axes: Axes, row: pd.Series, groups: list[str]) -> None:
-    for stage, (offset, colour) in _STAGES.items():
-        shares = [row[f"mean_{stage}_{group}"] for group in groups]
-        places = np.arange(len(groups)) + offset
-        axes.bar(places, shares, _BAR_WIDTH, color=colour, edgecolor=GREY, linewidth=0.7)
+    for place, group in enumerate(groups):
+        offset, width = _slots(groups, place)
+        shares = [row[f"mean_{stage}_{group}"] for stage in _STAGES]
+        places = np.arange(len(_STAGES)) + offset
+        axes.bar(places, shares, width, color=_colour(place), edgecolor=GREY, linewidth=0.7)
     axes.set_ylim(bottom=0)
     axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
 
 
 def _draw_boxes(axes: Axes, boxes: pd.DataFrame, groups: list[str]) -> None:
     line = {"color": GREY, "linewidth": 0.7, "linestyle": "-"}
-    for stage, rows in boxes.groupby("stage"):
-        offset, colour = _STAGES[str(stage)]
+    for group, rows in boxes.groupby("group"):
+        place = groups.index(str(group))
+        (offset, width), colour = _slots(groups, place), _colour(place)
         axes.bxp(
             [
                 {part: row[column] for part, column in _BOX_PARTS.items()}
                 | {"fliers": [row["min"], row["max"]]}
                 for _, row in rows.iterrows()
             ],
-            [groups.index(group) + offset for group in rows["group"]],
-            widths=_BAR_WIDTH,
+            [_STAGES.index(stage) + offset for stage in rows["stage"]],
+            widths=width,
             patch_artist=True,
             showcaps=False,
             manage_ticks=False,

@@ -79,7 +79,7 @@ def intervals_by_gamma(table: pd.DataFrame, order: Sequence[str], level: float) 
     if "margin" in table:
         caption += " The effect is shown to be small while the interval lies between the red lines."
     if len(order) > len(shown):
-        caption += f" Of the {len(order):,} outcomes, the {len(shown)} least sensitive are shown."
+        caption += f" Of the {len(order):,} outcomes, the first {len(shown)} are shown."
     return Plot(figure, caption)
 
 

@@ -14,6 +14,8 @@ import matplotlib as mpl
 from cycler import cycler
 from matplotlib.figure import Figure
 
+from hiddenbias.figures.fonts import lend_fonts
+
 # Okabe and Ito's palette stays distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = PALETTE = (
     "#0072B2",
@@ -69,8 +71,9 @@ def new_figure(height: float = 4.0, width: float = WIDTH) -> Figure:
     return Figure(figsize=(width, height))
 
 
-def mark_stand_in(figure: Figure, stand_in: str | None) -> None:
-    """Say on the figure what its data are, if they are not the real thing."""
+def finish(figure: Figure, stand_in: str | None) -> None:
+    """Find fonts for the labels, and say what the data are if they are not the real thing."""
+    lend_fonts(figure)
     if stand_in:
         # A legend follows the edge of the saved picture, onto the note, unless it is pinned.
         figure.draw_without_rendering()
@@ -80,11 +83,12 @@ def mark_stand_in(figure: Figure, stand_in: str | None) -> None:
         # Above the canvas, where it cannot collide with a title; a tight box takes it in.
         note = textwrap.fill(stand_in, int(figure.get_figwidth() * 16))
         figure.text(0.5, 1.005, note, ha="center", va="bottom", fontsize=8, color=VERMILION)
+        lend_fonts(figure)
 
 
 def save_figure(figure: Figure, stem: Path, *, stand_in: str | None = None) -> None:
     """Write `stem` as PDF and PNG, the same bytes on every run, marked with any `stand_in` text."""
-    mark_stand_in(figure, stand_in)
+    finish(figure, stand_in)
     box = "tight" if stand_in else None
     stem.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(f"{stem}.png", bbox_inches=box)

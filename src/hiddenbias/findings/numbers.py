@@ -39,7 +39,7 @@ def withstood(gamma: float) -> str:
     >>> [withstood(gamma) for gamma in (1.789, 1.00437, 0.8)]
     ['1.78', '1.0043', 'none']
     """
-    return "none" if gamma < 1 else fixed(rounded_down(gamma), 2 if gamma >= 1.01 else 4)
+    return "none" if gamma < 1 else fixed(rounded_down(gamma), 4 if 1 < gamma < 1.01 else 2)
 
 
 def decimals(values: ArrayLike, digits: int = 3) -> int:

@@ -93,6 +93,21 @@ def covariate_balance(covariates: pd.DataFrame, group: ArrayLike, sets: ArrayLik
     )
 
 
+def set_weights(group: ArrayLike, sets: ArrayLike) -> Floats:
+    """Each unit's weight in the means after matching of `covariate_balance`; 0 if it has none.
+
+    Of two groups, a unit of the first counts 1, and the others in its set share as much.
+
+    >>> set_weights(list("abbabb"), [1, 1, 1, 2, 2, None]).tolist()
+    [1.0, 0.5, 0.5, 1.0, 1.0, 0.0]
+    """
+    groups, given = pd.Categorical(group), pd.Series(sets)
+    set_codes = pd.factorize(given.mask(given.isin([UNMATCHED])))[0]
+    if len(groups.categories) < 2:
+        return (set_codes >= 0) * 1.0
+    return _Design(groups.codes.astype(np.int64), set_codes, len(groups.categories)).weights()
+
+
 def pooled_sd(values: Floats, group: Ints) -> float:
     """The root of the average of the groups' variances, without missing values.
 
@@ -220,14 +235,15 @@ def _quantile_table(
             for stage, weight in weights.items():
                 counted = members[weight[members] > 0]
                 if len(counted):
-                    found = _weighted_quantiles(term.values[counted], weight[counted])
+                    shares = list(QUANTILES.values())
+                    found = weighted_quantiles(term.values[counted], weight[counted], shares)
                     rows.append([term.names[0], stage, label, *found])
     return pd.DataFrame(rows, columns=["covariate", "stage", "group", *QUANTILES])
 
 
-def _weighted_quantiles(rising: Floats, weight: Floats) -> Floats:
+def weighted_quantiles(values: Floats, weight: Floats, shares: ArrayLike) -> Floats:
     """The inverse of the weighted distribution function, averaged where that is flat."""
-    share = np.cumsum(weight) / weight.sum()
-    wanted = np.array(list(QUANTILES.values()))
+    order, wanted = np.argsort(values, kind="stable"), np.asarray(shares)
+    rising, share = values[order], np.cumsum(weight[order]) / weight.sum()
     either_side = np.searchsorted(share, [wanted - 1e-10, wanted + 1e-10])
     return rising[np.minimum(either_side, len(rising) - 1)].mean(axis=0)

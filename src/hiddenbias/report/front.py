@@ -10,6 +10,8 @@ from hiddenbias.findings.findings import Findings
 from hiddenbias.papers.ledger import VERDICTS
 from hiddenbias.report.papers import PaperView, paper_view
 from hiddenbias.report.rendering import pictures, render
+from hiddenbias.report.results import results_sheet
+from hiddenbias.report.terminal import aligned
 from hiddenbias.storage import restore
 from hiddenbias.studies.paths import StudyPaths, study_paths
 
@@ -62,9 +64,22 @@ def _study_lines(results: Path, studies: dict[str, dict[str, Any]]) -> Iterator[
         if left := _left_over(study_paths(name, results), study["analyses"]):
             yield f"  Warning: from an earlier config, and not renewed: {phrases.listing(left)}."
         if len(studies) <= _MOST_STUDIES_IN_FULL:
-            for stage, found in study["found"].items():
-                yield from (f"  {stage}: {line}" for line in found.summary[:_MOST_SENTENCES])
-                yield from (f"  {stage}: Warning: {line}" for line in found.warnings)
+            yield from (f"  {line}" for line in _findings_lines(study))
+
+
+def _findings_lines(study: dict[str, Any]) -> Iterator[str]:
+    """The first screen of the study's report."""
+    design, balance = study["found"]["design"], study["found"]["balance"]
+    analyses = {name: study["found"][name] for name in study["analyses"]}
+    warnings = design.warnings + balance.warnings
+    yield from design.summary[:1] + balance.summary[:1]
+    if sheet := results_sheet(analyses, study["analyses"], warnings):
+        yield from aligned(sheet)
+    else:
+        yield from (f"Warning: {line}" for line in warnings)
+    for name, found in analyses.items():
+        if not found.headlines:
+            yield from (f"{name}: {line}" for line in found.sentences())
 
 
 def _left_over(paths: StudyPaths, analyses: list[str]) -> list[str]:

@@ -8,6 +8,7 @@ RESULTS = Path("results")
 SUMMARY = RESULTS / "summary.txt"
 # No study can have this name, which starts with neither a letter nor a digit.
 PROVENANCE = "_provenance"
+PAPER_TABLES = ("table1", "outcomes", "results", "yardstick")
 
 
 class StudyPaths:
@@ -24,9 +25,18 @@ class StudyPaths:
         self.sets = self.stages / "sets"
         self.design = self.stages / DESIGN
         self.balance = self.stages / BALANCE
+        self.description = self.stages / "description"
+        self.people = self.stages / "people"
         self.analyses = self.stages / "analyses"
         self.figures = folder / "figures"
         self.report = folder / "report.html"
+        self.word = folder / "report.docx"
+        self.matched_data = self.paper_table("matched_data")
+        self.latex = folder / "tables" / "latex"
+
+    def paper_table(self, name: str) -> Path:
+        """One of the `PAPER_TABLES`, or the matched data."""
+        return self.folder / "tables" / f"{name}.csv"
 
     def table(self, name: str) -> Path:
         """The main table of an analysis, or of a stage before them."""

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from hiddenbias import run_study
 from hiddenbias.analyses.one_outcome.plots import equivalence_plots, sensitivity_plots
 from hiddenbias.errors import InputError
 from hiddenbias.figures.style import house_style
 from hiddenbias.sensitivity import Comparison
-from hiddenbias.studies.running import run_study
 
 
 @pytest.fixture

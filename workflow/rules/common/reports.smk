@@ -11,7 +11,8 @@ def all_results(wildcards):
     for name in RUN:
         paths, tables = study_paths(name), [INCLUSION, MATCHED, BALANCE]
         files += map(paths.table, [*tables, *CONFIG.studies[name].analyses])
-        files += [paths.figures, paths.report]
+        files += [paths.figures, paths.report, paths.word, paths.matched_data, paths.latex]
+        files += map(paths.paper_table, PAPER_TABLES)
     return list(map(str, files))
 
 
@@ -20,7 +21,7 @@ def contents():
         "studies": {
             name: {
                 "title": study.settings["title"],
-                "analyses": list(study.analyses),
+                "analyses": study.analyses,
                 "absent": NOT_RUN.get(name, []),
             }
             for name, study in CONFIG.studies.items()

@@ -9,6 +9,7 @@ from hiddenbias.analyses.evidence import wording
 from hiddenbias.analyses.evidence.case_control import CaseControlResult
 from hiddenbias.analyses.evidence.elaborate_theory import TheoryResult
 from hiddenbias.analyses.evidence.evidence_factors import DeclaredResult
+from hiddenbias.analyses.evidence.headlines import factor_headlines, two_control_headlines
 from hiddenbias.analyses.evidence.reinforced import ReinforcedResult
 from hiddenbias.analyses.evidence.result import FactorResult
 from hiddenbias.analyses.evidence.two_controls import TwoControlResult
@@ -65,7 +66,7 @@ def declared_findings(result: DeclaredResult) -> Findings:
             f"Left out of every factor: {count(result.undosed, 'unit')} of unknown treatment."
         )
     methods = (
-        f"The comparisons {listing(result.order, most=12)} were treated as evidence factors: in "
+        f"The comparisons {listing(result.order, None)} were treated as evidence factors: in "
         "that order, each holds fixed all those before it with which it shares units."
     )
     return _shared(result, methods, warnings)
@@ -121,7 +122,7 @@ def case_control_findings(result: CaseControlResult) -> Findings:
 def reinforced_findings(result: ReinforcedResult) -> Findings:
     """The findings of instruments and the direct comparison."""
     methods = (
-        f"The instruments ({listing(result.settings.instruments, most=12)}) and the direct "
+        f"The instruments ({listing(result.settings.instruments, None)}) and the direct "
         "comparison were treated as evidence factors, each stratified on those before it, so that "
         "it does not need them to be valid."
     )
@@ -154,6 +155,7 @@ def two_control_findings(result: TwoControlResult) -> Findings:
         ),
         citations=["rosenbaum2008", *sources],
         facts={"alpha": result.settings.alpha, "steps": ["pooled", one, other, "beyond both"]},
+        headlines=two_control_headlines(result),
     )
 
 
@@ -189,6 +191,7 @@ def _shared(result: FactorResult, design: str, warnings: list[str]) -> Findings:
         methods,
         list(dict.fromkeys([*_SOURCES, *sources, combiner.citation])),
         {"alpha": settings.alpha, "combiner": settings.combiner, "factors": result.names},
+        headlines=factor_headlines(result),
     )
 
 

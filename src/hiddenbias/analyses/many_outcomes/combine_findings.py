@@ -5,6 +5,7 @@ import numpy as np
 from hiddenbias import phrases
 from hiddenbias.analyses.cautions import cautions
 from hiddenbias.analyses.many_outcomes.combine import CombineResult
+from hiddenbias.analyses.many_outcomes.headlines import combine_headlines
 from hiddenbias.analyses.wording import bias_in_words, described, effect_sought, sides
 from hiddenbias.combining import Combiner
 from hiddenbias.findings.findings import Findings, Table
@@ -36,6 +37,7 @@ def combine_findings(result: CombineResult) -> Findings:
             "curves": Table(result.curves, "Partial conjunctions on a fine grid of Γ.", False),
         },
         summary=_summary(result),
+        headlines=combine_headlines(result),
         warnings=warnings * combiner.assumes_independence + cautions(result.bases),
         methods=f"{bounds} The bounds of {phrases.count(len(result.outcomes), 'outcome')} "
         f"({sides(settings.alternative, result.terms)}) were combined by {combiner.label}"

@@ -8,6 +8,7 @@ import pandas as pd
 from hiddenbias import phrases
 from hiddenbias.analyses.cautions import cautions
 from hiddenbias.analyses.many_outcomes.familywise import Familywise
+from hiddenbias.analyses.many_outcomes.headlines import familywise_headlines
 from hiddenbias.analyses.many_outcomes.multiple_outcomes import MultipleOutcomesResult
 from hiddenbias.analyses.method import Testing
 from hiddenbias.analyses.terms import Terms
@@ -74,6 +75,7 @@ def familywise_findings(found: Familywise, settings: Testing, terms: Terms) -> F
             "curves": Table(found.curves, "The same on a fine grid.", False),
         },
         summary=summary,
+        headlines=familywise_headlines(found, settings),
         facts={"alpha": settings.alpha, "order": found.order},
     )
 

@@ -8,6 +8,7 @@ from hiddenbias.analyses.cautions import cautions, tie_cautions
 from hiddenbias.analyses.one_outcome import wording
 from hiddenbias.analyses.one_outcome.equivalence import EquivalenceResult
 from hiddenbias.analyses.one_outcome.events import Events
+from hiddenbias.analyses.one_outcome.headlines import equivalence_headlines, sensitivity_headlines
 from hiddenbias.analyses.one_outcome.sensitivity import Sensitivity, SensitivityResult, Verdict
 from hiddenbias.analyses.wording import (
     MOST_OUTCOMES_DESCRIBED,
@@ -63,6 +64,7 @@ def sensitivity_findings(result: SensitivityResult) -> Findings:
             ),
             **_event_tables(result.events, level),
         },
+        headlines=sensitivity_headlines(result),
         summary=_summary(result) + several_outcomes(len(values)),
         warnings=cautions(result.bases) + tie_cautions(result.bases, result.table),
         methods=f"{methods} Tests were {tails}. Estimates and {level} confidence "
@@ -92,6 +94,7 @@ def equivalence_findings(result: EquivalenceResult) -> Findings:
                 "The largest Γ at which equivalence is shown; below 1, it is never shown.",
             )
         },
+        headlines=equivalence_headlines(result),
         summary=summary + several_outcomes(len(values)),
         warnings=_wide_margins(result) + cautions(result.bases) + tie_cautions(result.bases, table),
         methods=f"Equivalence was tested by two one-sided tests at level {alpha:g}. {methods}",

@@ -10,7 +10,6 @@ from hiddenbias.analyses.one_outcome.sensitivity import SensitivityResult
 from hiddenbias.analyses.wording import the_group
 from hiddenbias.findings.headlines import Headline
 
-_CONSTANT = "The estimate assumes one effect for everyone."
 _NO_ESTIMATE = "Add 1 to `gamma:` for the estimate without hidden bias."
 
 
@@ -19,7 +18,6 @@ def sensitivity_headlines(result: SensitivityResult) -> list[Headline]:
     null, unbiased = result.settings.null_effect, _unbiased(result.table)
     risks, lines = result.events.contrasts.drop(columns="event"), []
     for one in result.verdicts:
-        constant = result.terms.outcomes[one.outcome].is_measured
         lines.append(
             Headline(
                 outcome=one.outcome,
@@ -28,7 +26,7 @@ def sensitivity_headlines(result: SensitivityResult) -> list[Headline]:
                 alternative=result.settings.alternative,
                 sensitivity_value=one.sensitivity_value,
                 **_estimate(unbiased.get(one.outcome)),
-                note=_CONSTANT * constant if unbiased else _NO_ESTIMATE,
+                note=_NO_ESTIMATE * (not unbiased),
             )
         )
         own = risks[risks["outcome"] == one.outcome]

@@ -46,7 +46,7 @@ def average_plots(result: AverageResult) -> dict[str, Plot]:
 def equivalence_plots(result: EquivalenceResult) -> dict[str, Plot]:
     """The intervals against Γ, between the margins."""
     terms, level = result.terms, 1 - 2 * result.settings.alpha
-    order = [terms.labels[name] for name in result.ranked]
+    order = list(terms.labels.values())
     return {"intervals": intervals_by_gamma(terms.labelled(result.table), order, level)}
 
 
@@ -58,7 +58,7 @@ def _bound_plots(
     order = sorted(values, key=values.__getitem__, reverse=True)
     plots = {
         "curves": sensitivity_curves(terms.labelled(result.curves), order, alpha),
-        "intervals": intervals_by_gamma(terms.labelled(result.table), order, 1 - alpha),
+        "intervals": intervals_by_gamma(terms.labelled(result.table), list(values), 1 - alpha),
     }
     withstood = {label: rounded_down(values[label]) for label in order}
     if robust := {label: value for label, value in withstood.items() if value > 1}:

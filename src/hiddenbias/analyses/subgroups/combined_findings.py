@@ -10,6 +10,7 @@ from hiddenbias.analyses.cautions import cautions
 from hiddenbias.analyses.split_wording import split_cautions, split_in_words
 from hiddenbias.analyses.subgroups import wording
 from hiddenbias.analyses.subgroups.combined import GroupsResult
+from hiddenbias.analyses.subgroups.headlines import groups_headlines
 from hiddenbias.analyses.subgroups.planned_subgroups import PlannedResult
 from hiddenbias.analyses.subgroups.subgroup_tree import TreeResult
 from hiddenbias.analyses.subgroups.subgroups import SubgroupsResult
@@ -28,7 +29,7 @@ from hiddenbias.findings.findings import Findings, Table
 
 def subgroups_findings(result: SubgroupsResult) -> Findings:
     """Which of the groups that were fixed in advance are affected."""
-    how = f"Matched sets were divided by {phrases.listing(result.settings.modifiers, most=30)}."
+    how = f"Matched sets were divided by {phrases.listing(result.settings.modifiers, None)}."
     doubts = {
         name: wording.inexact(one.unplaced, "are in no subgroup")
         for name, one in result.tested.items()
@@ -138,6 +139,7 @@ def _findings(result: GroupsResult, how: str, doubts: dict[str, list[str]]) -> F
             "curves": Table(result.curves, "Bounds on a fine grid of Γ.", False),
             "differences": Table(result.differences, wording.DIFFERENCES, False),
         },
+        headlines=groups_headlines(result),
         summary=[*verdicts, wording.NOT_A_CONTRAST, *several_outcomes(len(tested))],
         warnings=wording.by_outcome(doubts)
         + cautions(within, combined=max(len(one.within) for one in tested.values())),

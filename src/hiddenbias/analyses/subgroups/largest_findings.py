@@ -8,6 +8,7 @@ from hiddenbias import phrases
 from hiddenbias.analyses.cautions import skewness_cautions
 from hiddenbias.analyses.sample import ALL_SETS
 from hiddenbias.analyses.subgroups import wording
+from hiddenbias.analyses.subgroups.headlines import largest_headlines
 from hiddenbias.analyses.subgroups.largest import Largest, LargestResult, Overlapping
 from hiddenbias.analyses.subgroups.nested_subgroups import NestedResult
 from hiddenbias.analyses.subgroups.submax import SubmaxResult
@@ -50,6 +51,7 @@ def nested_findings(result: NestedResult) -> Findings:
             "particular subgroup; `subgroup_tree` does that.",
             *several_outcomes(len(tests)),
         ],
+        headlines=largest_headlines(result),
         warnings=wording.by_outcome(doubts) + normal_cautions(tests),
         methods=f"{wording.tree_methods(settings, signed=False)} The hypothesis of no effect was "
         "tested in the leaf with the largest mean rank, in the two largest together, and so on up "
@@ -90,9 +92,10 @@ def submax_findings(result: SubmaxResult) -> Findings:
             ),
         },
         summary=[*summary, wording.NOT_A_CONTRAST, *several_outcomes(len(tests))],
+        headlines=largest_headlines(result),
         warnings=wording.by_outcome(doubts) + normal_cautions(tests),
         methods="By the submax method, the hypothesis of no effect was tested in all matched sets "
-        f"and at each level of {phrases.listing(settings.modifiers, most=30)}, and the largest "
+        f"and at each level of {phrases.listing(settings.modifiers, None)}, and the largest "
         f"deviate was referred to the multivariate Normal distribution of them all. {methods}"
         + " Differences were trimmed within each combination of levels, at its own scale."
         * grouped

@@ -8,6 +8,7 @@ from hiddenbias.analyses.subgroups.grouping import Unplaced
 from hiddenbias.analyses.subgroups.trees import NOISE, USUAL_COMPLEXITY, Growing
 from hiddenbias.analyses.terms import Terms
 from hiddenbias.analyses.wording import bias_in_words, effect_sought, gamma_in_words, p_in_words
+from hiddenbias.findings.headlines import Caution
 
 NOT_A_CONTRAST = (
     "A subgroup without a significant result may still be affected, and a difference between "
@@ -53,7 +54,7 @@ def tree_methods(settings: Growing, *, signed: bool) -> str:
     return (
         f"A regression tree (complexity {settings.complexity or usual}, at least "
         f"{settings.min_split} sets to split and {settings.min_leaf} in a leaf) was fitted to the "
-        f"ranks of the {RESPONSES[signed]} on {phrases.listing(settings.modifiers, most=30)}, "
+        f"ranks of the {RESPONSES[signed]} on {phrases.listing(settings.modifiers, None)}, "
         f"in the sets that agree on all of these{f' ({within})' if within else ''}."
     )
 
@@ -83,6 +84,8 @@ def by_outcome(sentences: dict[str, list[str]]) -> list[str]:
         for sentence in own:
             outcomes.setdefault(sentence, []).append(outcome)
     return [
-        sentence if len(names) == len(sentences) else f"{phrases.listing(names)}: {sentence}"
+        sentence
+        if len(names) == len(sentences)
+        else Caution(f"{phrases.listing(names)}: {sentence}", names)
         for sentence, names in outcomes.items()
     ]

@@ -83,6 +83,17 @@ def study_jobs(study: Study, registry: Registry, paths: StudyPaths) -> Iterator[
         settings={"method": method, "columns": study.balance_columns},
         modules=[module_of("designs", method, "findings")],
     )
+    yield Job(
+        "describe",
+        needs={"cohort": cohort, "sets": sets, "balance": paths.balance},
+        makes={"description": paths.description, "people": paths.people},
+        settings={
+            "columns": study.balance_columns,
+            # A study without analyses is still being designed, and that is done blind.
+            "outcomes": study.outcomes if study.analyses else [],
+            "blind": not study.shows_outcomes,
+        },
+    )
     for name in study.analyses:
         yield from _analysis_jobs(study, name, paths, {"cohort": cohort, "sets": sets})
 

@@ -11,6 +11,7 @@ from hiddenbias.analyses.selection_wording import include_cautions, where_cautio
 from hiddenbias.analyses.wording import exclusions, explained
 from hiddenbias.cohort.cohort import Cohort
 from hiddenbias.config.methods import as_method, code_of
+from hiddenbias.description.outcomes import outcomes_by_group
 from hiddenbias.designs.method import Sets
 from hiddenbias.findings.findings import Findings
 from hiddenbias.settings import Settings
@@ -47,4 +48,11 @@ def analyse(
     found = with_balance(found, judged(analysis.balance(sample, result), adjust), analysis.method)
     doubts = include_cautions(selected_on) + where_cautions(selection)
     found = explained(replace(found, warnings=doubts + found.warnings), sample.terms)
-    return replace(found, exclusions=exclusions(selection), result=result)
+    usual = 1 - analysis.alpha
+    return replace(
+        found,
+        exclusions=exclusions(selection),
+        result=result,
+        headlines=[replace(one, level=one.level or usual) for one in found.headlines],
+        by_group=outcomes_by_group(selection.sample, cohort.columns),
+    )

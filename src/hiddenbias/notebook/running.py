@@ -1,10 +1,9 @@
 """A whole study in one process, for notebooks: the workflow's stages without its files."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,65 +14,10 @@ from hiddenbias.datasets.loading import load_source
 from hiddenbias.datasets.origin import Origin
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.files.reading import READING_OPTIONS
-from hiddenbias.findings import display
-from hiddenbias.findings.findings import Findings
+from hiddenbias.notebook.result import Record, StudyResult
 from hiddenbias.settings import Settings
 from hiddenbias.studies.paths import StudyPaths
 from hiddenbias.studies.stages import study_jobs
-
-if TYPE_CHECKING:
-    from hiddenbias.figures.style import Plot
-
-
-@dataclass(frozen=True, repr=False)
-class StudyResult:
-    """What a study found. `stand_in` says what the data are, if they are not the real thing.
-
-    `inclusion` counts the rows that were left out before matching, `notes` says what was detected
-    or assumed in reading the data, and `settings` is the study with its defaults filled in.
-    """
-
-    design: Findings
-    balance: Findings
-    analyses: dict[str, Findings]
-    stand_in: str | None
-    inclusion: pd.DataFrame
-    notes: list[str]
-    settings: Settings
-
-    def figures(self) -> "dict[str, Plot]":
-        """The report's figures, under keys such as `balance/love` and `main/curves`."""
-        from hiddenbias.figures.style import house_style, mark_stand_in
-        from hiddenbias.studies.drawing import draw_study
-
-        methods = {name: one["method"] for name, one in self.settings["analyses"].items()}
-        with house_style():
-            plots = draw_study(self.balance, self.analyses, methods)
-            for plot in plots.values():
-                mark_stand_in(plot.figure, self.stand_in)
-        return plots
-
-    def __repr__(self) -> str:
-        lines = [self.settings["title"], *self._opening()]
-        for name, found in self._parts().items():
-            lines += [f"{name}:", *(f"  {line}" for line in found.sentences())]
-        return "\n".join(lines)
-
-    def _repr_html_(self) -> str:
-        pieces = [display.heading(self.settings["title"], 3)]
-        pieces += map(display.paragraph, self._opening())
-        for name, found in self._parts().items():
-            pieces += [display.heading(name, 4), found._repr_html_()]
-        return display.block(*pieces)
-
-    def _opening(self) -> list[str]:
-        steps = self.inclusion.itertuples(index=False)
-        dropped = [f"{step}: {removed:,} left out." for step, removed, _ in steps if removed]
-        return [*filter(None, [self.stand_in]), *self.notes, *dropped]
-
-    def _parts(self) -> dict[str, Findings]:
-        analyses = {f"analyses[{name!r}]": found for name, found in self.analyses.items()}
-        return {"design": self.design, "balance": self.balance} | analyses
 
 
 def run_study(config: str | Path | Mapping[str, Any], name: str | None = None) -> StudyResult:
@@ -106,9 +50,9 @@ def run_study(config: str | Path | Mapping[str, Any], name: str | None = None) -
     cohort, origin = made[paths.cohort], made[paths.origin]
     design, balance = made[paths.design], made[paths.balance]
     analyses = {key: made[paths.analyses / key] for key in study.analyses}
-    return StudyResult(
-        design, balance, analyses, origin.stand_in, cohort.inclusion, cohort.notes, study.settings
-    )
+    found = design, balance, analyses, origin.stand_in, cohort.inclusion, cohort.notes
+    record = Record(study, origin, made[paths.description], made[paths.people])
+    return StudyResult(*found, study.settings, _record=record)
 
 
 def _as_yaml(value: Any, frames: dict[str, pd.DataFrame]) -> Any:

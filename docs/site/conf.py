@@ -1,0 +1,74 @@
+"""Sphinx's settings for `make docs`: the README, the pages of docs/ and the API reference."""
+
+import importlib
+import re
+from pathlib import Path
+
+from pygments.lexers import PythonLexer
+
+import hiddenbias
+
+ROOT = Path(__file__).parents[2]
+
+project = "hiddenbias"
+release = hiddenbias.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+# The site is built from the repository's top, so that links read the same there and here.
+root_doc = "README"
+include_patterns = ["README.md", "docs/*.md"]
+html_theme = "furo"
+html_title = f"hiddenbias {release}"
+html_show_copyright = False
+html_copy_source = False
+html_additional_pages = {"index": "front.html"}
+templates_path = ["."]
+myst_heading_anchors = 4
+default_role = "literal"
+autodoc_typehints = "none"
+autodoc_member_order = "bysource"
+napoleon_google_docstring = False
+napoleon_use_ivar = True
+napoleon_use_rtype = False
+
+
+def contents(readme):
+    """Every page, in the order in which the README's table of pages names them."""
+    named = re.findall(r"\]\((docs/[\w-]+)\.md\)", readme.partition("\n## Docs")[2])
+    others = sorted(f"docs/{page.stem}" for page in (ROOT / "docs").glob("*.md"))
+    return "\n```{toctree}\n:hidden:\n" + "\n".join(dict.fromkeys(named + others)) + "\n```\n"
+
+
+def reference(module):
+    """The entries of the names that a module lists in `__all__`."""
+    members = {name: getattr(module, name) for name in module.__all__}
+    entries = [
+        f".. autoclass:: {module.__name__}.{name}\n   :members:\n"
+        if isinstance(member, type)
+        else f".. autofunction:: {module.__name__}.{name}\n"
+        for name, member in members.items()
+        if callable(member) and hasattr(member, "__qualname__")
+    ]
+    about = f".. automodule:: {module.__name__}\n   :no-members:\n"
+    return f"\n## {module.__name__}\n\n```{{eval-rst}}\n" + "\n".join([about, *entries]) + "```\n"
+
+
+def complete(app, page, source):
+    if page == root_doc:
+        source[0] += contents(source[0])
+    elif page == "docs/reference":
+        packages = re.findall(r"^\| `(hiddenbias[\w.]*)`", source[0], re.MULTILINE)
+        source[0] += "".join(reference(importlib.import_module(name)) for name in packages)
+
+
+def plain_bars(app, kind, name, member, options, lines):
+    """In a docstring |x| is an absolute value, which reStructuredText takes for a macro."""
+    for place, line in enumerate(lines):
+        if line.lstrip().startswith(">>>"):
+            break
+        lines[place] = re.sub(r"(`+).*?\1|\|", lambda m: m[0] if m[1] else r"\|", line)
+
+
+def setup(app):
+    app.add_lexer("snakemake", PythonLexer)
+    app.connect("autodoc-process-docstring", plain_bars)
+    app.connect("source-read", complete)

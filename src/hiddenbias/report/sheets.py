@@ -1,0 +1,140 @@
+"""A table as it is printed. The page, Word, LaTeX and the terminal all set the same sheets."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import pandas as pd
+
+from hiddenbias.findings import display
+
+MOST_ROWS = 200
+_HEADINGS = {
+    "gamma": "Γ",
+    "p_upper": "largest P",
+    "p_lower": "smallest P",
+    "p_joint": "joint P",
+    "p_normal": "Normal P",
+    "estimate_low": "lowest estimate",
+    "estimate_high": "highest estimate",
+    "standard_error": "standard error",
+    "ci_low": "interval from",
+    "ci_high": "interval to",
+    "sensitivity_value": "sensitivity value",
+    "informative_sets": "informative sets",
+    "std_diff_before": "std. difference before",
+    "std_diff_after": "std. difference after",
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row of text. A `heading` has one cell, across the sheet. `marks` point to notes."""
+
+    cells: list[str]
+    style: Literal["plain", "indented", "heading"] = "plain"
+    marks: str = ""
+
+
+@dataclass(frozen=True)
+class Note:
+    """A note under a sheet; with a `mark`, about the rows that bear it."""
+
+    text: str
+    mark: str = ""
+    warning: bool = False
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`words` has the positions of the columns that hold words, and `spans` a line of headings
+    above the `headings`, each with the number of columns that it covers.
+    """
+
+    title: str
+    headings: list[str]
+    rows: list[Row]
+    notes: list[Note] = field(default_factory=list)
+    words: tuple[int, ...] = (0,)
+    spans: list[tuple[str, int]] = field(default_factory=list)
+
+    def marked(self, stand_in: str | None) -> "Sheet":
+        """The sheet with a note of what its data are, if they are not the real thing."""
+        return replace(self, notes=[*self.notes, Note(stand_in)]) if stand_in else self
+
+    def warns_of(self, row: Row) -> bool:
+        """Whether one of the row's marks points to a warning."""
+        return any(note.warning and note.mark in row.marks.split(",") for note in self.notes)
+
+    def without_empty_columns(self) -> "Sheet":
+        """A sheet that has no `spans`, less the columns in which no row has anything."""
+        table = [row.cells for row in self.rows if row.style != "heading"]
+        kept = [place for place in range(len(self.headings)) if any(one[place] for one in table)]
+        rows = [
+            row if row.style == "heading" else replace(row, cells=[row.cells[i] for i in kept])
+            for row in self.rows
+        ]
+        words = tuple(place for place, old in enumerate(kept) if old in self.words)
+        return replace(self, headings=[self.headings[i] for i in kept], rows=rows, words=words)
+
+
+def heading_of(column: str) -> str:
+    """The heading of a result's column.
+
+    >>> heading_of("p_upper"), heading_of("mean_after_control")
+    ('largest P', 'control: mean after')
+    """
+    return re.sub(r"^mean_(before|after)_(.*)", r"\2: mean \1", _HEADINGS.get(column, column))
+
+
+def frame_sheet(
+    frame: pd.DataFrame, caption: str, labels: Mapping[str, str] | None = None
+) -> Sheet:
+    """The first rows of a result's table. `labels` has the words for its outcomes."""
+    constants = _constants(frame)
+    shown = frame.drop(columns=list(constants)).head(MOST_ROWS)
+    cells = display.cells(shown)
+    if labels and "outcome" in cells:
+        cells["outcome"] = [labels.get(name, name) for name in cells["outcome"]]
+    notes = []
+    if constants:
+        facts = "; ".join(f"{heading_of(name)} is {value}" for name, value in constants.items())
+        notes.append(Note(f"In every row, {facts}."))
+    if display.is_point(shown).any():
+        notes.append(Note("Where ties shrink an interval to a point, it is left blank."))
+    if len(frame) > MOST_ROWS:
+        notes.append(Note(f"The first {MOST_ROWS} of {len(frame):,} rows are shown."))
+    is_numeric = map(pd.api.types.is_numeric_dtype, shown.dtypes)
+    return Sheet(
+        caption,
+        [heading_of(name) for name in shown],
+        [Row(list(row)) for row in zip(*cells.values(), strict=True)],
+        notes,
+        tuple(place for place, numeric in enumerate(is_numeric) if not numeric),
+    )
+
+
+def _constants(frame: pd.DataFrame) -> dict[str, str]:
+    """The columns of text, after the first, that say the same in every row of several."""
+    text = frame.iloc[:, 1:].select_dtypes(exclude=["number", "bool"])
+    return {
+        name: column.iloc[0]
+        for name, column in text.items()
+        if len(column) > 1 and column.notna().all() and column.nunique() == 1
+    }
+
+
+def code_spans(text: str) -> list[tuple[str, bool]]:
+    """The parts of a sentence, each with whether it is code, which backticks enclose.
+
+    >>> code_spans("Add `exact: [sex]` here.")
+    [('Add ', False), ('exact: [sex]', True), (' here.', False)]
+    """
+    parts = re.split(r"`([^`\n]+)`", text)
+    return [(part, bool(place % 2)) for place, part in enumerate(parts) if part]
+
+
+def without_code(text: str) -> str:
+    """A sentence without its backticks, where code cannot be set apart."""
+    return "".join(part for part, _ in code_spans(text))
