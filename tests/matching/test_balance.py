@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import ks_2samp
 
 from hiddenbias.matching.balance import covariate_balance
 
@@ -76,3 +77,33 @@ def test_quantiles_follow_the_weights():
     for stage, values in {"before": [1, 2, 3, 4, 50], "after": [1, 2, 3, 4, 4, 4]}.items():
         expected = np.quantile(values, levels, method="averaged_inverted_cdf")
         assert controls.loc[stage].tolist() == expected.tolist()
+
+
+def test_variance_ratios_and_gaps_equal_those_of_the_repeated_units():
+    rng = np.random.default_rng(4)
+    x = np.r_[rng.normal(size=20), 2 * rng.normal(size=50)].round(1)
+    group = np.repeat(["a", "b"], [20, 50])
+    # Ten sets have one control and ten have two, so the first ten controls count double.
+    sets = np.r_[np.arange(20), np.arange(20), np.arange(10, 20), np.full(20, -1)]
+    found = covariate_balance(pd.DataFrame({"x": x, "high": x > 0}), group, sets).means
+    weights = np.repeat([2, 1], [10, 20])
+    variance = np.cov(x[20:50], aweights=weights)
+    assert found.loc[0, "variance_ratio_before":].tolist() == pytest.approx(
+        [
+            x[:20].var(ddof=1) / x[20:].var(ddof=1),
+            x[:20].var(ddof=1) / variance,
+            ks_2samp(x[:20], x[20:]).statistic,
+            ks_2samp(x[:20], np.repeat(x[20:50], weights)).statistic,
+        ]
+    )
+    assert np.isnan(found.loc[1, "variance_ratio_after"])
+    assert found.loc[1, "cdf_gap_before"] == pytest.approx(
+        abs((x[:20] > 0).mean() - (x[20:] > 0).mean())
+    )
+
+
+def test_several_groups_report_the_ratio_farthest_from_one():
+    x = pd.DataFrame({"x": [0, 2, 0, 4, 0, 8]})
+    found = covariate_balance(x, list("aabbcc"), [1, 2] * 3)
+    assert found.comparisons["variance_ratio_after"].tolist() == [1 / 4, 1 / 16, 1 / 4]
+    assert found.means.loc[0, ["variance_ratio_after", "cdf_gap_after"]].tolist() == [16, 0.5]

@@ -148,3 +148,16 @@ def test_a_level_in_one_group_only_does_not_distort_the_other_scores(seed):
 def test_unusable_input_is_named(attempt, message):
     with pytest.raises(InputError, match=message):
         attempt()
+
+
+def test_coefficients_are_those_of_a_logit_regression_on_the_terms():
+    from statsmodels.formula.api import logit
+
+    rng = np.random.default_rng(7)
+    people = pd.DataFrame({"age": rng.normal(50, 9, 300), "town": rng.choice(list("abc"), 300)})
+    treated = (rng.random(300) < people["age"] / 120).astype(int)
+    expected = logit("treated ~ age + town", people.assign(treated=treated)).fit(disp=False).params
+    people = people.assign(months=12 * people["age"], one=1)
+    found = propensity_score(people, treated).coefficients(people)[0]
+    assert list(found.index) == ["(intercept)", "age", "town: b", "town: c"]
+    assert found.tolist() == pytest.approx(expected.iloc[[0, 3, 1, 2]].tolist())

@@ -12,6 +12,7 @@ from hiddenbias.matching import (
     mahalanobis,
     match,
     mismatch,
+    nearest,
     pricing,
     rank_mahalanobis,
 )
@@ -279,3 +280,71 @@ def test_a_long_chain_of_penalties_does_not_overflow():
     distance = caliper(place, 1) + 1e-6 * mahalanobis(place) + (1e6 + 0.5) * mismatch(place)
     found = match(distance, range(n), solver="ortools")
     assert list(found.control) == list(range(n, 2 * n))
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_the_methods_for_large_studies_give_the_same_optimum(seed, monkeypatch):
+    n, m = 150, 500
+    distance, exact, almost, level = random_problem([seed, n], n, m)
+    distance += mahalanobis(np.random.default_rng(seed).normal(size=(n + m, 2)), squared=seed > 5)
+    design, options = [
+        (match, {"controls": 3}),
+        (match, {"fine_balance": level, "almost_exact": almost}),
+        (full_match, {}),
+    ][seed % 3]
+
+    def achieved(threads):
+        shared = {"exact": exact, "partial": True, "solver": "ortools", "threads": threads}
+        found = design(distance, range(n), **shared, **options)
+        return [len(found.unmatched), len(found.set), found.mismatches, found.total], found.control
+
+    as_small = achieved(1)[0]
+    monkeypatch.setattr("hiddenbias.matching.costs._FEW_NODES", 16)
+    monkeypatch.setattr("hiddenbias.matching.costs._FEW_PAIRS", 0)
+    monkeypatch.setattr(nearest, "_ROWS_A_BAND", 16)
+    monkeypatch.setattr(nearest, "_TILE", 2**11)
+    as_large, controls = achieved(1)
+    assert as_large == pytest.approx(as_small, abs=1e-5)
+    assert list(achieved(3)[1]) == list(controls)
+
+
+def test_squared_distances_give_the_dense_optimum():
+    x = np.random.default_rng(9).normal(size=(500, 3))
+    found = match(2 * rank_mahalanobis(x, squared=True), range(150))
+    squares = 2 * rank_mahalanobis(x).matrix(range(150), range(150, 500)) ** 2
+    assert found.total == pytest.approx(dense_optimum(squares))
+
+
+def test_two_treated_units_for_each_control_give_the_dense_optimum():
+    distance = mahalanobis(np.random.default_rng(10).normal(size=(130, 2)))
+    found = match(distance, range(100), controls=0.5)
+    assert found.total == pytest.approx(
+        dense_optimum(distance.matrix(range(100, 130), range(100)), 2)
+    )
+    assert found.to_frame().groupby(["set", "group"]).size().tolist() == [1, 2] * 30
+
+
+@pytest.mark.parametrize(("fewest", "most"), [(2, None), (3, 4)])
+def test_a_least_set_size_gives_the_dense_optimum(fewest, most):
+    distance = mahalanobis(np.random.default_rng(11).normal(size=(90, 2)).round(1))
+    few, many = np.arange(20), np.arange(20, 90)
+    table = distance.matrix(few, many)
+    # Each unit's first places must be filled, so they come with a reward.
+    places = np.vstack([table - 100] * fewest + [table] * ((most or 70) - fewest))
+    best = places[linear_sum_assignment(places)].sum() + 100 * fewest * 20
+    for found in (
+        full_match(distance, few, min_controls=fewest, max_controls=most),
+        full_match(distance, many, min_treated=fewest, max_treated=most),
+    ):
+        assert found.total == pytest.approx(best)
+        assert np.bincount(found.set)[1:].min() == fewest
+        assert (found.set.max(), len(found.set)) == (20, 70)
+
+
+def test_the_account_of_ties_is_what_other_seeds_do():
+    distance = mahalanobis(np.random.default_rng(12).integers(4, size=(150, 2)))
+    runs = [match(distance, range(30), rng=np.random.default_rng(seed)) for seed in range(12)]
+    replaced = [len(set(runs[0].control) - set(other.control)) for other in runs[1:]]
+    assert np.mean(replaced) == pytest.approx(runs[0].replaceable, rel=0.1)
+    assert runs[0].tied_sets == 30
+    assert full_match(mahalanobis([1, 9, 2, 2, 8, 8]), [0, 1]).tied_sets == 0

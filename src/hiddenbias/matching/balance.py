@@ -1,6 +1,8 @@
 """How alike the groups are in their covariates, before and after matching."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -20,8 +22,12 @@ class Balance:
 
     `means` has a row for each covariate, with `mean_before_<group>`, `mean_after_<group>`,
     `std_diff_before` and `std_diff_after`; with several groups these two are the largest absolute
-    values in `comparisons`, which has a row for each covariate and two groups. `quantiles` has a
-    row for each stage, group and numeric covariate that is not an indicator.
+    values in `comparisons`, which has a row for each covariate and two groups. Both go on with
+    `variance_ratio_before` and `_after`, the first group's variance over the second's, and
+    `cdf_gap_before` and `_after`, the largest gap between the two distribution functions. With
+    several groups `means` has the ratio farthest from 1, as larger over smaller, and the largest
+    gap. An indicator has no ratio, and its gap is the difference in shares. `quantiles` has a row
+    for each stage, group and numeric covariate that is not an indicator.
     """
 
     means: pd.DataFrame
@@ -72,13 +78,22 @@ def covariate_balance(covariates: pd.DataFrame, group: ArrayLike, sets: ArrayLik
             f"std_diff_{stage}": _standardised(mean[:, a], mean[:, b], scale)
             for stage, mean in {"before": by_stage["before"], "after": after}.items()
         }
+        staged = {"before": (weights["before"], by_stage["before"]), "after": (shared, after)}
+        shapes = {
+            stage: _shapes(terms, design.group, weight, np.abs(mean[:, a] - mean[:, b]), (a, b))
+            for stage, (weight, mean) in staged.items()
+        }
+        for position, measure in enumerate(("variance_ratio", "cdf_gap")):
+            columns |= {f"{measure}_{stage}": shape[position] for stage, shape in shapes.items()}
         compared.append(
             pd.DataFrame({"covariate": names, "first": labels[a], "second": labels[b]} | columns)
         )
     comparisons = pd.concat(compared).sort_index(kind="stable")
-    differences = comparisons[["std_diff_before", "std_diff_after"]]
+    differences = comparisons.drop(columns=["covariate", "first", "second"])
     if len(labels) > 2:
-        differences = differences.abs().groupby(level=0).max()
+        ratios = differences.filter(like="variance_ratio")
+        differences = differences.abs().assign(**np.maximum(ratios, 1 / ratios))
+        differences = differences.groupby(level=0).max()
     table = pd.DataFrame({"covariate": names}).assign(
         **{
             f"mean_{stage}_{label}": mean[:, position]
@@ -106,6 +121,20 @@ def set_weights(group: ArrayLike, sets: ArrayLike) -> Floats:
     if len(groups.categories) < 2:
         return (set_codes >= 0) * 1.0
     return _Design(groups.codes.astype(np.int64), set_codes, len(groups.categories)).weights()
+
+
+def scaled_columns(name: str, column: pd.Series, group: Ints) -> Iterator[tuple[str, Floats]]:
+    """A covariate's rows of the balance table, each as values over its pooled standard deviation.
+
+    The values are infinite for a row that is constant within each group and differs between them.
+    A row that is constant altogether is left out.
+    """
+    for term in _terms(name, column):
+        scales = term.pooled_sd(group, 2)
+        for position, (label, scale) in enumerate(zip(term.names, scales, strict=True)):
+            values = term.values if isinstance(term, _Numeric) else 1.0 * (term.codes == position)
+            if np.nanmin(values) < np.nanmax(values):
+                yield label, values / scale if scale > 0 else np.full(len(values), np.inf)
 
 
 def pooled_sd(values: Floats, group: Ints) -> float:
@@ -145,6 +174,14 @@ class _Design:
 class _Numeric:
     names: list[str]
     values: Floats
+
+    @cached_property
+    def rising(self) -> Ints:
+        """The units with a known value, in its order; none for an indicator."""
+        known = np.flatnonzero(~np.isnan(self.values))
+        if np.isin(self.values[known], (0, 1)).all():
+            return known[:0]
+        return known[np.argsort(self.values[known])]
 
     def means(self, group: Ints, weight: Floats, n_groups: int) -> Floats:
         known = ~np.isnan(self.values)
@@ -219,6 +256,32 @@ def _standardised(first: Floats, second: Floats, scale: Floats) -> Floats:
         return np.where(same, 0.0, (first - second) / scale)
 
 
+def _shapes(
+    terms: list[_Numeric | _Levels], group: Ints, weight: Floats, gaps: Floats, two: tuple[int, int]
+) -> tuple[Floats, Floats]:
+    """Each row's variance ratio and largest gap between distribution functions, for `two` groups.
+
+    `gaps` are the absolute differences in means, which are those gaps for indicators.
+    """
+    ratios, gaps, row = np.full(len(gaps), np.nan), gaps.copy(), 0
+    for term in terms:
+        if isinstance(term, _Numeric) and len(term.rising) and not np.isnan(gaps[row]):
+            values, of, counted = term.values[term.rising], group[term.rising], weight[term.rising]
+            first, second = (counted * (of == one) / counted[of == one].sum() for one in two)
+            steps = np.append(np.diff(values) > 0, True)
+            gaps[row] = np.abs(np.cumsum(first - second)[steps]).max()
+            with np.errstate(divide="ignore", invalid="ignore"):
+                ratios[row] = _variance(values, first) / _variance(values, second)
+        row += len(term.names)
+    return ratios, gaps
+
+
+def _variance(values: Floats, shares: Floats) -> np.floating:
+    """The weighted variance, which for equal shares is the usual one with n - 1."""
+    centred = values - values[shares.argmax()]
+    return shares @ (centred - shares @ centred) ** 2 / (1 - shares @ shares)
+
+
 def _quantile_table(
     terms: list[_Numeric | _Levels], group: Ints, labels: list[str], weights: dict[str, Floats]
 ) -> pd.DataFrame:
@@ -226,12 +289,8 @@ def _quantile_table(
     for term in terms:
         if isinstance(term, _Levels):
             continue
-        known = np.flatnonzero(~np.isnan(term.values))
-        if np.isin(term.values[known], (0, 1)).all():
-            continue
-        rising = known[np.argsort(term.values[known])]
         for position, label in enumerate(labels):
-            members = rising[group[rising] == position]
+            members = term.rising[group[term.rising] == position]
             for stage, weight in weights.items():
                 counted = members[weight[members] > 0]
                 if len(counted):

@@ -10,10 +10,11 @@ import pandas as pd
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.matching.covariates import category_codes
 from hiddenbias.matching.flows import ranges
-from hiddenbias.matching.terms import Mismatch, Term
+from hiddenbias.matching.terms import Caliper, Mismatch, Term
 
 # Steps of integer cost, as shares of the smallest term's range.
 _FINEST_STEP, _FINE_STEP = 2.0**-34, 2.0**-26
+_FEW_NODES, _FEW_PAIRS = 500, 10**7
 
 
 @dataclass(frozen=True)
@@ -31,9 +32,11 @@ class Side:
         return len(self.count)
 
     @classmethod
-    def merge(cls, stratum: Ints, level: Ints, labels: Ints, values: list[np.ndarray]) -> "Side":
-        """Merge the units that no term, stratum, level or label tells apart."""
-        columns = [column for block in (*values, labels) for column in block.T]
+    def merge(
+        cls, stratum: Ints, level: Ints, labels: Ints, values: list[np.ndarray], apart: list[Ints]
+    ) -> "Side":
+        """Merge the units that no term, stratum, level, label or code in `apart` tells apart."""
+        columns = [column for block in (*values, labels) for column in block.T] + apart
         node = category_codes(pd.DataFrame(dict(enumerate([*columns, stratum, level])), copy=False))
         count = np.bincount(node)
         if len(count) == len(node):
@@ -42,6 +45,23 @@ class Side:
         return cls(
             node, count, stratum[one], level[one], labels[one], tuple(v[one] for v in values)
         )
+
+    def among(self, nodes: Ints) -> "Side":
+        """Some of the nodes, with their units numbered afresh."""
+        count, values = self.count[nodes], tuple(each[nodes] for each in self.values)
+        node = np.repeat(np.arange(len(nodes)), count)
+        return Side(node, count, self.stratum[nodes], self.level[nodes], self.labels[nodes], values)
+
+    @cached_property
+    def examples(self) -> Ints:
+        """One unit of each node."""
+        return np.unique(self.node, return_index=True)[1]
+
+    def nodes_of(self, units: Ints, some: Ints) -> Ints:
+        """The nodes of `some` of this side's `units`, both given by position among all units."""
+        node = np.zeros(units.max() + 1, np.int64)
+        node[units] = self.node
+        return node[some]
 
     def deal(self, nodes: Ints) -> Ints:
         """A unit for each entry of `nodes`; a node's units take turns, so they share evenly."""
@@ -58,17 +78,36 @@ class Costs:
     """Arcs from `rows` to `cols` of the same stratum.
 
     The last tier of cost is the sum of `terms`. Each earlier tier counts mismatched labels, with
-    the whole-number weights in its row of `penalties`.
+    the whole-number weights in its row of `penalties`. Up to `threads` search the arcs at once.
     """
 
     rows: Side
     cols: Side
     terms: tuple[Term, ...]
     penalties: Ints
+    threads: int = 1
 
     def transposed(self) -> "Costs":
         """The same arcs, from the columns to the rows."""
         return replace(self, rows=self.cols, cols=self.rows)
+
+    def among(self, rows: Ints, cols: Ints) -> "Costs":
+        """The arcs between some of the nodes."""
+        return replace(self, rows=self.rows.among(rows), cols=self.cols.among(cols))
+
+    @property
+    def levels(self) -> int:
+        """The number of levels of fine balance."""
+        return int(max(self.rows.level.max(), self.cols.level.max())) + 1
+
+    def calipers_only(self) -> "Costs":
+        """The same arcs at no distance, less those that a hard caliper forbids."""
+        hard = [p for p, t in enumerate(self.terms) if isinstance(t, Caliper) and t.is_hard]
+        rows, cols = (
+            replace(side, values=tuple(side.values[p] for p in hard))
+            for side in (self.rows, self.cols)
+        )
+        return replace(self, rows=rows, cols=cols, terms=tuple(self.terms[p] for p in hard))
 
     def distances(self, rows: Ints, cols: Ints) -> Floats:
         """The sum of the terms, for nodes that broadcast; infinite for a forbidden pair."""
@@ -80,6 +119,12 @@ class Costs:
     def mismatches(self, rows: Ints, cols: Ints) -> Ints:
         """The costs in the earlier tiers, a row for each."""
         return self.penalties @ (self.rows.labels[rows] != self.cols.labels[cols]).T
+
+    @property
+    def is_large(self) -> bool:
+        """Whether the quickest methods are used. They break ties in their own ways."""
+        n, m = len(self.rows), len(self.cols)
+        return min(n, m) > _FEW_NODES and n * m > _FEW_PAIRS
 
     @cached_property
     def largest(self) -> float:
@@ -100,7 +145,7 @@ class Costs:
         return 2.0 ** math.ceil(math.log2(min(step, self.scale * _FINE_STEP) if capped else step))
 
 
-def overriding_penalties(terms: list[Term], links: int) -> tuple[list[int], list[list[int]]]:
+def overriding_penalties(terms: list[Term], links: float) -> tuple[list[int], list[list[int]]]:
     """The mismatch terms so heavy that no saving in the others could pay for one mismatch.
 
     Such terms can move to tiers of their own without changing the optimum, and then take no

@@ -30,12 +30,12 @@ def unit_labels(name: str, labels: Columns | None, size: int) -> pd.DataFrame:
     return frame
 
 
-def covariate_matrix(covariates: Columns) -> pd.DataFrame:
+def covariate_matrix(covariates: Columns, *, references: bool = True) -> pd.DataFrame:
     """Numeric columns without missing values that stand for `covariates`.
 
     A nominal covariate becomes one indicator a level. A numeric one has its missing values
     replaced by its mean. Either gains an indicator of being missing, so that matching balances
-    the pattern of missing values too.
+    the pattern of missing values too. Without `references`, a first level has no indicator.
 
     >>> covariate_matrix(pd.DataFrame({"age": [20, None, 40], "sex": ["f", "m", "f"]}))
         age  age (missing)  sex: f  sex: m
@@ -47,7 +47,8 @@ def covariate_matrix(covariates: Columns) -> pd.DataFrame:
     columns: list[tuple[str, Floats]] = []
     for name, column in frame.items():
         numeric = pd.api.types.is_numeric_dtype(column)
-        columns += (_filled if numeric else _indicators)(str(name), column)
+        own = (_filled if numeric else _indicators)(str(name), column)
+        columns += own if numeric or references else own[1:]
         if column.hasnans:
             columns.append((f"{name} (missing)", column.isna().to_numpy(float)))
     values = np.array([values for _, values in columns]).reshape(len(columns), len(frame))

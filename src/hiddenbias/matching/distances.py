@@ -16,7 +16,7 @@ from hiddenbias.matching.covariates import (
     covariate_matrix,
     whiten,
 )
-from hiddenbias.matching.terms import Caliper, Lookup, Mismatch, Norm, Term
+from hiddenbias.matching.terms import Caliper, Lookup, Mismatch, Norm, Square, Term
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,30 +78,67 @@ class Distance:
     __rmul__ = __mul__
 
 
-def mahalanobis(covariates: Columns) -> Distance:
+def mahalanobis(covariates: Columns, *, squared: bool = False) -> Distance:
     """The Mahalanobis distance √((x - y)' Σ⁻ (x - y)), with Σ the covariance of all units.
 
-    Σ⁻ is a generalised inverse, so constant and collinear covariates change nothing. Nominal and
-    missing covariates are treated as in `covariate_matrix`.
+    Σ⁻ is a generalised inverse, so constant and collinear covariates change nothing.
 
+    Parameters
+    ----------
+    covariates : DataFrame, Series or array_like
+        A row for each unit. A nominal column becomes one indicator a level. A missing number is
+        replaced by the mean, and flagged by an indicator.
+    squared : bool, default False
+        Leave out the root. A match then does more to avoid its few worst links, and the triangle
+        inequality no longer holds.
+
+    Returns
+    -------
+    Distance
+
+    References
+    ----------
+    Rubin, D. B. (1980). Bias reduction using Mahalanobis-metric matching. Biometrics 36, 293-298.
+
+    Examples
+    --------
     >>> mahalanobis([[0, 5], [2, 5], [4, 5]])(0, [1, 2])
     array([1., 2.])
     """
-    return Distance((Norm(whiten(covariate_matrix(covariates).to_numpy()), 1.0),))
+    points = whiten(covariate_matrix(covariates).to_numpy())
+    return Distance(((Square if squared else Norm)(points, 1.0),))
 
 
-def rank_mahalanobis(covariates: Columns) -> Distance:
+def rank_mahalanobis(covariates: Columns, *, squared: bool = False) -> Distance:
     """The Mahalanobis distance of average ranks, each variance rescaled to its untied value.
 
-    Ranks tame outliers, and the rescaling keeps a rare binary covariate from dominating
-    (Rosenbaum 2010, Design of Observational Studies, ch. 8).
+    Ranks tame outliers, and the rescaling keeps a rare binary covariate from dominating.
 
+    Parameters
+    ----------
+    covariates : DataFrame, Series or array_like
+        A row for each unit, as for `mahalanobis`.
+    squared : bool, default False
+        Leave out the root, as the reference does.
+
+    Returns
+    -------
+    Distance
+
+    References
+    ----------
+    Rosenbaum, P. R. (2010). Design of Observational Studies, chapter 8. New York: Springer.
+
+    Examples
+    --------
     >>> rank_mahalanobis([1, 2, 1000])(0, [1, 2])
     array([1., 2.])
+    >>> rank_mahalanobis([1, 2, 1000], squared=True)(0, [1, 2])
+    array([1., 4.])
     """
     ranks = covariate_matrix(covariates).rank().to_numpy()
     untied = math.sqrt(len(ranks) * (len(ranks) + 1) / 12)
-    return Distance((Norm(whiten(ranks, scale=untied), 1.0),))
+    return Distance(((Square if squared else Norm)(whiten(ranks, scale=untied), 1.0),))
 
 
 def mismatch(labels: Columns) -> Distance:

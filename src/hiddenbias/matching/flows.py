@@ -18,6 +18,7 @@ Solver = Literal["auto", "networkx", "ortools"]
 _MOST_ARCS_FOR_NETWORKX = 4_000
 # With costs this small, a few maximum flows are ten times as fast as cost scaling.
 _LARGEST_COST_FOR_MAX_FLOW = 8
+_TURNS_A_CHECK = 32
 
 
 @dataclass(frozen=True)
@@ -140,6 +141,10 @@ def _by_maximum_flows(supply: Ints, tail: Ints, head: Ints, capacity: Ints, cost
         reduced -= leaves * tolls[tolls > 0].min()
 
 
+class NotOptimal(RuntimeError):
+    """No prices prove a flow optimal, because a cycle would lower its cost."""
+
+
 def least_prices(nodes: int, arcs: Arcs, tier: int, rises: Bools, falls: Bools) -> Ints:
     """The least non-negative prices that prove a flow optimal, by the Bellman-Ford method.
 
@@ -154,18 +159,31 @@ def least_prices(nodes: int, arcs: Arcs, tier: int, rises: Bools, falls: Bools) 
     degree = np.bincount(tail, minlength=nodes)
     first = np.cumsum(degree) - degree
 
-    prices = np.zeros(nodes, np.int64)
+    prices, raised_by = np.zeros(nodes, np.int64), np.arange(nodes)
     leaving = np.flatnonzero(cost < 0)
-    for _ in range(nodes + 1):
+    for turn in range(1, nodes + 2):
         offers, to = prices[tail[leaving]] - cost[leaving], head[leaving]
         better = offers > prices[to]
         if not better.any():
             return prices
-        np.maximum.at(prices, to[better], offers[better])
+        offers, to, leaving = offers[better], to[better], leaving[better]
+        np.maximum.at(prices, to, offers)
+        best = offers == prices[to]
+        raised_by[to[best]] = tail[leaving[best]]
+        if turn % _TURNS_A_CHECK == 0 and _has_cycle(raised_by):
+            break
         raised = np.zeros(nodes, bool)
-        raised[to[better]] = True
+        raised[to] = True
         leaving = ranges(first[raised], degree[raised])
-    raise RuntimeError("The solver's flow is not optimal: a cycle would lower its cost.")
+    raise NotOptimal("The solver's flow is not optimal: a cycle would lower its cost.")
+
+
+def _has_cycle(parent: Ints) -> bool:
+    """Whether some node never reaches a root, which is its own parent."""
+    ancestor = parent
+    for _ in range(len(parent).bit_length()):
+        ancestor = ancestor[ancestor]
+    return bool((parent[ancestor] != ancestor).any())
 
 
 def ranges(starts: Ints, lengths: Ints) -> Ints:

@@ -1,6 +1,6 @@
 """Why a two-group design cannot be built, in words that say what to change."""
 
-from numbers import Integral
+from numbers import Integral, Real
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _MOST_STRATA_NAMED = 4
 _MOST_A_SET = 10**7
 
 
-def checked_range(name: str, ratio: int | tuple[int, int]) -> tuple[int, int]:
+def checked_range(name: str, ratio: float | tuple[int, int]) -> tuple[int, int]:
     """The fewest and the most that `ratio`, a number or a pair of numbers, allows."""
     ends = [*ratio] if isinstance(ratio, tuple | list) else [ratio, ratio]
     whole = len(ends) == 2 and all(isinstance(end, Integral) for end in ends)
@@ -28,16 +28,29 @@ def checked_range(name: str, ratio: int | tuple[int, int]) -> tuple[int, int]:
     return int(ends[0]), int(ends[1])
 
 
+def treated_a_control(controls: object) -> int | None:
+    """The k of a ratio 1/k, with k of 2 or more, which may be rounded as 0.33 is."""
+    if not (isinstance(controls, Real) and 0 < float(controls) < 1):
+        return None
+    treated = round(1 / float(controls))
+    if treated < 2 or abs(treated * float(controls) - 1) > 0.021:
+        raise InputError(
+            f"`controls` below 1 must be 1/2, 1/3, 1/4 and so on, such as 0.5 for two treated "
+            f"units with each control, not {controls}."
+        )
+    return treated
+
+
 def check_counts(problem: Problem, fewest: int) -> None:
     """Refuse a ratio that the sizes of the groups, overall or in some stratum, rule out."""
-    row, col = _nouns(problem)
+    row, col = problem.nouns
     sets, available = len(problem.rows), len(problem.cols)
     if fewest * sets > available:
         raise InfeasibleDesign(
             f"A ratio of 1 to {fewest} needs {phrases.count(fewest * sets, col)} for "
             f"{phrases.count(sets, row)}, but the data have {available:,}, so "
             f"{phrases.count(sets - available // fewest, row)} would lack a whole set. "
-            f"Ask for fewer controls, {_PARTIAL}."
+            f"Ask for fewer {col}s, {_PARTIAL}."
         )
     needy, offered = stratum_sizes(problem)
     lacking = (needy - offered // fewest).clip(0)
@@ -53,7 +66,7 @@ def check_sets(problem: Problem, got: Ints, fewest: int) -> None:
     """Refuse a match whose rows `got` too few columns although the counts would do."""
     if (got >= fewest).all():
         return
-    row, col = _nouns(problem)
+    row, col = problem.nouns
     short = problem.rows[got < fewest, 0]
     lack = f"any {col}" if fewest == 1 else f"the {fewest} {col}s of a whole set"
     raise InfeasibleDesign(
@@ -103,10 +116,6 @@ def stratum_sizes(problem: Problem) -> tuple[Ints, Ints]:
     )
 
 
-def _nouns(problem: Problem) -> tuple[str, str]:
-    return ("control", "treated unit") if problem.swapped else ("treated unit", "control")
-
-
 def _stratum_names(problem: Problem, affected: Ints) -> dict[int, str]:
     """Names for the worst of the strata that have units `affected`."""
     codes = category_codes(problem.exact)
@@ -128,7 +137,7 @@ def _label(value: object) -> str:
 
 
 def _strata(problem: Problem, affected: Ints) -> str:
-    (row, col), (rows, cols) = _nouns(problem), stratum_sizes(problem)
+    (row, col), (rows, cols) = problem.nouns, stratum_sizes(problem)
     parts = [
         f"{name} has {phrases.count(rows[stratum], row)} and {phrases.count(cols[stratum], col)}"
         for stratum, name in _stratum_names(problem, affected).items()

@@ -6,18 +6,22 @@ arc from each row to each bin, and the few bins that could matter are then evalu
 
 import logging
 import math
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.matching.costs import Costs
-from hiddenbias.matching.terms import Norm, Tile
+from hiddenbias.matching.terms import Caliper, Lookup, Norm, Tile
 
 _log = logging.getLogger("hiddenbias")
 _PAIRS_A_REPORT = 10**10
 _TILE = 2**16
 _MOST_BINS = 2048
+_ROWS_A_BAND, _MOST_BANDS = 256, 64
 _EVALUATED_AT_ONCE = 2**14
 # Single precision is used while the largest cost is within this factor of the smallest term.
 _SINGLE_PRECISION_RANGE = 1e3
@@ -49,19 +53,61 @@ def nearest(
     Only arcs below the row's limit count. A row that has any such arc gets at least one. Crowded
     rows all have the same cheapest columns, so each also gets up to `spread` of its other arcs.
     """
-    base = prices.min()
-    sweep = _Sweep(costs, cols, prices - base, wanted)
-    # A finite limit, above every allowed arc, keeps forbidden ones from being evaluated.
-    limits = np.minimum(limits - base, 2 * sweep.largest + costs.scale)
-    report_every = max(_PAIRS_A_REPORT // (sweep.height * len(cols)), 1)
-    found = []
-    for number, start in enumerate(range(0, len(rows), sweep.height), 1):
-        part = slice(start, start + sweep.height)
-        found.append(sweep.search(rows[part], limits[part], spread))
-        if number % report_every == 0:
-            _log.info("Matching: searched for %s of %s units.", f"{start:,}", f"{len(rows):,}")
-    tails, heads, bounds = _joined(found)
-    return Nearest(tails, heads, bounds + base)
+    parts = _bands(costs, rows, cols, prices, limits, wanted)
+    bound, found, searched = np.empty(len(rows)), [], 0
+    with ThreadPoolExecutor(costs.threads) as pool:
+        apply = pool.map if costs.threads > 1 else map
+        for own, among, below in parts:
+            bound[own] = below
+            if not len(among):
+                continue
+            base = prices[among].min()
+            sweep = _Sweep(costs, cols[among], prices[among] - base, wanted)
+            # A finite limit, above every allowed arc, keeps forbidden ones from being evaluated.
+            below = np.minimum(below - base, 2 * sweep.largest + costs.scale)
+            cuts = range(sweep.height, len(own), sweep.height)
+            results = apply(
+                sweep.search, np.split(rows[own], cuts), np.split(below, cuts), repeat(spread)
+            )
+            for part, (tails, heads, bounds) in zip(np.split(own, cuts), results, strict=True):
+                found.append((tails, heads, bounds))
+                bound[part] = bounds + base
+                searched += len(part) * len(among)
+                if searched >= _PAIRS_A_REPORT:
+                    done, searched = sum(len(each[2]) for each in found), 0
+                    _log.info(
+                        "Matching: searched for %s of %s units.", f"{done:,}", f"{len(rows):,}"
+                    )
+    tails, heads, _ = _joined([(rows[:0], cols[:0], bound[:0]), *found])
+    return Nearest(tails, heads, bound)
+
+
+def _bands(
+    costs: Costs, rows: Ints, cols: Ints, prices: Floats, limits: Floats, wanted: int
+) -> Iterator[tuple[Ints, Ints, Floats]]:
+    """Rows that are near on a caliper, the columns that it leaves them, and the rows' limits.
+
+    Rows and columns are given by position. Without a caliper, or in a small search, they are all.
+    """
+    calipers = [(p, term) for p, term in enumerate(costs.terms) if isinstance(term, Caliper)]
+    if not (calipers and costs.is_large and len(rows) > _ROWS_A_BAND):
+        yield np.arange(len(rows)), np.arange(len(cols)), limits
+        return
+    position, caliper = min(calipers, key=lambda each: each[1].width / (each[1].values.std() or 1))
+    own, other = costs.rows.values[position][rows], costs.cols.values[position][cols]
+    others = sum(term.largest for term in costs.terms if term is not caliper)
+    forbids_alone = len(calipers) == 1 and not any(isinstance(t, Lookup) for t in costs.terms)
+    order = np.argsort(own[:, 0], kind="stable")
+    for band in np.array_split(order, min(len(rows) // _ROWS_A_BAND + 1, _MOST_BANDS)):
+        ends = own[band[[0, -1]]]
+        least = prices + caliper.between(other.clip(*ends), other)
+        most = prices + caliper.between(ends[:, None], other).max(axis=0) + others
+        # Beyond this every row has enough cheaper arcs, unless another term forbids them.
+        enough = np.inf
+        if wanted < len(cols) and forbids_alone:
+            enough = np.partition(most, wanted)[wanted] + costs.scale / 100
+        below = np.minimum(limits[band], enough)
+        yield band, np.flatnonzero(least < below.max()), below
 
 
 class _Sweep:
@@ -91,7 +137,6 @@ class _Sweep:
             ]
             for layer in self.cols
         ]
-        self.tiles = np.empty((3, self.height, self.bins), self.precision)
 
     def search(self, rows: Ints, limits: Floats, spread: int) -> tuple[Ints, Ints, Floats]:
         floors = self._floors(rows)
@@ -138,7 +183,7 @@ class _Sweep:
 
     def _floors(self, rows: Ints) -> Tile:
         terms = self.costs.terms
-        least, total, one = self.tiles[:, : len(rows)]
+        least, total, one = np.empty((3, len(rows), self.bins), self.precision)
         lefts = [
             term.operand(values[rows], self.precision, left=True)
             for term, values in zip(terms, self.costs.rows.values, strict=True)

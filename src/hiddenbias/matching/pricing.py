@@ -36,43 +36,87 @@ class Pricer:
         self.small = self.width <= _SMALL_STRATUM
         # All arcs without a mismatch that are shorter than this are in the network.
         self.radius = np.zeros(len(costs.rows))
+        # While the earlier tiers have `upper_prices`, each row's missing arcs that tie in those
+        # tiers cost at least its `bound`, with the columns at `prices`.
+        self.upper_prices: tuple[Ints, Ints] | None = None
+        self.bound, self.prices = np.zeros(len(costs.rows)), np.zeros(len(costs.cols))
 
-    def first_arcs(self) -> Iterator[Pairs]:
-        """Every arc of the small strata, and elsewhere the shortest without a mismatch."""
+    def small_strata(self) -> Pairs:
+        """Every arc of the strata that are too small to be worth a search."""
         small = np.flatnonzero(self.small)
         width = self.width[small]
-        yield np.repeat(small, width), self.by_stratum[ranges(self.start[small], width)]
+        return np.repeat(small, width), self.by_stratum[ranges(self.start[small], width)]
+
+    def first_arcs(self, guess: Floats | None) -> Iterator[Pairs]:
+        """Every arc of the small strata, and elsewhere the cheapest without a mismatch.
+
+        The columns have no prices unless there is a `guess` at them.
+        """
+        yield self.small_strata()
+        prices = np.zeros(len(self.costs.cols)) if guess is None else guess
         for rows, cols, mismatches in self._alike(np.zeros((0, len(self.small)), np.int64)):
             cols = cols[~mismatches.any(axis=0)]
             if len(cols):
                 limits, wanted = np.full(len(rows), np.inf), self.wanted[rows[0]]
-                found = nearest(self.costs, rows, cols, np.zeros(len(cols)), limits, wanted)
-                self.radius[rows] = found.bound
+                found = nearest(self.costs, rows, cols, prices[cols], limits, wanted)
+                self.radius[rows] = found.bound - prices[cols].max()
                 yield found.rows, found.cols
 
-    def improving_arcs(self, row_prices: Ints, col_prices: Ints, step: float) -> Iterator[Pairs]:
-        """Some of the arcs whose reduced cost is negative; none only if there are none."""
+    def improving_arcs(
+        self, row_prices: Ints, col_prices: Ints, step: float, margin: float
+    ) -> Iterator[Pairs]:
+        """Some of the arcs whose reduced cost is below `margin`.
+
+        With no margin, there are none only if no arc has a negative reduced cost.
+        """
         # Large prices lose their last digits as floats, which must not look like a saving.
         limits = (row_prices[-1] - TOLERANCE - (np.abs(row_prices[-1]) >> 50)) * step
-        prices = col_prices[-1] * step
+        prices, upper = col_prices[-1] * step, (row_prices[:-1].copy(), col_prices[:-1].copy())
+        remembers = self.costs.is_large and self.upper_prices is not None
+        if not (remembers and all(map(np.array_equal, upper, self.upper_prices or ()))):
+            self.bound[:] = -np.inf
+        falls, self.prices, self.upper_prices = self.prices - prices, prices, upper
         for rows, cols, mismatches in self._alike(row_prices[:-1]):
             reduced = col_prices[:-1, cols] - row_prices[:-1, rows[:1]]
             reduced[len(reduced) - len(mismatches) :] += mismatches
             sign = _leading(reduced)
             # These would help in an earlier tier, however far away they are.
-            yield self._below(rows, cols[sign < 0], prices, np.full(len(rows), np.inf))
+            yield self._below(rows, cols[sign < 0], np.full(len(rows), np.inf))[:2]
             if (level := sign == 0).any():
                 known = 0.0 if mismatches[:, level].any() else self.radius[rows]
-                rows = rows[limits[rows] - prices[cols[level]].min() > known]
-                yield self._below(rows, cols[level], prices, limits[rows])
+                floor = known + prices[cols[level]].min()
+                yield from self._level(rows, cols[level], floor, falls, limits[rows], margin)
 
-    def _below(self, rows: Ints, cols: Ints, prices: Floats, limits: Floats) -> Pairs:
-        cols = cols[prices[cols] < limits.max(initial=-np.inf)]
+    def _level(
+        self, rows: Ints, cols: Ints, floor: Floats, falls: Floats, limits: Floats, margin: float
+    ) -> Iterator[Pairs]:
+        """Arcs below the rows' limits, unless a `floor` or an earlier search rules them out.
+
+        A row with room to spare needs a look only at the columns whose prices fell by more.
+        """
+        open_ = limits > floor
+        self.bound[rows[~open_]] = np.broadcast_to(floor, len(rows))[~open_]
+        rows, limits, falls = rows[open_], limits[open_], falls[cols]
+        room, fall = self.bound[rows] - limits, np.inf
+        if np.isfinite(room).any():
+            tried = np.quantile(falls, 1 - 2.0 ** -np.arange(1, 40), method="higher")
+            whole = np.searchsorted(np.sort(room), tried)
+            fallen = len(cols) - np.searchsorted(np.sort(falls), tried, "right")
+            fall = tried[np.argmin(whole * len(cols) + (len(rows) - whole) * fallen)]
+        spared = room >= fall
+        for part, among in ((~spared, cols), (spared, cols[falls > fall])):
+            tails, heads, bound = self._below(rows[part], among, limits[part] + margin)
+            rest = np.inf if among is cols else self.bound[rows[part]] - fall
+            self.bound[rows[part]] = np.minimum(bound, rest)
+            yield tails, heads
+
+    def _below(self, rows: Ints, cols: Ints, limits: Floats) -> tuple[Ints, Ints, Floats]:
+        cols = cols[self.prices[cols] < limits.max(initial=-np.inf)]
         if not len(cols):
-            return cols, cols
+            return cols, cols, limits
         wanted = self.wanted[rows[0]]
-        found = nearest(self.costs, rows, cols, prices[cols], limits, wanted, spread=wanted // 2)
-        return found.rows, found.cols
+        found = nearest(self.costs, rows, cols, self.prices[cols], limits, wanted, wanted // 2)
+        return found.rows, found.cols, found.bound
 
     def _alike(self, upper_prices: Ints) -> Iterator[tuple[Ints, Ints, Ints]]:
         """Rows that agree in all but distance, the columns open to them, and their mismatches."""

@@ -1,6 +1,7 @@
 """A request for a two-group match, checked and turned into costs; and the match that answers it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from numbers import Integral
 from typing import get_args
 
 import numpy as np
@@ -21,11 +22,37 @@ from hiddenbias.matching.network import Solution
 class Match:
     """Matched sets, as links from a treated unit to a control. Units are known by position.
 
-    `treated`, `control`, `set` (from 1) and `distances` have an entry a link, in order of set.
-    No design that meets the requirements equally well has a total below `total - gap`.
-    `unmatched` holds the units that the design should have used and could not, `mismatches` the
-    number of disagreements on almost-exact variables, and `shortfall` the number of controls by
-    which exact matching or calipers kept the match from near-fine balance.
+    Attributes
+    ----------
+    treated, control, set, distances : ndarray
+        An entry for each link, in order of set. Sets are numbered from 1.
+    gap : float
+        No design that meets the requirements equally well has a total below `total - gap`.
+    solver : str
+        `networkx`, `ortools`, or `sorting` for a large match on one score.
+    unmatched : ndarray
+        The units that the design should have used and could not.
+    mismatches : int
+        The number of disagreements on almost-exact variables.
+    shortfall : int
+        The controls by which exact matching or calipers kept the match from near-fine balance.
+    tied_sets : int
+        The sets that hold a unit with a twin outside the set: a unit of its group that is the same
+        in all that the match looks at, so that chance chose between them.
+    replaceable : float
+        The number of matched units that another random choice among twins would leave out, on
+        average.
+    most_sets : int or None
+        With `max_std_diff`, a number of sets that no match within the limits exceeds.
+    unlimited : Match or None
+        The closest match without `max_std_diff`, if that breaks a limit.
+
+    Examples
+    --------
+    >>> from hiddenbias.matching import mahalanobis, match
+    >>> found = match(mahalanobis([40, 50, 41, 41, 52]), [0, 1])
+    >>> found.set, found.tied_sets, found.replaceable
+    (array([1, 2]), 1, 0.5)
     """
 
     treated: Ints
@@ -37,6 +64,10 @@ class Match:
     unmatched: Ints
     mismatches: int
     shortfall: int = 0
+    tied_sets: int = 0
+    replaceable: float = 0.0
+    most_sets: int | None = None
+    unlimited: "Match | None" = field(default=None, repr=False)
 
     @property
     def total(self) -> float:
@@ -70,6 +101,7 @@ class Problem:
     almost_exact: pd.DataFrame
     fine_balance: pd.DataFrame
     solver: Solver
+    threads: int
     swapped: bool = False
 
     @classmethod
@@ -84,11 +116,14 @@ class Problem:
         almost_exact: Columns | None,
         fine_balance: Columns | None = None,
         solver: Solver,
+        threads: int = 1,
         rng: np.random.Generator | None,
     ) -> "Problem":
         """The problem that the arguments of `match` describe."""
         if solver not in get_args(Solver):
             raise InputError(f"There is no solver {solver!r}. {suggest(solver, get_args(Solver))}")
+        if not (isinstance(threads, Integral) and threads >= 1):
+            raise InputError(f"`threads` must be a whole number, 1 or more, not {threads!r}.")
         size = len(distance)
         rows = _positions("treated", treated, size)
         rows = rows.reshape(len(rows), -1)
@@ -114,6 +149,7 @@ class Problem:
             unit_labels("almost_exact", almost_exact, size),
             unit_labels("fine_balance", fine_balance, size),
             solver,
+            int(threads),
         )
 
     def swap(self) -> "Problem":
@@ -121,8 +157,24 @@ class Problem:
         rows, cols = self.cols[:, None], self.rows[:, 0]
         return replace(self, rows=rows, cols=cols, place=self.cols, swapped=True)
 
-    def costs(self, most_links: int) -> Costs:
-        """The arcs' costs, for a design of at most `most_links` links."""
+    @property
+    def nouns(self) -> tuple[str, str]:
+        """What a row and a column are."""
+        return ("control", "treated unit") if self.swapped else ("treated unit", "control")
+
+    def ends(self, found: Match) -> tuple[Ints, Ints]:
+        """The units at the row end and at the column end of a match's links."""
+        return (found.control, found.treated) if self.swapped else (found.treated, found.control)
+
+    def among(self, rows: Ints, cols: Ints) -> "Problem":
+        """The same problem on some of its rows and columns."""
+        return replace(self, rows=self.rows[rows], place=self.place[rows], cols=self.cols[cols])
+
+    def costs(self, most_links: float, kind: Ints | None = None) -> Costs:
+        """The arcs' costs, for a design of at most `most_links` links.
+
+        Units that differ in `kind` never share a node.
+        """
         members = range(self.rows.shape[1])
         terms = [t for weight in self.weights for t in (self.distance * weight).terms]
         member = np.repeat(members, len(self.distance.terms))
@@ -140,13 +192,17 @@ class Problem:
             codes = np.array([column[units[:, m]] for column, m in labels], np.int64)
             values = [terms[p].values.take(units[:, member[p]], axis=0) for p in light]
             lead = units[:, 0]
-            return Side.merge(stratum[lead], level[lead], codes.reshape(-1, len(units)).T, values)
+            apart = [] if kind is None else [kind[lead]]
+            return Side.merge(
+                stratum[lead], level[lead], codes.reshape(-1, len(units)).T, values, apart
+            )
 
         return Costs(
             side(self.rows),
             side(np.broadcast_to(self.cols[:, None], (len(self.cols), len(members)))),
             tuple(terms[p] for p in light),
             np.array(tiers, np.int64).reshape(len(tiers), len(labels)),
+            self.threads,
         )
 
     def answer(self, rows: Ints, cols: Ints, solution: Solution, unmatched: Ints) -> Match:
@@ -165,6 +221,21 @@ class Problem:
         return Match(
             treated, control, sets, distances, gap, solution.solver, np.sort(unmatched), mismatches
         )
+
+    def with_ties(self, found: Match, costs: Costs) -> Match:
+        """The match, with an account of its units that share a node of `costs`."""
+        tied, replaceable = np.zeros(len(found.set), bool), 0.0
+        sides = (costs.rows, self.rows[:, 0]), (costs.cols, self.cols)
+        for (side, units), ends in zip(sides, self.ends(found), strict=True):
+            if len(side) == len(units):
+                continue
+            node = side.nodes_of(units, ends)
+            links = pd.DataFrame({"set": found.set, "node": node, "unit": ends})
+            in_set = links.groupby(["set", "node"])["unit"].transform("nunique")
+            tied |= in_set.to_numpy() < side.count[node]
+            used = np.bincount(links.drop_duplicates("unit")["node"], minlength=len(side))
+            replaceable += float(used @ (1 - used / side.count))
+        return replace(found, tied_sets=len(np.unique(found.set[tied])), replaceable=replaceable)
 
 
 def _positions(name: str, units: ArrayLike, size: int) -> Ints:

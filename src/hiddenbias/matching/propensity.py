@@ -14,17 +14,62 @@ from hiddenbias.matching.covariates import Columns, covariate_matrix, whiten
 
 # Under separation Newton's method never settles; otherwise it needs about ten steps.
 _MOST_STEPS = 25
+# The share of a term's variance that rounding can leave when the other terms determine it.
+_DETERMINED = 1e-10
 
 
 @dataclass(frozen=True)
 class PropensityScore:
-    """`logits[:, g]` is the log odds of group g + 1 against group 0, in sorted order of labels.
+    """A fitted propensity model.
 
-    `separated` says that maximum likelihood had no finite solution, so the slopes were shrunk.
+    Attributes
+    ----------
+    logits : ndarray
+        `logits[:, g]` is the log odds of group g + 1 against group 0, in sorted order of labels.
+    separated : bool
+        Whether maximum likelihood had no finite solution, so that the slopes were shrunk.
+
+    Examples
+    --------
+    >>> age = pd.DataFrame({"age": [20, 20, 20, 21, 21, 21]})
+    >>> propensity_score(age, [0, 0, 1, 0, 1, 1]).coefficients(age).round(3)
+                      0
+    (intercept) -28.419
+    age           1.386
     """
 
     logits: Floats
     separated: bool
+
+    def coefficients(self, covariates: Columns) -> pd.DataFrame:
+        """The model's coefficients, in the units of the covariates.
+
+        Parameters
+        ----------
+        covariates : DataFrame, Series or array_like
+            Those to which the model was fitted.
+
+        Returns
+        -------
+        DataFrame
+            A row for each term and a column for each column of `logits`. The first level of a
+            nominal covariate is its reference and has no row, nor has a term that is constant or
+            that the earlier ones determine.
+        """
+        terms = covariate_matrix(covariates, references=False)
+        terms = terms.loc[:, (terms.max() > terms.min()).to_numpy()]
+        centre, spread = terms.mean().to_numpy(), terms.std().to_numpy()
+        scaled = (terms.to_numpy() - centre) / spread
+        products = scaled.T @ scaled / len(scaled)
+        left, kept = products.copy(), []
+        for term in range(len(left)):
+            if left[term, term] > _DETERMINED:
+                kept.append(term)
+                left -= np.outer(left[term], left[term]) / left[term, term]
+        moments = (scaled.T @ self.logits)[kept] / len(scaled)
+        slopes = np.linalg.solve(products[np.ix_(kept, kept)], moments) / spread[kept, None]
+        intercept = self.logits.mean(axis=0) - centre[kept] @ slopes
+        return pd.DataFrame(np.vstack([intercept, slopes]), ["(intercept)", *terms.columns[kept]])
 
 
 def propensity_score(covariates: Columns, group: ArrayLike) -> PropensityScore:

@@ -57,24 +57,48 @@ def ratio_skeleton(costs: Costs, fewest: int, most: int, total: int, quota: Ints
     return Skeleton(supply, arcs, most * count, costs.cols.count, total / count.sum(), True)
 
 
-def full_skeleton(costs: Costs, most_controls: int, most_treated: int) -> Skeleton:
-    """Every unit needs one link, and a hub supplies or absorbs its further ones.
+def selecting_skeleton(costs: Costs, ratio: int, quota: Ints, *, droppable: bool) -> Skeleton:
+    """Sets of one row and `ratio` columns, on which tolls can steer who is chosen.
+
+    After the columns' outlets comes an arc for each row, which carries what the row does not send
+    to columns. That is free if rows are `droppable`.
+    """
+    count, n, m = costs.rows.count, len(costs.rows), len(costs.cols)
+    levels = n + m + np.arange(len(quota))
+    hub, supplied = levels[-1] + 1, ratio * int(count.sum())
+    supply = np.concatenate([ratio * count, np.zeros(m, np.int64), -quota, [0]])
+    supply[hub] = -supply.sum()
+    arcs = _joined(
+        _arcs(n + np.arange(m), levels[costs.cols.level], costs.cols.count),
+        _arcs(
+            np.arange(n), levels[costs.rows.level], ratio * count, None if droppable else _NO_SET
+        ),
+        _arcs(levels, hub, supplied),
+        _arcs(hub, levels, supplied * (len(levels) > 1), _IMBALANCE),
+    )
+    return Skeleton(supply, arcs, ratio * count, costs.cols.count, ratio, True)
+
+
+def full_skeleton(costs: Costs, per_row: tuple[int, int], per_col: tuple[int, int]) -> Skeleton:
+    """Every unit needs its fewest links, and a hub supplies or absorbs the rest, up to its most.
 
     Since every link costs something, none joins two units that both have others: sets are stars.
     """
     treated, controls = costs.rows.count, costs.cols.count
     rows, cols = np.arange(len(treated)), len(treated) + np.arange(len(controls))
-    hub = cols[-1] + 1
-    supply = np.concatenate([treated, -controls, [controls.sum() - treated.sum()]])
-    more_sent = np.minimum((most_controls - 1) * treated, controls.sum())
-    more_taken = np.minimum((most_treated - 1) * controls, treated.sum())
+    hub, sent, taken = cols[-1] + 1, per_row[0] * treated, per_col[0] * controls
+    supply = np.concatenate([sent, -taken, [taken.sum() - sent.sum()]])
+    more_sent = np.minimum(per_row[1] * treated - sent, controls.sum())
+    more_taken = np.minimum(per_col[1] * controls - taken, treated.sum())
     arcs = _joined(
         _arcs(hub, rows, more_sent),
         _arcs(cols, hub, more_taken),
         _arcs(rows, hub, treated, _NO_SET),
         _arcs(hub, cols, controls, _NO_SET),
+        _arcs(rows, hub, sent - treated, _SHORT_SET),
+        _arcs(hub, cols, taken - controls, _SHORT_SET),
     )
-    return Skeleton(supply, arcs, treated + more_sent, controls + more_taken, 1.0, False)
+    return Skeleton(supply, arcs, sent + more_sent, taken + more_taken, per_row[0], False)
 
 
 def _arcs(tail: ArrayLike, head: ArrayLike, capacity: ArrayLike, tier: int | None = None) -> Arcs:

@@ -95,6 +95,36 @@ class Norm(Term):
 
 
 @dataclass(frozen=True, eq=False)
+class Square(Term):
+    """The square of the Euclidean distance between centred points."""
+
+    @property
+    def is_metric(self) -> bool:
+        return False
+
+    @cached_property
+    def largest(self) -> float:
+        return self._root.largest**2
+
+    def between(self, first: np.ndarray, second: np.ndarray) -> Floats:
+        return self.weight * _squares(first - second)
+
+    def table(self, first: np.ndarray, second: np.ndarray) -> Floats:
+        return self._root.table(first, second) ** 2
+
+    def operand(self, values: np.ndarray, precision: Precision, *, left: bool) -> np.ndarray:
+        return self._root.operand(values, precision, left=left)
+
+    def floor(self, left: np.ndarray, right: np.ndarray, out: Tile) -> None:
+        np.matmul(left, right.T, out=out)
+        np.maximum(out, np.zeros(out.shape[1], out.dtype), out=out)
+
+    @cached_property
+    def _root(self) -> Norm:
+        return Norm(self.values, self.weight**0.5)
+
+
+@dataclass(frozen=True, eq=False)
 class Mismatch(Term):
     """The weight, for two units whose codes differ."""
 

@@ -1,0 +1,144 @@
+"""Limits on standardised differences in means, and the linear constraints that they amount to."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from hiddenbias.arrays import Bools, Floats, Ints
+from hiddenbias.errors import InfeasibleDesign, InputError, suggest
+from hiddenbias.matching.balance import scaled_columns
+from hiddenbias.matching.covariates import MOST_LEVELS, Columns, unit_labels
+
+# A difference may sit on its limit, and then exceed it by rounding.
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The rows of the balance table that are limited.
+
+    Each has a name in `names`, a column of `values` in pooled standard deviations, which may have
+    gaps, and a limit in `most`.
+    """
+
+    names: list[str]
+    values: Floats
+    most: Floats
+
+    @classmethod
+    def checked(
+        cls,
+        covariates: Columns | None,
+        max_std_diff: float | Mapping[Hashable, float],
+        groups: tuple[Ints, Ints],
+        size: int,
+    ) -> "Limits":
+        """The limits that the arguments of `match` describe, for the units of the two `groups`."""
+        frame = unit_labels("balance", covariates, size)
+        if not isinstance(max_std_diff, Mapping):
+            max_std_diff = dict.fromkeys(frame, max_std_diff)
+        if not max_std_diff:
+            raise InputError("`max_std_diff` needs the covariates to be held to it, in `balance`.")
+        units = np.concatenate(groups)
+        group = np.repeat([0, 1], [len(each) for each in groups])
+        rows = [
+            (label, values, limit)
+            for name, limit in max_std_diff.items()
+            for label, values in scaled_columns(
+                str(name), _column(frame, name, limit).iloc[units], group
+            )
+            if len(np.unique(group[~np.isnan(values)])) == 2
+        ]
+        values = np.zeros((size, len(rows)))
+        for position, (label, column, _) in enumerate(rows):
+            if np.isinf(column).all():
+                raise InfeasibleDesign(
+                    f"No match can balance {label}: it has one value among the treated and "
+                    "another among the controls. Leave it out of the covariates."
+                )
+            values[units, position] = column
+        return cls([row[0] for row in rows], values, np.array([row[2] for row in rows], float))
+
+    def means(self, units: Ints, weights: Floats | None = None) -> Floats:
+        """The means of the known values of `units`; missing where there is none."""
+        values, weights = self.values[units], np.ones(len(units)) if weights is None else weights
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return weights @ np.nan_to_num(values) / (weights @ ~np.isnan(values))
+
+    def excess(self, rows: Ints, cols: Ints) -> Floats:
+        """How far above each limit a match with these links is, each row counting once."""
+        weights = 1 / np.bincount(rows)[rows]
+        differences = np.abs(self.means(rows, weights) - self.means(cols, weights))
+        return np.where(differences > self.most + _ROUNDING, differences - self.most, 0)
+
+    def constraints(self, rows: Ints, centre: Floats) -> "Constraints":
+        """The limits on every match that keeps all the units `rows`, whose means are `centre`.
+
+        They hold for any choice of the rows too, except for covariates with gaps. A mean of known
+        values is a ratio, so those constraints are only nearly right near `centre`.
+        """
+        known = ~np.isnan(self.values)
+        gaps = ~known.all(axis=0)
+        size, is_row = len(self.most), np.isin(np.arange(len(known)), rows)
+        # Indicators stay sparse, and other values stay small.
+        shift = np.where(gaps | (self.values != 0).all(axis=0), np.nan_to_num(centre), 0)
+        signed = np.nan_to_num(self.values - shift) * np.where(is_row, 1, -1)[:, None]
+        counts = np.column_stack([known[:, gaps], np.ones(len(known))]) * ~is_row[:, None]
+        allowance = np.zeros((size, counts.shape[1]))
+        allowance[np.arange(size), np.where(gaps, np.cumsum(gaps) - 1, -1)] = self.most
+        matrix = np.block([[np.eye(size), -allowance], [-np.eye(size), -allowance]])
+        zeros = np.zeros(2 * size)
+        return Constraints(np.hstack([signed, counts]), matrix, zeros, zeros + 1, np.tile(gaps, 2))
+
+
+@dataclass(frozen=True)
+class Constraints:
+    """`matrix @ totals <= bounds + relief * excess`, where a match that will do has no excess.
+
+    The totals are those of `features` over the matched units, the columns of a set counting once
+    between them. The last total is the number of sets. `rough` marks covariates with gaps.
+    """
+
+    features: Floats
+    matrix: Floats
+    bounds: Floats
+    relief: Floats
+    rough: Bools
+
+    def without(self, dropped: Bools) -> "Constraints":
+        """The same constraints, with the `dropped` ones always met."""
+        return replace(self, matrix=self.matrix * ~dropped[:, None])
+
+    def tightened(self, margin: float) -> "Constraints":
+        """The limits on covariates lowered by `margin` standard deviations of one set."""
+        return replace(self, bounds=self.bounds - margin * self.matrix[:, :-1].any(axis=1))
+
+    def keeping(self, sets: int) -> "Constraints":
+        """These constraints with no relief, and a last that wants `sets` sets less the excess."""
+        return replace(
+            self,
+            matrix=np.vstack([self.matrix, -np.eye(self.matrix.shape[1])[-1]]),
+            bounds=np.append(self.bounds, -sets),
+            relief=np.append(0 * self.relief, 1),
+            rough=np.append(self.rough, False),
+        )
+
+
+def _column(frame: pd.DataFrame, name: Hashable, limit: object) -> pd.Series:
+    if name not in frame:
+        raise InputError(f"`balance` has no column {name!r}. {suggest(name, frame)}")
+    if not (isinstance(limit, Real) and 0 <= float(limit) < np.inf):
+        raise InputError(f"`max_std_diff` must be a number, 0 or more, not {limit!r}.")
+    column = frame[name]
+    if pd.api.types.is_numeric_dtype(column):
+        if np.isinf(column.to_numpy(float, na_value=np.nan)).any():
+            raise InputError(f"Covariate {name!r} has infinite values. Correct or blank them.")
+    elif column.nunique() > MOST_LEVELS:
+        raise InputError(
+            f"`max_std_diff` takes at most {MOST_LEVELS} levels of {name!r}, which has "
+            f"{column.nunique():,}. Merge levels, or use it for fine balance instead."
+        )
+    return column

@@ -1,0 +1,132 @@
+"""Linear and integer programs for a flow with side constraints, on HiGHS."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+
+from hiddenbias.arrays import Bools, Floats, Ints
+from hiddenbias.matching.limits import Constraints
+
+TOLERANCE = 1e-6
+# A search is cut short by nodes, not seconds, so that every run takes the same path.
+_MOST_NODES = 200
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    """An optimum in fractions, with the `prices` of the side constraints and reduced costs.
+
+    It is `boxed` if the prices are the best only among those that it was allowed.
+    """
+
+    amounts: Floats
+    excess: float
+    value: float
+    prices: Floats
+    reduced: Floats
+    boxed: bool
+
+
+@dataclass(frozen=True)
+class Program:
+    """Amounts from 0 to `upper` with `equal @ amounts == supply`, at `cost` each plus `fixed`.
+
+    The totals that `constraints` restrict are `offset + amounts @ effects`. A unit of excess costs
+    `worth`. In a whole match each amount is a multiple of its `unit`, if that is not 0.
+    """
+
+    cost: Floats
+    fixed: float
+    upper: Floats
+    unit: Ints
+    equal: sparse.csc_array
+    supply: Floats
+    effects: sparse.csr_array
+    offset: Floats
+    constraints: Constraints
+    worth: float
+
+    def total(self, amounts: Floats) -> float:
+        """The cost of `amounts`, apart from their excess."""
+        return self.fixed + float(self.cost @ amounts)
+
+    def holding(self, amounts: Floats, free: Bools) -> "Program":
+        """The program on the `free` amounts, with the others held at `amounts`."""
+        held = amounts * ~free
+        equal, supply = self.equal[:, free], self.supply - self.equal @ held
+        touched = np.unique(equal.indices)
+        return replace(
+            self,
+            cost=self.cost[free],
+            fixed=self.total(held),
+            upper=self.upper[free],
+            unit=self.unit[free],
+            equal=equal[touched],
+            supply=supply[touched],
+            effects=self.effects[free],
+            offset=self.offset + held @ self.effects,
+        )
+
+    def relax(self, lowest: Floats | None = None, highest: Floats | None = None) -> Relaxed:
+        """The optimum in fractions, with the prices kept from `lowest` to `highest` if given."""
+        cost, bounds, equal, supply, below = self._standard_form()
+        size, sides = len(self.cost), len(self.constraints.bounds)
+        if lowest is not None and highest is not None:
+            # Breaking a constraint costs its highest price, and room under it earns its lowest.
+            cost = np.concatenate([cost, highest, -lowest])
+            bounds = np.vstack([bounds, np.tile([0, np.inf], (2 * sides, 1))])
+            equal.resize(equal.shape[0], len(cost))
+            below = sparse.hstack([below, -sparse.eye_array(sides), sparse.eye_array(sides)])
+        found = linprog(cost, below, self.constraints.bounds, equal, supply, bounds)
+        if not found.success:
+            raise RuntimeError(f"HiGHS could not balance the match: {found.message}")
+        last = size + len(self.offset)
+        prices = -found.ineqlin.marginals.clip(max=0)
+        beyond = found.x[last + 1 :] * (cost[last + 1 :] != 0)
+        return Relaxed(
+            found.x[:size],
+            float(found.x[last]),
+            found.fun + self.fixed,
+            prices,
+            (found.lower.marginals + found.upper.marginals)[:size],
+            bool((beyond > TOLERANCE).any()),
+        )
+
+    def search(self, gap: float) -> tuple[Floats | None, float, float]:
+        """The best whole amounts that a short search finds, their excess, and a bound on all."""
+        cost, bounds, equal, supply, below = self._standard_form()
+        unit = np.pad(self.unit, (0, len(cost) - len(self.unit)))
+        size = np.maximum(unit, 1.0)
+        # A last variable carries the fixed cost, so that `gap` is a share of the whole.
+        matrix = sparse.csr_array(sparse.vstack([equal, below]) * size)
+        matrix.resize(matrix.shape[0], len(cost) + 1)
+        lower = np.concatenate([supply, np.full(below.shape[0], -np.inf)])
+        found = milp(
+            np.append(cost * size, self.fixed),
+            integrality=np.append(unit > 0, False),
+            bounds=Bounds(*np.vstack([bounds / size[:, None], [1, 1]]).T),
+            constraints=LinearConstraint(
+                matrix, lower, np.concatenate([supply, self.constraints.bounds])
+            ),
+            options={"mip_rel_gap": gap, "node_limit": _MOST_NODES},
+        )
+        if found.x is None:
+            return None, np.inf, -np.inf
+        return (found.x[:-1] * size)[: len(self.cost)], found.x[-2], float(found.mip_dual_bound)
+
+    def _standard_form(self) -> tuple[Floats, Floats, sparse.sparray, Floats, sparse.sparray]:
+        """Cost, bounds, equations and inequalities, in the amounts, the totals and the excess."""
+        size, totals, limits = len(self.cost), len(self.offset), self.constraints
+        cost = np.concatenate([self.cost, np.zeros(totals), [self.worth]])
+        lower = np.repeat([0, -np.inf, 0], [size, totals, 1])
+        upper = np.concatenate([self.upper, np.full(totals + 1, np.inf)])
+        equal = sparse.block_array(
+            [[self.equal, None], [self.effects.T, -sparse.eye_array(totals, totals + 1)]],
+            format="csr",
+        )
+        sides = np.column_stack([limits.matrix, -limits.relief])
+        below = sparse.hstack([sparse.csr_array((len(sides), size)), sparse.csr_array(sides)])
+        supply = np.concatenate([self.supply, -self.offset])
+        return cost, np.column_stack([lower, upper]), equal, supply, below

@@ -1,0 +1,178 @@
+"""Matches within `max_std_diff`, against an integer program on all pairs and the balance table."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from hiddenbias.errors import InfeasibleDesign, InputError
+from hiddenbias.matching import (
+    caliper,
+    covariate_balance,
+    mahalanobis,
+    match,
+    rank_mahalanobis,
+    tolls,
+)
+
+
+def people(seed, n, m, shift=0.5):
+    rng = np.random.default_rng(seed)
+    x = rng.normal(size=(n + m, 4))
+    x[:n] += shift
+    frame = pd.DataFrame({"a": x[:, 0], "b": x[:, 1].round(), "c": np.where(x[:, 2] > 0, "u", "v")})
+    return frame, np.arange(n + m) < n, rng
+
+
+def differences(found, covariates, treated):
+    sets = np.full(len(treated), -1)
+    sets[found.treated] = sets[found.control] = found.set
+    table = covariate_balance(covariates, ~treated, sets).means
+    return table.set_index("covariate")["std_diff_after"].abs()
+
+
+def optimum(distance, covariates, n, limit, controls, stratum, level, sets):
+    """The least total of `sets` whole sets within the limit and finely balanced, or None."""
+    x = pd.get_dummies(covariates, drop_first=True).to_numpy(float)
+    x = x / np.sqrt((x[:n].var(axis=0, ddof=1) + x[n:].var(axis=0, ddof=1)) / 2)
+    table = distance.matrix(range(n), range(n, len(x)))
+    row, col = np.nonzero(np.isfinite(table) & (stratum[:n, None] == stratum[n:]))
+    levels = np.eye(2)[level[row]] - np.eye(2)[level[n + col]]
+
+    def on_links(matrix, low, high):
+        return LinearConstraint(np.pad(matrix, ((0, 0), (0, n))), low, high)
+
+    links = controls * sets
+    found = milp(
+        np.r_[table[row, col], np.zeros(n)],
+        integrality=1,
+        bounds=Bounds(0, 1),
+        constraints=[
+            LinearConstraint(np.hstack([np.eye(n)[row].T, -controls * np.eye(n)]), 0, 0),
+            on_links(np.eye(len(x) - n)[col].T, 0, 1),
+            on_links(np.ones((1, len(row))), links, links),
+            on_links((x[row] - x[n + col]).T, -limit * links, limit * links),
+            on_links(levels.T, 0, 0),
+        ],
+        options={"mip_rel_gap": 0},
+    )
+    return found.fun
+
+
+@pytest.mark.parametrize("few_arcs", [3_000, 0], ids=["all arcs", "some arcs"])
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 6, 7])
+def test_the_total_is_within_its_gap_of_the_integer_program(seed, few_arcs, monkeypatch):
+    monkeypatch.setattr(tolls, "_FEW_ARCS", few_arcs)
+    controls, n, m = 1 + seed % 2, 10, 32
+    covariates, treated, rng = people(seed, n, m, 0.4 + 0.4 * (seed >= 4))
+    distance = mahalanobis(covariates)
+    if seed % 4 == 2:
+        distance += caliper(covariates["b"], 1)
+    stratum, level = (rng.integers(2, size=n + m) * (seed % 4 == case) for case in (0, 3))
+    found = match(
+        distance,
+        treated,
+        controls=controls,
+        exact=stratum,
+        fine_balance=level,
+        balance=covariates,
+        max_std_diff=0.1,
+        partial=True,
+    )
+    problem = distance, covariates, n, 0.1, controls, stratum, level
+    sets = found.set.max()
+    assert differences(found, covariates, treated).max() <= 0.1 + 1e-9
+    assert len(found.set) == controls * sets == controls * (n - len(found.unmatched))
+    assert (stratum[found.treated] == stratum[found.control]).all()
+    assert level[found.treated].sum() == level[found.control].sum()
+    assert found.total - found.gap - 1e-6 <= optimum(*problem, sets) <= found.total + 1e-6
+    assert sets <= found.most_sets
+    assert found.most_sets == n or optimum(*problem, found.most_sets + 1) is None
+    if few_arcs:
+        assert found.gap <= 0.002 * found.total
+        assert sets == n or optimum(*problem, sets + 1) is None
+
+
+def test_a_tight_limit_costs_little_in_a_larger_study():
+    covariates, treated, _ = people(1, 400, 1200, 0.4)
+    found = match(rank_mahalanobis(covariates), treated, balance=covariates, max_std_diff=0.005)
+    assert differences(found.unlimited, covariates, treated).max() > 0.02
+    assert differences(found, covariates, treated).max() <= 0.005
+    assert found.unlimited.total < found.total
+    assert found.gap < 0.01 * found.total
+    assert found.set.max() == found.most_sets == 400
+
+
+def test_a_match_that_is_within_the_limit_is_left_as_it_is():
+    covariates, treated, _ = people(2, 30, 200, 0.1)
+    plain = match(mahalanobis(covariates), treated)
+    found = match(mahalanobis(covariates), treated, balance=covariates, max_std_diff=0.5)
+    assert list(found.control) == list(plain.control)
+    assert found.unlimited is None
+
+
+def test_each_covariate_can_have_its_own_limit():
+    covariates, treated, _ = people(3, 80, 200)
+    limits = {"a": 0.01, "c": 0}
+    found = match(mahalanobis(covariates), treated, balance=covariates, max_std_diff=limits)
+    got = differences(found, covariates, treated)
+    assert got["a"] <= 0.01 < got["b"]
+    assert got["c: v"] == 0
+
+
+@pytest.mark.parametrize("shift", [0.3, 1.2])
+def test_limits_hold_for_the_known_values_of_a_covariate_with_gaps(shift):
+    covariates, treated, rng = people(4, 90, 200, shift)
+    covariates.loc[rng.random(290) < 0.3, "a"] = np.nan
+    found = match(
+        mahalanobis(covariates), treated, balance=covariates, max_std_diff=0.02, partial=True
+    )
+    assert differences(found, covariates, treated).max() <= 0.02 + 1e-9
+    assert (len(found.unmatched) > 0) == (shift > 1)
+    assert found.set.max() >= 0.6 * found.most_sets
+
+
+def test_a_refusal_gives_the_best_that_can_be_reached_and_the_covariate():
+    # Only two of the controls smoke, so the share among four of them is at most a half.
+    smokes = np.array([1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0])
+    covariates = pd.DataFrame({"smokes": smokes, "age": [1, 2, 3, 4] * 3})
+    best = 0.5 / np.sqrt(smokes[4:].var(ddof=1) / 2)
+    with pytest.raises(InfeasibleDesign, match=f"all 4 treated units.* {best:.3g} or.*in smokes"):
+        match(mahalanobis(covariates), range(4), balance=covariates, max_std_diff=0.1)
+
+
+def test_a_refusal_blames_the_caliper_when_only_that_is_in_the_way():
+    age = np.array([10.0, 20, 30, 9, 19, 29, 12, 22, 32])
+    options = {"balance": pd.DataFrame({"age": age}), "max_std_diff": 0.05}
+    assert match(mahalanobis(age), range(3), **options).set.max() == 3
+    with pytest.raises(InfeasibleDesign, match=r"given the caliper.* 0\.105 or more"):
+        match(mahalanobis(age) + caliper(age, 1), range(3), **options)
+
+
+@pytest.mark.parametrize("controls", [1, 0.5])
+def test_limits_hold_when_the_treated_are_the_larger_group(controls):
+    covariates, treated, _ = people(5, 150, 40, 0.4)
+    found = match(
+        mahalanobis(covariates), treated, controls=controls, balance=covariates, max_std_diff=0.05
+    )
+    assert differences(found, covariates, treated).max() <= 0.05
+    assert np.unique(found.control, return_counts=True)[1].tolist() == [1 / controls] * 40
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"max_std_diff": 0.1, "balance": None}, "needs the covariates"),
+        ({}, "needs a limit"),
+        ({"max_std_diff": -1}, "0 or more"),
+        ({"max_std_diff": float("nan")}, "0 or more"),
+        ({"max_std_diff": {"aa": 0.1}}, "Did you mean 'a'"),
+        ({"max_std_diff": 0.1, "controls": (1, 2)}, "same number of controls"),
+        ({"max_std_diff": 0.1, "controls": 0.4}, "1/2, 1/3"),
+        ({"max_std_diff": 0.1, "balance": np.arange(30) < 10}, "No match can balance"),
+    ],
+)
+def test_bad_requests_are_refused(options, message):
+    covariates, treated, _ = people(6, 10, 20)
+    with pytest.raises(InputError, match=message):
+        match(mahalanobis(covariates), treated, **{"balance": covariates} | options)
