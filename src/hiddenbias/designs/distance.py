@@ -1,6 +1,7 @@
 """From a design's settings to a distance on all units."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from operator import add
@@ -13,12 +14,13 @@ from hiddenbias import matching
 from hiddenbias.arrays import Floats
 from hiddenbias.cohort.units import Units
 from hiddenbias.designs.method import Design
+from hiddenbias.designs.scores import Score, given_logits
 from hiddenbias.errors import InputError
 from hiddenbias.files.dates import as_days
 from hiddenbias.matching.covariates import covariate_matrix
 
 Kind = Literal["rank_mahalanobis", "mahalanobis", "propensity", "mismatch"]
-_MAKERS = {
+_MAKERS: dict[Kind, Callable[..., matching.Distance]] = {
     "rank_mahalanobis": matching.rank_mahalanobis,
     "mahalanobis": matching.mahalanobis,
     "propensity": matching.mahalanobis,
@@ -33,6 +35,7 @@ class Component:
     distance: Kind
     weight: float
     covariates: list[str] | None = None
+    squared: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +53,7 @@ class DistanceDesign(Design):
 
     distance: Kind | list[Component]
     covariates: list[str] = field(default_factory=list)
+    propensity_score: str | None = None
     propensity_caliper: float | Caliper | None = None
     calipers: dict[str, float | Caliper] = field(default_factory=dict)
     exact: list[str] = field(default_factory=list)
@@ -71,7 +75,8 @@ class DistanceFit:
     """What a distance was made of, with every part's covariates spelt out.
 
     `filled` names the covariates whose missing values were flagged, and `imputed` counts the
-    missing values of each column with a caliper.
+    missing values of each column with a caliper. A part with no covariates took the score in the
+    column `given_score`. `scores` is empty unless there are two groups.
     """
 
     components: list[Component]
@@ -80,14 +85,28 @@ class DistanceFit:
     models: list[PropensityModel]
     filled: list[str]
     imputed: dict[str, int]
+    given_score: str | None
+    scores: list[Score]
+
+    @property
+    def columns(self) -> list[str]:
+        """The covariates that went into the distance or its calipers."""
+        parts = [part.covariates or [] for part in self.components]
+        parts += [*(model.covariates for model in self.models), list(self.calipers)]
+        return list(dict.fromkeys(name for part in parts for name in part))
 
 
-def build_distance(units: Units, design: DistanceDesign) -> tuple[matching.Distance, DistanceFit]:
-    """The distance, by position in `units`, that `design` asks for, and what went into it."""
-    builder = _Builder(units, design.covariates)
+def build_distance(
+    units: Units, design: DistanceDesign, *, scored: bool = False
+) -> tuple[matching.Distance, DistanceFit]:
+    """The distance, by position in `units`, that `design` asks for, and what went into it.
+
+    If `scored`, there is a propensity score even where the distance needs none.
+    """
+    builder = _Builder(units, design.covariates, design.propensity_score)
     if isinstance(design.distance, list):
         asked = design.distance
-    elif design.covariates:
+    elif design.covariates or (design.propensity_score and design.distance == "propensity"):
         asked = [Component(distance=design.distance, weight=1)]
     elif design.exact or design.almost_exact or design.fine_balance or design.calipers:
         asked = []
@@ -99,8 +118,23 @@ def build_distance(units: Units, design: DistanceDesign) -> tuple[matching.Dista
     on_score = None if rule is None else builder.propensity_caliper(_spelt_out(rule))
     calipers = {name: _spelt_out(rule) for name, rule in design.calipers.items()}
     imputed = {name: builder.column_caliper(name, rule) for name, rule in calipers.items()}
-    fit = DistanceFit(components, on_score, calipers, builder.models, list(builder.filled), imputed)
-    return reduce(add, builder.parts), fit
+    if scored and (not builder.scores or design.propensity_score):
+        builder.logits(None, "A limit on `propensity`")
+    if design.propensity_score and None not in builder.fitted:
+        raise InputError(
+            "Nothing uses `propensity_score`. Add `distance: propensity` or a "
+            "`propensity_caliper`, with no `covariates:` of its own."
+        )
+    return reduce(add, builder.parts), DistanceFit(
+        components,
+        on_score,
+        calipers,
+        builder.models,
+        list(builder.filled),
+        imputed,
+        design.propensity_score,
+        builder.scores,
+    )
 
 
 def _spelt_out(rule: float | Caliper) -> Caliper:
@@ -110,30 +144,35 @@ def _spelt_out(rule: float | Caliper) -> Caliper:
 class _Builder:
     """Each method adds one part of the distance."""
 
-    def __init__(self, units: Units, covariates: list[str]) -> None:
-        self.units, self.covariates = units, covariates
+    def __init__(self, units: Units, covariates: list[str], given_score: str | None) -> None:
+        self.units, self.covariates, self.given_score = units, covariates, given_score
         self.parts: list[matching.Distance] = []
         self.models: list[PropensityModel] = []
         # A dictionary as an ordered set.
         self.filled: dict[str, None] = {}
-        self.scores: dict[frozenset[str], Floats] = {}
+        self.scores: list[Score] = []
+        # The logits by their covariates; None stands for the given score.
+        self.fitted: dict[frozenset[str] | None, Floats] = {}
 
     def component(self, component: Component) -> Component:
-        kind = component.distance
-        columns = self._columns(component.covariates, f"A `{kind}` distance")
-        if kind != "mismatch":
-            self.filled |= dict.fromkeys(columns.columns[columns.isna().any()])
-        values = self._logits(columns) if kind == "propensity" else columns
-        self.parts.append(component.weight * _MAKERS[kind](values))
-        return replace(component, covariates=list(columns))
+        kind, user = component.distance, f"A `{component.distance}` distance"
+        if kind == "propensity":
+            values, names = self.logits(component.covariates, user)
+        else:
+            values = self._columns(component.covariates, user, flagged=kind != "mismatch")
+            names = list(values)
+        if kind == "mismatch" and component.squared:
+            raise InputError("A `mismatch` distance is a count, and cannot be `squared`.")
+        options = {"squared": True} if component.squared else {}
+        self.parts.append(component.weight * _MAKERS[kind](values, **options))
+        return replace(component, covariates=names)
 
     def propensity_caliper(self, rule: Caliper) -> Caliper:
-        columns = self._columns(rule.covariates, "The `propensity_caliper`")
-        self.filled |= dict.fromkeys(columns.columns[columns.isna().any()])
-        for logit in self._logits(columns).T:
+        logits, names = self.logits(rule.covariates, "The `propensity_caliper`")
+        for logit in logits.T:
             spread = logit.std(ddof=1) if np.ptp(logit) else 1.0
             self._caliper(logit / spread, rule, "the propensity score")
-        return replace(rule, covariates=list(columns))
+        return replace(rule, covariates=names)
 
     def column_caliper(self, name: str, rule: Caliper) -> int:
         """Returns the number of missing values, for which the mean stands in."""
@@ -152,17 +191,32 @@ class _Builder:
         penalty = rule.penalty or math.inf
         self.parts.append(matching.caliper(values, rule.width, penalty=penalty, name=name))
 
-    def _columns(self, own: list[str] | None, user: str) -> pd.DataFrame:
+    def _columns(self, own: list[str] | None, user: str, *, flagged: bool) -> pd.DataFrame:
         names = self.covariates if own is None else own
         if not names:
             raise InputError(f"{user} needs `covariates:`, its own or the design's.")
-        return self.units.columns[names]
+        columns = self.units.columns[names]
+        if flagged:
+            self.filled |= dict.fromkeys(columns.columns[columns.isna().any()])
+        return columns
 
-    def _logits(self, columns: pd.DataFrame) -> Floats:
+    def logits(self, own: list[str] | None, user: str) -> tuple[Floats, list[str]]:
+        """The log odds of each group against the first, and the covariates they were fitted to."""
+        rows = self.units.group.index
+        if own is None and self.given_score:
+            if None not in self.fitted:
+                logits = given_logits(self.units.columns[self.given_score])
+                self.fitted[None] = -logits[:, None]
+                self.scores.append(Score(pd.Series(logits, rows), None))
+            return self.fitted[None], []
+        columns = self._columns(own, user, flagged=True)
         key = frozenset(columns)
-        if key not in self.scores:
+        if key not in self.fitted:
             score = matching.propensity_score(columns, self.units.group.cat.codes.to_numpy())
-            self.scores[key] = score.logits
+            self.fitted[key] = score.logits
             several = score.logits.shape[1] > 1
             self.models.append(PropensityModel(list(columns), several, bool(score.separated)))
-        return self.scores[key]
+            if not several:
+                coefficients = -score.coefficients(columns)[0]
+                self.scores.append(Score(pd.Series(-score.logits[:, 0], rows), coefficients))
+        return self.fitted[key], list(columns)

@@ -1,5 +1,6 @@
 """What the designs that match two groups by a minimum-cost flow have in common."""
 
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,15 +13,21 @@ from hiddenbias.designs.distance import DistanceDesign, DistanceFit
 from hiddenbias.designs.method import Sets
 from hiddenbias.errors import InfeasibleDesign, InputError
 from hiddenbias.matching import Match
+from hiddenbias.matching.balance import UNMATCHED, covariate_balance
 from hiddenbias.matching.covariates import category_codes
 from hiddenbias.matching.flows import Solver
 from hiddenbias.phrases import listing
+
+# The cores that a match may use. It is no setting, since it changes no result.
+THREADS = ContextVar("threads", default=1)
 
 
 @dataclass(frozen=True, kw_only=True)
 class FlowSets(Sets):
     """Sets of `links` from a treated unit to a control, at a `total` distance within `gap` of the
-    least. `lost` has the group of each unit that the design should have used and could not.
+    least. `lost` has the group of each unit that the design should have used and could not, and
+    `dropped` compares them with those kept, in the columns `compared`. For `tied_sets` and
+    `replaceable`, see `Match`.
     """
 
     distance: DistanceFit
@@ -31,6 +38,10 @@ class FlowSets(Sets):
     solver: str
     mismatches: int
     lost: pd.Series
+    compared: list[str]
+    dropped: pd.DataFrame
+    tied_sets: int
+    replaceable: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +62,7 @@ class FlowDesign(DistanceDesign):
             "exact": units.columns[self.exact],
             "almost_exact": units.columns[self.almost_exact],
             "solver": self.solver,
+            "threads": THREADS.get(),
             "rng": seeds.stream(self.seed, "matching ties"),
         }
 
@@ -64,9 +76,11 @@ class FlowDesign(DistanceDesign):
         sets = np.full(len(units.group), np.nan)
         sets[found.treated] = sets[found.control] = found.set
         reasons = pd.Series("spare", units.group.index)
-        reasons.iloc[found.unmatched] = "no_counterpart"
+        for_balance = found.unlimited and len(found.unlimited.unmatched) < len(found.unmatched)
+        reasons.iloc[found.unmatched] = "unbalancing" if for_balance else "no_counterpart"
         strata = units.group.groupby(category_codes(units.columns[self.exact]))
         reasons[strata.transform("nunique") == 1] = "lonely_stratum"
+        compared = list(dict.fromkeys(fit.columns + self.almost_exact + self.fine_balance))
         return {
             "group": units.group,
             "sets": pd.Series(sets, units.group.index),
@@ -79,4 +93,28 @@ class FlowDesign(DistanceDesign):
             "solver": found.solver,
             "mismatches": found.mismatches,
             "lost": units.group.iloc[found.unmatched],
+            "compared": compared,
+            "dropped": _dropped(units, compared, found),
+            "tied_sets": found.tied_sets,
+            "replaceable": found.replaceable,
         }
+
+
+def _dropped(units: Units, columns: list[str], found: Match) -> pd.DataFrame:
+    """The covariates' means among the units that a partial match left out, and among those kept."""
+    names = {
+        "mean_before_dropped": "mean_dropped",
+        "mean_before_kept": "mean_kept",
+        "std_diff_before": "std_diff",
+    }
+    parts = []
+    for label, ends in zip(units.groups, (found.treated, found.control), strict=False):
+        lost = found.unmatched[(units.group.iloc[found.unmatched] == label).to_numpy()]
+        if len(lost) and columns:
+            kept = np.unique(ends)
+            fate = np.repeat(["dropped", "kept"], [len(lost), len(kept)])
+            covariates = units.columns[columns].iloc[np.concatenate([lost, kept])]
+            means = covariate_balance(covariates, fate, np.full(len(fate), UNMATCHED)).means
+            parts.append(means.rename(columns=names).assign(group=label))
+    table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+    return table.reindex(columns=["group", "covariate", *names.values()])

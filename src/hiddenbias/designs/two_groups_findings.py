@@ -2,28 +2,42 @@
 
 from dataclasses import replace
 
+from scipy import special
+
 from hiddenbias.designs.case_sets import PooledCases
-from hiddenbias.designs.distance import DistanceDesign
 from hiddenbias.designs.full import FullSets
 from hiddenbias.designs.optimal import OptimalSets
-from hiddenbias.designs.two_groups import FlowSets
+from hiddenbias.designs.two_groups import FlowDesign, FlowSets
+from hiddenbias.designs.two_groups_wording import (
+    dropped_contrast,
+    limits_methods,
+    limits_summary,
+    ties,
+)
 from hiddenbias.designs.wording import (
     design_findings,
     distance_citations,
     distance_methods,
     distance_warnings,
 )
-from hiddenbias.findings.findings import Findings
+from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.phrases import count, listing, number
 
-_SOLVERS = {"networkx": "networkx", "ortools": "OR-Tools"}
+_SOLVERS = {"networkx": "with networkx", "ortools": "with OR-Tools", "sorting": "by sorting"}
 
 
 def optimal_findings(found: OptimalSets) -> Findings:
     """A pair, 1:k or variable-ratio match."""
     settings, warnings = found.settings, []
     fewest, most = settings.ratio.min, settings.ratio.max
-    if most == 1 and 2 * (found.group.cat.codes == 0).sum() > len(found.group):
+    partners = "treated units" if settings.treated_a_control else "controls"
+    if settings.treated_a_control:
+        design = f"Each control was matched to {most} treated units"
+        warnings.append(
+            f"Each control got {most} treated units. The results describe treated units who "
+            "resemble the controls, not all the treated."
+        )
+    elif most == 1 and 2 * (found.group.cat.codes == 0).sum() > len(found.group):
         design = "Each control was paired with a treated unit"
         warnings.append(
             "Controls are the smaller group, so each control got a treated unit. The results "
@@ -34,13 +48,19 @@ def optimal_findings(found: OptimalSets) -> Findings:
         design = f"Each treated unit was matched to {ratio}"
     if settings.partial:
         design += ", where that was possible,"
-    opening = f"{design} by a minimum-cost flow that minimised the total distance."
-    findings = _match_findings(found, settings, opening)
+    opening, closeness = f"{design} {_how(found)}.", [_proved_least(found)]
+    if limited := found.limited:
+        if limited.unlimited_total is not None:
+            opening, closeness = f"{design} by a minimum-cost flow on the distance.", []
+        opening += f" {limits_methods(limited, found.distance.columns)}"
+        closeness += limits_summary(found, limited)
+    exactly = limited is None or limited.unlimited_total is None
+    findings = _match_findings(found, settings, opening, closeness, _coarse(found) * exactly)
+    if limited:
+        facts = {"most_sets": limited.most_sets, "unlimited_distance": limited.unlimited_total}
+        findings = replace(findings, facts=findings.facts | facts)
 
-    if found.short:
-        warnings.append(
-            f"The match leaves {count(found.short, 'set')} with fewer than {fewest} controls."
-        )
+    warnings += _short_sets(found.short, fewest, partners)
     if found.asked is not None and found.links < found.asked:
         warnings.append(
             f"Only {found.links:,} of the {found.asked:,} controls asked for were placed."
@@ -56,16 +76,19 @@ def optimal_findings(found: OptimalSets) -> Findings:
 def full_findings(found: FullSets) -> Findings:
     """A full match."""
     settings = found.settings
-    limits = {"control": settings.max_controls, "treated unit": settings.max_treated}
-    controls, treated = (
-        f"at most {count(most, noun)}" if most else f"any number of {noun}s"
-        for noun, most in limits.items()
-    )
+    controls = _between(settings.min_controls, settings.max_controls, "control")
+    treated = _between(settings.min_treated, settings.max_treated, "treated unit")
+    forms = [f"one treated unit with {controls}"] * (settings.min_treated == 1)
+    forms += [f"one control with {treated}"] * (settings.min_controls == 1)
     opening = (
-        f"An optimal full match divided the units into sets of one treated unit with {controls}, "
-        f"or one control with {treated}, by a minimum-cost flow that minimised the total distance."
+        f"An optimal full match divided the units into sets of {', or '.join(forms)}, "
+        f"{_how(found)}."
     )
-    findings = _match_findings(found, settings, opening)
+    fewest, partners = max(
+        (settings.min_controls, "controls"), (settings.min_treated, "treated units")
+    )
+    warnings = _coarse(found) + _short_sets(found.short, fewest, partners)
+    findings = _match_findings(found, settings, opening, [_proved_least(found)], warnings)
     return replace(findings, citations=["hansen2006", *findings.citations])
 
 
@@ -100,8 +123,33 @@ def case_sets_findings(found: PooledCases) -> Findings:
     )
 
 
-def _match_findings(found: FlowSets, settings: DistanceDesign, opening: str) -> Findings:
-    """`opening` is the first sentence of the methods."""
+def _how(found: FlowSets) -> str:
+    means = "a sorting method" if found.solver == "sorting" else "a minimum-cost flow"
+    return f"by {means} that minimised the total distance"
+
+
+def _proved_least(found: FlowSets) -> str:
+    return (
+        f"The total distance is {number(found.total, 6)}, proved the least possible "
+        f"(solved {_SOLVERS[found.solver]})."
+    )
+
+
+def _between(fewest: int, most: int | None, noun: str) -> str:
+    if fewest == 1:
+        return f"at most {count(most, noun)}" if most else f"any number of {noun}s"
+    return f"{fewest} to {most} {noun}s" if most else f"at least {fewest} {noun}s"
+
+
+def _short_sets(short: int, fewest: int, partners: str) -> list[str]:
+    warning = f"The match leaves {count(short, 'set')} with fewer than {fewest} {partners}."
+    return [warning] if short else []
+
+
+def _match_findings(
+    found: FlowSets, settings: FlowDesign, opening: str, closeness: list[str], warnings: list[str]
+) -> Findings:
+    """`opening` begins the methods, and `closeness` tells of the total distance."""
     methods, summary = [opening, distance_methods(found.distance)], []
     if exact := settings.exact:
         methods.append(f"Matching was exact for {listing(exact, None)}.")
@@ -111,19 +159,50 @@ def _match_findings(found: FlowSets, settings: DistanceDesign, opening: str) -> 
             f"The match has {count(found.mismatches, 'disagreement')} on {listing(almost, None)} "
             f"in {count(found.links, 'treated-control comparison')}."
         )
-    summary.append(
-        f"The total distance is {number(found.total, 6)}, proved the least possible "
-        f"(solved with {_SOLVERS[found.solver]})."
-    )
+    few_ties, many_ties = ties(found, settings)
     return design_findings(
         found,
-        {},
-        summary,
-        warnings=[*_left_out(found), *_coarse(found), *distance_warnings(found.distance)],
+        _tables(found),
+        [*summary, *closeness, *few_ties],
+        warnings=[*_left_out(found), *warnings, *many_ties, *distance_warnings(found.distance)],
         methods=" ".join(methods),
         citations=distance_citations(found.distance),
-        facts={"solver": found.solver, "total_distance": found.total, "optimality_gap": found.gap},
+        facts={
+            "solver": found.solver,
+            "total_distance": found.total,
+            "optimality_gap": found.gap,
+            "tied_sets": found.tied_sets,
+        },
     )
+
+
+def _tables(found: FlowSets) -> dict[str, Table]:
+    """Those who were dropped; and each propensity score, with its model."""
+    tables, first = {}, found.group.cat.categories[0]
+    if len(found.dropped):
+        tables["dropped"] = Table(
+            found.dropped,
+            "Covariate means among the units that the match left out and among those that it kept, "
+            "and their difference over the pooled standard deviation of the two.",
+        )
+    for position, score in enumerate(found.distance.scores, 1):
+        suffix = f"_{position}" * (position > 1)
+        scores = found.group.to_frame("group").assign(
+            propensity=special.expit(score.logits), logit=score.logits
+        )
+        tables[f"propensity{suffix}"] = Table(
+            scores.rename_axis("row").reset_index(),
+            f"Each unit's probability of being in the {first} group, and its log odds.",
+            shown=False,
+        )
+        if score.coefficients is not None:
+            tables[f"coefficients{suffix}"] = Table(
+                score.coefficients.rename_axis("term").reset_index(name="coefficient"),
+                f"The propensity model, for the log odds of being in the {first} group. A level "
+                "with no row is the reference, and any other term with none is redundant.",
+                shown=False,
+            )
+    return tables
 
 
 def _left_out(found: FlowSets) -> list[str]:
@@ -134,6 +213,7 @@ def _left_out(found: FlowSets) -> list[str]:
     return [
         f"This is a partial match: {listing(shares)} units could not be matched, and the results "
         "say nothing about them. They are in the table of unmatched units."
+        + dropped_contrast(found.dropped)
     ]
 
 

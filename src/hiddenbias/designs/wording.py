@@ -12,6 +12,7 @@ _MOST_SHAPES_NAMED = 3
 REASONS = {
     "spare": "not needed",
     "no_counterpart": "no counterpart left that the design allows",
+    "unbalancing": "no counterpart left that keeps the groups balanced",
     "lonely_stratum": "its exact stratum holds one group only",
     "lonely_set": "its set holds one group only",
     "no_pair": "in no pair",
@@ -74,7 +75,7 @@ def _composition(found: Sets) -> str:
 def distance_methods(fit: DistanceFit) -> str:
     """Whole sentences on a distance, for a methods paragraph."""
     sentences = [
-        f"The distance was {'; plus '.join(map(_summand, fit.components))}."
+        f"The distance was {'; plus '.join(_summand(part, fit) for part in fit.components)}."
         if fit.components
         else "Units that met the design's requirements were chosen at random."
     ]
@@ -83,6 +84,8 @@ def distance_methods(fit: DistanceFit) -> str:
         sentences.append(_caliper(fit.propensity_caliper, unit))
     sentences += [_caliper(rule, f"in {name}") for name, rule in fit.calipers.items()]
     sentences += [_model(model, fit) for model in fit.models]
+    if fit.given_score:
+        sentences.append(f"A propensity score was supplied, in the column {fit.given_score}.")
     if fit.filled:
         sentences.append(
             f"Missing values of {listing(fit.filled, None)} were flagged by "
@@ -125,9 +128,12 @@ def _model(model: PropensityModel, fit: DistanceFit) -> str:
     )
 
 
-def _summand(part: Component) -> str:
+def _summand(part: Component, fit: DistanceFit) -> str:
     times = "" if part.weight == 1 else f"{number(part.weight)} times "
-    names = listing(part.covariates or [], None)
+    times += "the square of " * part.squared
+    if not part.covariates:
+        return f"{times}the standardised gap in the logits of {fit.given_score}"
+    names = listing(part.covariates, None)
     return f"{times}{_DISTANCES[part.distance]} {names}"
 
 

@@ -25,6 +25,9 @@ $defs:
               description: Its multiplier in the sum.
               $ref: "distance#/$defs/weight"
               default: 1
+            squared:
+              description: Use the square of a Mahalanobis or propensity distance.
+              type: boolean
   weight:
     type: number
     minimum: 1.0e-9
@@ -33,6 +36,9 @@ $defs:
     type: number
     minimum: 0
     maximum: 1.0e+18
+  propensity_score:
+    description: A column of your own propensity scores, for the `propensity` distance and the caliper.
+    $ref: "common#/$defs/column"
   propensity_caliper:
     description: The widest gap within a set, in standard deviations of the propensity score's logit.
     anyOf:

@@ -9,6 +9,7 @@ properties:
   method: {const: full}
   covariates: {$ref: "distance#/$defs/covariates"}
   distance: {$ref: "distance#/$defs/distance"}
+  propensity_score: {$ref: "distance#/$defs/propensity_score"}
   propensity_caliper: {$ref: "distance#/$defs/propensity_caliper"}
   calipers: {$ref: "distance#/$defs/calipers"}
   max_controls:
@@ -17,6 +18,14 @@ properties:
   max_treated:
     description: The most treated units that may share a control; by default no limit.
     $ref: "distance#/$defs/ratio"
+  min_controls:
+    description: The fewest controls in a set. Above 1, every set has one treated unit.
+    $ref: "distance#/$defs/ratio"
+    default: 1
+  min_treated:
+    description: The fewest treated units in a set. Above 1, every set has one control.
+    $ref: "distance#/$defs/ratio"
+    default: 1
   exact: {$ref: "distance#/$defs/exact"}
   almost_exact: {$ref: "distance#/$defs/almost_exact"}
   partial: {$ref: "distance#/$defs/partial"}
