@@ -6,6 +6,7 @@ import pytest
 from scipy.special import expit
 
 from hiddenbias import run_study
+from hiddenbias.designs.balance_plots import balance_plots
 from hiddenbias.errors import InfeasibleDesign, InputError
 
 COVARIATES = ["a", "b", "town"]
@@ -76,6 +77,16 @@ def test_the_fitted_scores_follow_from_the_coefficients(people):
     scores = tables["propensity"].frame
     assert scores["propensity"].tolist() == pytest.approx(expit(terms.astype(float) @ beta))
     assert scores["propensity"].sum() == pytest.approx(people["treat"].sum())
+
+
+def test_the_overlap_plot_shows_the_scores_of_the_matched_units(people):
+    result = study(people, distance="propensity")
+    logits = result.design.extras["propensity"].frame.set_index("row")["logit"]
+    used = logits[result.design.table.frame.query("group == 'control'")["row"]]
+    bins = result.balance.result.overlap.query("group == 'control'")
+    edges = [*bins["low"], bins["high"].iloc[-1]]
+    assert bins["after"].tolist() == pytest.approx(np.histogram(used, edges)[0] / len(used))
+    assert "overlap" in balance_plots(result.balance.result)
 
 
 def test_a_score_of_ones_own_serves_the_distance_and_the_caliper(people):

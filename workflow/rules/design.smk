@@ -50,6 +50,7 @@ rule match:
         "results/logs/{study}/match.log",
     conda:
         ENVIRONMENT
+    threads: lambda w: demands.matching_cores(study_of(w), extent(w))
     resources:
         mem_mb=memory("match"),
         runtime=minutes("match"),

@@ -10,7 +10,9 @@ from scipy import special
 from hiddenbias.arrays import Floats
 from hiddenbias.cohort.units import Units
 from hiddenbias.designs.method import Sets
-from hiddenbias.matching.balance import Balance, covariate_balance, pooled_sd
+from hiddenbias.designs.scores import overlap
+from hiddenbias.designs.two_groups import FlowSets
+from hiddenbias.matching.balance import Balance, covariate_balance, pooled_sd, set_weights
 from hiddenbias.matching.covariates import covariate_matrix
 from hiddenbias.matching.lean import Sides
 from hiddenbias.matching.propensity import propensity_score
@@ -56,7 +58,8 @@ class Assessment:
     """The `balance` of the `groups`; none if there is one group, or no covariate.
 
     `logits` has rows like those of `balance.means`, and `leans` one entry for each. Data that are
-    `only_matched` have neither, and nothing before matching.
+    `only_matched` have neither, and nothing before matching. For two groups, `overlap` has the
+    histograms of the design's own score, or else of that logit.
     """
 
     groups: list[str]
@@ -64,6 +67,7 @@ class Assessment:
     logits: pd.DataFrame | None = None
     leans: list[Lean] = field(default_factory=list)
     only_matched: bool = False
+    overlap: pd.DataFrame | None = None
 
     @property
     def rows(self) -> pd.DataFrame:
@@ -89,7 +93,15 @@ def assess(units: Units, sets: Sets) -> Assessment:
         for other, name in enumerate(logits, 1)
     ]
     rows = covariate_balance(logits, units.group, sets.sets).means
-    return Assessment(units.groups, found, rows, leans)
+    return Assessment(units.groups, found, rows, leans, overlap=_overlap(sets, logits))
+
+
+def _overlap(sets: Sets, logits: pd.DataFrame) -> pd.DataFrame | None:
+    if logits.shape[1] > 1:
+        return None
+    scores = sets.distance.scores if isinstance(sets, FlowSets) else []
+    logit = scores[0].logits if scores else logits.iloc[:, 0]
+    return overlap(logit.to_numpy(), sets.group, set_weights(sets.group, sets.sets))
 
 
 def _logits(units: Units, terms: pd.DataFrame) -> Iterator[tuple[str, Floats]]:

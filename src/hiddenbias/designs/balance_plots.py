@@ -7,11 +7,12 @@ import pandas as pd
 
 from hiddenbias.designs.balance import ACCEPTABLE, Assessment
 from hiddenbias.figures.balance import covariate_boxes, love_plot
+from hiddenbias.figures.overlap import overlap_plot
 from hiddenbias.figures.style import Plot
 
 
 def balance_plots(result: Assessment, labels: Mapping[str, str] | None = None) -> dict[str, Plot]:
-    """The Love plot and the covariates' distributions; nothing when there are no covariates.
+    """The Love plot, the covariates' distributions and the scores'; nothing without covariates.
 
     `labels` has other words for rows of the balance table.
     """
@@ -24,7 +25,8 @@ def balance_plots(result: Assessment, labels: Mapping[str, str] | None = None) -
     def named(frame: pd.DataFrame) -> pd.DataFrame:
         return frame.assign(covariate=[distinct.get(term, term) for term in frame["covariate"]])
 
-    return {
+    plots = {
         "love": love_plot(named(result.rows), limit=ACCEPTABLE),
         "boxes": covariate_boxes(named(found.means), named(found.quantiles), result.groups),
     }
+    return plots if result.overlap is None else plots | {"overlap": overlap_plot(result.overlap)}

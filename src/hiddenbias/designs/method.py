@@ -2,12 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from hiddenbias.cohort.units import Units
+
+# The cores that a design may use. It is no setting, since it changes no result.
+THREADS = ContextVar("threads", default=1)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,6 +1,5 @@
 """What the designs that match two groups by a minimum-cost flow have in common."""
 
-from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,16 +9,13 @@ import pandas as pd
 from hiddenbias import seeds
 from hiddenbias.cohort.units import Units
 from hiddenbias.designs.distance import DistanceDesign, DistanceFit
-from hiddenbias.designs.method import Sets
+from hiddenbias.designs.method import THREADS, Sets
 from hiddenbias.errors import InfeasibleDesign, InputError
 from hiddenbias.matching import Match
 from hiddenbias.matching.balance import UNMATCHED, covariate_balance
 from hiddenbias.matching.covariates import category_codes
 from hiddenbias.matching.flows import Solver
 from hiddenbias.phrases import listing
-
-# The cores that a match may use. It is no setting, since it changes no result.
-THREADS = ContextVar("threads", default=1)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -54,6 +54,11 @@ def minutes(demand: Demand, extent: Extent) -> int:
     return demand.minutes + int(demand.minutes_per_million * width * extent.rows / 1e6)
 
 
+def matching_cores(study: Study, extent: Extent) -> int:
+    """The cores for a study's match. Only a search of very many pairs gains from several."""
+    return 4 if study.design["method"] in ("optimal", "full") and extent.rows > _SMALL.rows else 1
+
+
 def study_extent(study: Study, registry: Registry, paths: StudyPaths) -> Extent:
     """The size of a study's file or, if that is larger, of the cohort that was made from it."""
     file = locate(described(study.sources[0], registry))
