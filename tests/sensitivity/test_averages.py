@@ -101,7 +101,19 @@ def test_the_risk_ratio_of_pairs_has_the_textbook_interval():
     assert found == pytest.approx(5 / 3 * np.exp([0, -half, half]), rel=2e-4)
 
 
+def test_a_skewed_estimate_has_a_longer_tail_however_the_sets_are_numbered():
+    rng = np.random.default_rng(4)
+    outcome, treated, sets = rng.lognormal(size=160), np.arange(160) % 4 == 0, np.arange(160) // 4
+    found = AverageEffect(outcome, treated, sets)
+    ends, half = found.intervals(), stats.t.ppf(0.975, 39) * found.standard_error
+    assert ends.ci_low == pytest.approx(found.estimate - half)
+    assert 1.05 * half < ends.ci_high - found.estimate < 1.5 * half
+    again = AverageEffect(outcome, treated, rng.permutation(40)[sets]).intervals()
+    assert again.ci_high == pytest.approx(ends.ci_high)
+
+
 def test_one_pair_is_refused_and_a_constant_outcome_shows_nothing():
     with pytest.raises(InputError, match="needs two sets"):
         pairs([1.0])
     assert pairs(np.zeros(20)).p_upper([1, 2], "two-sided").tolist() == [1, 1]
+    assert pairs(np.ones(60)).standard_error == 0

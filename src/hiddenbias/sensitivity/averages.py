@@ -28,6 +28,7 @@ _FEW_STRATA = 20
 _LARGEST_LOG = 100.0
 # An end of an interval that lies this many ranges of the data away is taken as infinite.
 _FAR = 1e6
+_ROUNDING = 1e-12
 # A skewness beyond this is calibrated on so many random assignments, of up to so many sets.
 _SLIGHT, _DRAWS, _MOST_SETS_DRAWN = 0.1, 5000, 2000
 
@@ -128,7 +129,8 @@ class AverageEffect:
             self.degrees_of_freedom = max(self.degrees_of_freedom, 1.0)
         else:
             variance, self.degrees_of_freedom = self._within()
-        self.standard_error = math.sqrt(variance)
+        # Differences that are all the same leave nothing but rounding error.
+        self.standard_error = math.sqrt(variance) * (variance > (_ROUNDING * self.estimate) ** 2)
         self._known: dict[float, _Limits] = {}
 
     def __repr__(self) -> str:

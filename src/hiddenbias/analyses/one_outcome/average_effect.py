@@ -95,6 +95,8 @@ class Averaging(Analysis):
         rows = rows.assign(**asdict(found.intervals(gamma, self.alpha)))
         if verdict.effect == "risk_difference":
             rows[_ENDS] = rows[_ENDS].clip(-1, 1)
+        if not found.standard_error:
+            rows[["ci_low", "ci_high"]] = np.nan
         return rows.assign(effect=verdict.effect, standard_error=found.standard_error)
 
     def _verdict(self, sample: Sample, name: str, found: AverageEffect) -> Averaged:

@@ -11,7 +11,6 @@ from hiddenbias.analyses.one_outcome.headlines import average_headlines
 from hiddenbias.analyses.wording import (
     MOST_OUTCOMES_DESCRIBED,
     compared,
-    p_in_words,
     several_outcomes,
     sides,
     the_group,
@@ -23,6 +22,7 @@ from hiddenbias.findings.headlines import Caution
 _FEW = 30
 # With fewer degrees of freedom, a few sets decide the estimate.
 _FEW_DEGREES = 10
+_LOPSIDED = 1.1
 
 
 def average_findings(result: AverageResult) -> Findings:
@@ -39,7 +39,7 @@ def average_findings(result: AverageResult) -> Findings:
     if any(one.sensitivity_value >= 1 and one.bounds_bias for one in verdicts):
         summary.append(
             "These bounds let the effect vary from unit to unit in the least favourable way, so "
-            "they are cautious: `method: sensitivity` often withstands more bias."
+            "they are cautious, above all in sets larger than pairs."
         )
     return Findings(
         Table(
@@ -111,6 +111,9 @@ def _estimate(result: AverageResult, found: Averaged) -> str:
     source = f", from {'risks' if outcome.is_event else 'means'} of {means}"
     source *= not outcome.differenced
     text = f"without hidden bias, the average effect is estimated at {size} ({spread}){source}."
+    shorter, longer = sorted((estimate - low, high - estimate))
+    if outcome.is_measured and error and _LOPSIDED * shorter < longer < math.inf:
+        text += " The interval is longer on one side, to allow for skewness."
     if ratios := wording.factors(outcome, (estimate, low, high)):
         text += (
             f" That multiplies the geometric mean of {wording.before_transform(outcome)} by "
@@ -152,7 +155,9 @@ def _test(result: AverageResult, found: Averaged) -> str:
         side = {"greater": "above", "less": "below", "two-sided": "not"}[direction]
         claim = f"the average effect is {side} {settings.null_effect:g}"
     if not found.bounds_bias and not math.isnan(value):
-        text = f"{claim} ({p_in_words(found.p)}), if there is no hidden bias."
+        text = (
+            f"{claim} ({wording.sided(found.p, settings.alternative)}), if there is no hidden bias."
+        )
     else:
         opposite = settings.alternative != "two-sided" and found.p_two_sided <= settings.alpha
         text = wording.verdict(

@@ -10,6 +10,7 @@ import pandas as pd
 from hiddenbias.analyses.sample import Sample
 from hiddenbias.arrays import Floats
 from hiddenbias.errors import InputError
+from hiddenbias.matching.balance import set_weights
 from hiddenbias.sensitivity import AverageEffect
 from hiddenbias.sensitivity.survival import kaplan_meier, times_and_events
 
@@ -39,7 +40,7 @@ def events_by_group(sample: Sample, alpha: float) -> Events:
         if outcome.is_measured:
             continue
         seen = sample.observed(name)
-        values, weights = seen.values[name], _weights(seen)
+        values, weights = seen.values[name], set_weights(seen.matched["group"], seen.matched["set"])
         happened, about = outcome.happened(values).to_numpy(), (name, outcome.happening)
         weighted[name] = bool(np.ptp(weights[~seen.treated]))
         for group, side in zip(seen.groups, (seen.treated, ~seen.treated), strict=True):
@@ -63,12 +64,6 @@ def events_by_group(sample: Sample, alpha: float) -> Events:
         pd.concat(curves, ignore_index=True) if curves else pd.DataFrame(columns=_CURVES),
         weighted,
     )
-
-
-def _weights(sample: Sample) -> Floats:
-    treated = pd.Series(sample.treated)
-    share = treated.groupby(sample.sets).transform("mean").to_numpy()
-    return np.where(treated, 1.0, share / (1 - share))
 
 
 def _contrasts(

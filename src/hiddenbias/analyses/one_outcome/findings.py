@@ -115,8 +115,8 @@ def _event_tables(events: Events, level: str) -> dict[str, Table]:
         ),
         "risks": Table(
             events.contrasts,
-            f"The difference and the ratio of those risks, with {level} confidence intervals that "
-            "assume no hidden bias. `method: average_effect` bounds the difference under bias.",
+            f"The difference and the ratio of those risks, with large-sample {level} intervals "
+            "that assume no hidden bias. `average_effect` bounds the difference under bias.",
         ),
         "follow_up": Table(
             events.follow_up,

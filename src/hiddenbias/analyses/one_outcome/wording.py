@@ -20,7 +20,7 @@ def verdict(
     claim: str, p: float, value: float, alpha: float, alternative: Alternative, opposite: bool
 ) -> str:
     """Whether `claim` is shown, and up to what bias; `opposite` if only its reverse could be."""
-    test = f"{'two-sided' if alternative == 'two-sided' else 'one-sided'} {p_in_words(p)}"
+    test = sided(p, alternative)
     if value >= 1:
         return (
             f"{claim} ({test} without hidden bias). The P-value stays at or below {alpha:g} for "
@@ -34,6 +34,11 @@ def verdict(
         )
         * opposite
     )
+
+
+def sided(p: float, alternative: Alternative) -> str:
+    """A P-value with its number of sides."""
+    return f"{'two-sided' if alternative == 'two-sided' else 'one-sided'} {p_in_words(p)}"
 
 
 def between(low: float, high: float) -> str:
