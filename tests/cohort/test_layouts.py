@@ -1,3 +1,5 @@
+from datetime import date
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -182,7 +184,7 @@ def test_dates_in_a_design_and_a_where_are_their_days(step):
         analyses = {"main": {"method": "sensitivity", "where": where}}
         return run(table.assign(seen=seen), design=design, analyses=analyses)
 
-    dated, counted = result(pd.to_datetime(days, unit="D"), "2020-02-20"), result(days, 18312)
+    dated, counted = result(pd.to_datetime(days, unit="D"), date(2020, 2, 20)), result(days, 18312)
     pd.testing.assert_frame_equal(dated.design.table.frame, counted.design.table.frame)
     assert p_value(dated) == p_value(counted)
 

@@ -43,7 +43,10 @@ def test_guesses(tmp_path):
 
 def test_the_starter_runs_as_it_is(tmp_path):
     config, name, _ = start(tmp_path, PEOPLE, sep=";", decimal=",")
-    assert run_study(config, name).design.table.frame["set"].nunique() == 20
+    result = run_study(config, name)
+    assert result.design.table.frame["set"].nunique() == 20
+    balance = result.balance.table.frame
+    assert balance["std_diff_after"][balance["covariate"] == "age"].abs().item() <= 0.1
 
 
 def test_odd_names_stay_names(tmp_path):
@@ -160,3 +163,20 @@ def test_psmatch2_exports(tmp_path, reused):
     if not reused:
         rows = run_study(config, name).design.table.frame["row"]
         assert rows.tolist() == [row for first in range(1, 21) for row in (first, first + 20)]
+
+
+@pytest.mark.parametrize(
+    ("file", "told", "covariates"),
+    [
+        ("rhc.csv", Told("swang1", ("dth30",)), 51),
+        ("rotterdam.csv", Told("hormon", ("death",), ("dtime",)), 9),
+        ("cattaneo2.dta", Told("mbsmoke", ("bweight",)), 19),
+        ("lalonde.csv", Told("treat", ("re78",)), 7),
+    ],
+)
+def test_public_data_need_no_edit(tmp_path, data_folder, file, told, covariates):
+    config = tmp_path / "study.yaml"
+    config.write_text(starter_config(data_folder / "practice" / file, config, told), "utf-8")
+    (study,) = read_yaml(config)["studies"].values()
+    assert len(study["design"]["covariates"]) == covariates
+    assert main(["check", str(config)]) == 0

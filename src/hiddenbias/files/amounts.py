@@ -1,4 +1,4 @@
-"""Amounts as accountants write them: $4,232.50, 12%, and (1.2) for a negative number."""
+"""Amounts as accountants write them: $4,232.50, 12%, and (1.2) or 1.2- for a negative number."""
 
 import pandas as pd
 
@@ -11,7 +11,9 @@ _DIGITS = r"[.,]?\d(?:[\d.,' ’]*\d)?"
 _SIGNED = rf"[-+−]? ?(?:{_UNIT} ?)?[-+−]?{_DIGITS}(?: ?{_UNIT})?"
 # Excel's accounting format shows zero as "$ -".
 _ZERO = rf"{_UNIT} ?-+|-+ ?{_UNIT}"
-AMOUNT = rf"{_SIGNED}|(?:{_UNIT} ?)?\( ?(?:{_UNIT} ?)?{_DIGITS}(?: ?{_UNIT})? ?\)(?: ?{_UNIT})?"
+_TRAILING = rf"(?:{_UNIT} ?)?{_DIGITS}-"
+_BRACKETED = rf"(?:{_UNIT} ?)?\( ?(?:{_UNIT} ?)?{_DIGITS}(?: ?{_UNIT})? ?\)(?: ?{_UNIT})?"
+AMOUNT = f"{_SIGNED}|{_BRACKETED}|{_TRAILING}"
 # With these, 1,234 is a thousand, unless the file looks like one with decimal commas.
 _POINTED = {"$", "US$", "£", "¥", "₹", "₩", "USD", "GBP"}
 
@@ -30,18 +32,19 @@ def plain_amounts(
     first = text.dropna().head(200)
     if 2 * first.str.fullmatch(f"{AMOUNT}|{_ZERO}").sum() <= len(first):
         return None
-    if not text.str.contains(rf"\(|{_UNIT}").any():
+    if not text.str.contains(rf"\(|\d-$|{_UNIT}").any():
         return None
     cells = text[text.str.fullmatch(f"{AMOUNT}|{_ZERO}")]
     signs = cells.str.replace(r"[-+−\d.,' ’()]", "", regex=True)
-    units, bracketed = set(signs.unique()) - {""}, cells.str.contains("(", regex=False)
+    units, negative = set(signs.unique()) - {""}, cells.str.contains(r"\(|\d-$")
     # Beside 12%, 0.3 could be 30% or 0.3%; and (1), (2), (3) are labels.
     if len(units) > 1 or (units == {"%"} and (signs == "").any()):
         return None
-    if not units and (bracketed.all() or not bracketed.any()):
+    if not units and (negative.all() or not negative.any()):
         return None
     bare = cells.mask(cells.str.fullmatch(_ZERO), "0")
     bare = bare.str.replace(rf" ?(?:{_UNIT}|[()]) ?", "", regex=True).str.replace("− ", "-")
+    bare = bare.str.removesuffix("-")
     likely = "," if units - _POINTED - {"%"} else likely
     try:
         spelled = to_point_decimals({"": bare}, decimal, likely, {}, [])[""]
@@ -49,7 +52,7 @@ def plain_amounts(
         if likely == "," or not units & _POINTED:
             return None
         spelled = to_point_decimals({"": bare}, ".", None, {}, [])[""]
-    spelled = spelled.mask(bracketed, "-" + spelled)
+    spelled = spelled.mask(negative, "-" + spelled)
     spelled = spelled[spelled.str.fullmatch(NUMBER)]
     return text.mask(text.index.isin(spelled.index), spelled)
 

@@ -1,6 +1,7 @@
 """A whole study in one process, for notebooks: the workflow's stages without its files."""
 
 from collections.abc import Mapping
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -67,7 +68,7 @@ def _as_yaml(value: Any, frames: dict[str, pd.DataFrame]) -> Any:
         return {str(key): _as_yaml(item, frames) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
         return [_as_yaml(item, frames) for item in value]
-    return str(value) if isinstance(value, Path) else value
+    return str(value) if isinstance(value, Path | date) else value
 
 
 def _load(
