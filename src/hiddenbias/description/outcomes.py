@@ -5,37 +5,35 @@ import pandas as pd
 
 from hiddenbias.analyses.sample import Sample
 from hiddenbias.arrays import Floats
-from hiddenbias.cohort.columns import Columns
 from hiddenbias.cohort.outcomes import Outcome
 from hiddenbias.cohort.units import CONTROL
 from hiddenbias.description.moments import members, moments, varies
-from hiddenbias.files.names import fold
 from hiddenbias.matching.balance import set_weights, weighted_quantiles
 from hiddenbias.sensitivity.survival import times_and_events
 
 _QUARTILES = {"median": 0.5, "quartile_low": 0.25, "quartile_high": 0.75}
 _COLUMNS = [
     *("outcome", "label", "kind", "group", "n", "missing", "events", "mean", "sd"),
-    *(*_QUARTILES, "person_time", "weighted"),
+    *(*_QUARTILES, "person_time", "time", "weighted"),
 ]
 
 
-def outcomes_by_group(sample: Sample, columns: Columns) -> pd.DataFrame:
+def outcomes_by_group(sample: Sample) -> pd.DataFrame:
     """A row for each outcome and group, weighted as the balance is, within the sets that have it.
 
     `n` counts the people with the outcome in sets that still hold a comparison, and `missing`
     those without it. For an event, `mean` is its share and `events` an unweighted count. A time
-    has no mean, and its quartiles are those of follow-up. `columns` says which outcomes are
-    differences within pairs, for which the controls have no values.
+    has no mean, and its quartiles are those of follow-up. Of differences within pairs, the
+    controls have no values.
     """
     group, sets = sample.matched["group"], sample.matched["set"]
     whole, groups, rows = set_weights(group, sets), members(group), []
-    differences, labels = set(map(fold, columns.differences)), sample.terms.labels
+    labels = sample.terms.labels
     for name, outcome in sample.outcomes.items():
         values = sample.values[name]
-        known, is_difference = values.notna().to_numpy(), fold(outcome.column) in differences
+        known = values.notna().to_numpy()
         weight = whole if known.all() else set_weights(group, sets.where(known))
-        label = labels[name] + ", difference within pairs" * is_difference
+        label = labels[name] + ", difference within pairs" * outcome.differenced
         for side, inside in groups.items():
             counted = inside & (weight > 0)
             row: dict[str, object] = {
@@ -45,9 +43,9 @@ def outcomes_by_group(sample: Sample, columns: Columns) -> pd.DataFrame:
                 "group": side,
             }
             row |= {"n": int(counted.sum()), "missing": int((inside & ~known).sum())}
-            if counted.any() and not (is_difference and side == CONTROL):
+            if counted.any() and not (outcome.differenced and side == CONTROL):
                 row |= _summary(outcome, values[counted], weight[counted])
-            rows.append(row | {"weighted": varies(weight[counted])})
+            rows.append(row | {"time": outcome.time, "weighted": varies(weight[counted])})
     return pd.DataFrame(rows, columns=_COLUMNS).astype({"events": "Int64"})
 
 

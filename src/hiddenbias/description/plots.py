@@ -1,12 +1,13 @@
 """The flow chart of a study."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
 from hiddenbias.description.description import Description
 from hiddenbias.designs.wording import REASONS
 from hiddenbias.figures.flow import Step, flow_chart
+from hiddenbias.figures.labels import shortened
 from hiddenbias.figures.style import Plot
 from hiddenbias.phrases import count, listing
 
@@ -19,11 +20,20 @@ def description_plots(study: Description) -> dict[str, Plot]:
     return {"flow": flow_chart([*_inclusion(study), _matching(study), *_analysis(study)], caption)}
 
 
+def _as_loss(step: str) -> str:
+    """A step of the cohort's inclusion, as the reason for which it left rows out.
+
+    >>> _as_loss("Included only if age is at least 18")
+    'Failed the rule that age is at least 18'
+    """
+    return step.replace("Included only if", "Failed the rule that", 1)
+
+
 def _inclusion(study: Description) -> Iterator[Step]:
     (_, _, rows), *steps = study.inclusion.itertuples(index=False)
-    lost = [f"{step}: {removed:,}" for step, removed, _ in steps if removed]
+    lost = [f"{_as_loss(step)}: {removed:,}" for step, removed, _ in steps if removed]
     reshaped = [step for step, removed, left in steps if not removed and left != rows]
-    reshaped = [step for step in reshaped if not step.startswith("Included only if")]
+    reshaped = [step for step in reshaped if _as_loss(step) == step]
     yield Step(f"Rows in the data: {rows:,}", reshaped)
     gone = [f"Left out: {study.inclusion['removed'].sum():,}", *lost] if lost else []
     yield Step(
@@ -35,8 +45,7 @@ def _matching(study: Description) -> Step:
     is_matched = study.fates["reason"] == ""
     matched, left = study.fates[is_matched], study.fates[~is_matched]
     lost = [
-        f"{REASONS[str(reason)].capitalize()}: "
-        + listing(f"{row.people:,} {row.group}" for row in rows.itertuples())
+        f"{REASONS[str(reason)].capitalize()} " + _sizes(rows["group"], rows["people"])
         for reason, rows in left.groupby("reason")
     ]
     where = "one stratum" if study.sets == 1 else count(study.sets, "set")
@@ -57,8 +66,8 @@ def _analysis(study: Description) -> Iterator[Step]:
     kept, lost = [], []
     for (missing, *sizes), labels in list(alike.items())[:_MOST_OUTCOMES_NAMED]:
         named = listing(labels, 2)
-        shares = listing(f"{n:,} {group}" for n, group in zip(sizes, study.groups, strict=True))
-        kept.append(f"{named}: {shares}" if len(alike) > 1 else shares)
+        shares = _sizes(study.groups, sizes)
+        kept.append(f"{named} {shares}" if len(alike) > 1 else shares)
         partners = matched - missing - sum(sizes)
         parts = [f"{missing:,} without it"] * bool(missing)
         parts += [f"{partners:,} in sets with no comparison left"] * bool(partners)
@@ -72,4 +81,9 @@ def _analysis(study: Description) -> Iterator[Step]:
 
 def _by_group(fates: pd.DataFrame) -> list[str]:
     sizes = fates.groupby("group", observed=False)["people"].sum()
-    return [listing(f"{n:,} {group}" for group, n in sizes.items())] * (len(sizes) > 1)
+    return [_sizes(sizes.index, sizes)] * (len(sizes) > 1)
+
+
+def _sizes(groups: Iterable[str], sizes: Iterable[int]) -> str:
+    each = (f"{shortened(group, 30)}: {n:,}" for group, n in zip(groups, sizes, strict=True))
+    return f"({'; '.join(each)})"

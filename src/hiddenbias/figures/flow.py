@@ -66,5 +66,5 @@ def _wrapped(texts: Sequence[str], width: float) -> list[str]:
     for text in texts:
         # A Chinese character is twice as wide as a Latin one.
         room = letters * len(text) // max(sum(1 + (letter > "\u2e7f") for letter in text), 1)
-        lines += textwrap.wrap(shortened(text, 160), max(room, 1), subsequent_indent="   ")
+        lines += textwrap.wrap(shortened(text, 400), max(room, 1), subsequent_indent="   ")
     return lines

@@ -92,9 +92,12 @@ def outcomes_sheet(study: Description) -> Sheet | None:
             lines["median (Q1; Q3)"] = [_quartiles(one, places) for one in own.itertuples()]
         elif kind == "time":
             places = decimals(own["quartile_high"], 2)
-            lines["follow-up, median (Q1; Q3)"] = [_quartiles(r, places) for r in own.itertuples()]
-            lines["follow-up in all"] = [fixed(total, places) for total in own["person_time"]]
-        rows.append(Row([own["label"].iloc[0]], "heading"))
+            lines["time observed, median (Q1; Q3)"] = [
+                _quartiles(r, places) for r in own.itertuples()
+            ]
+            lines["person-time"] = [fixed(total, places) for total in own["person_time"]]
+        unit = f"; time: {own['time'].iloc[0]}" * (kind == "time")
+        rows.append(Row([own["label"].iloc[0] + unit], "heading"))
         rows += [Row([name, *cells], "indented") for name, cells in lines.items()]
     notes = ["n counts the matched people who have the outcome, in sets that hold a comparison."]
     notes += ["All but the counts and totals are weighted by set."] * _is_weighted(study.by_group)
@@ -137,7 +140,9 @@ def _places(means: Any, spreads: Any, digits: int = 2) -> int:
 
 
 def _mean(mean: float, sd: float, places: int) -> str:
-    return fixed(mean, places) + f" ({fixed(sd, places)})" * (not math.isnan(sd))
+    # Such a number may well be a year, which takes no comma.
+    shown = f"{mean:.{places}f}" if 1800 < mean < 2200 and sd < 50 else fixed(mean, places)
+    return shown + f" ({fixed(sd, places)})" * (not math.isnan(sd))
 
 
 def _quartiles(one: Any, places: int) -> str:

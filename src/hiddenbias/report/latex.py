@@ -5,6 +5,7 @@ import re
 from hiddenbias.papers.latex import escape
 from hiddenbias.report.sheets import Row, Sheet, code_spans
 
+_MOST_ROWS_A_PAGE = 36
 _SYMBOLS = str.maketrans(
     {
         sign: rf"\ensuremath{{\{name}}}"
@@ -23,36 +24,35 @@ _SYMBOLS = str.maketrans(
 
 
 def latex_table(sheet: Sheet) -> str:
-    """A `table` environment that needs the packages booktabs and graphicx."""
-    width = len(sheet.headings)
-    columns = "".join("l" if place in sheet.words else "r" for place in range(width))
-    tabular = [
-        rf"\begin{{tabular}}{{{columns}}}",
-        r"\toprule",
-        *_spans(sheet.spans),
-        " & ".join(map(_text, sheet.headings)) + r" \\",
-        r"\midrule",
-        *(_row(row, width) + r" \\" for row in sheet.rows),
-        r"\bottomrule",
-        r"\end{tabular}%",
-    ]
+    """A `table` that is shrunk to the text's width if need be, or a `longtable` over pages."""
+    is_long, width = len(sheet.rows) > _MOST_ROWS_A_PAGE, len(sheet.headings)
+    columns = ["l" if place in sheet.words else "r" for place in range(width)]
+    caption = rf"\caption{{{_prose(sheet.title)}}}"
+    head = [r"\toprule", *_spans(sheet.spans), _row(Row(sheet.headings), width), r"\midrule"]
+    body = [*(_row(row, width) for row in sheet.rows), r"\bottomrule"]
     notes = [
-        rf"\par {_mark(note.mark)}{'Warning. ' * note.warning}{_prose(note.text)}"
-        for note in sheet.notes
-    ]
-    lines = [
-        r"% Needs \usepackage{booktabs,graphicx}.",
-        r"\begin{table}[htbp]",
-        rf"\caption{{{_prose(sheet.title)}}}",
-        r"\centering\small",
-        # A table that is wider than the text is shrunk to fit.
-        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-        *tabular,
-        "}",
         r"\par\smallskip\raggedright\footnotesize",
-        *notes,
-        r"\end{table}",
+        *(
+            rf"\par {_mark(note.mark)}{'Warning. ' * note.warning}{_prose(note.text)}"
+            for note in sheet.notes
+        ),
     ]
+    if is_long:
+        lines = [
+            r"% Needs \usepackage{booktabs,longtable}.",
+            r"\begingroup\scriptsize\setlength{\tabcolsep}{3pt}",
+            rf"\begin{{longtable}}{{p{{0.2\linewidth}}{''.join(columns[1:])}}}",
+            *(caption + r" \\", *head, r"\endfirsthead", *head, r"\endhead", *body),
+            *(r"\end{longtable}", *notes, r"\par\endgroup"),
+        ]
+    else:
+        lines = [
+            r"% Needs \usepackage{booktabs,graphicx}.",
+            *(r"\begin{table}[htbp]", caption, r"\centering\small"),
+            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+            rf"\begin{{tabular}}{{{''.join(columns)}}}",
+            *(*head, *body, r"\end{tabular}}", *notes, r"\end{table}"),
+        ]
     return "\n".join(lines) + "\n"
 
 
@@ -69,8 +69,8 @@ def _row(row: Row, width: int) -> str:
     first, *others = map(_text, row.cells)
     first += _mark(row.marks)
     if row.style == "heading":
-        return rf"\multicolumn{{{width}}}{{l}}{{\textit{{{first}}}}}"
-    return " & ".join([r"\quad " * (row.style == "indented") + first, *others])
+        return rf"\multicolumn{{{width}}}{{l}}{{\textit{{{first}}}}} \\"
+    return " & ".join([r"\quad " * (row.style == "indented") + first, *others]) + r" \\"
 
 
 def _mark(mark: str) -> str:

@@ -16,7 +16,7 @@ from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.phrases import count, listing
 from hiddenbias.report.descriptive import outcomes_sheet, table_one_sheet
 from hiddenbias.report.rendering import Picture, references
-from hiddenbias.report.results import results_sheet, title_of
+from hiddenbias.report.results import is_narrowed, results_sheet, title_of
 from hiddenbias.report.sheets import Sheet, frame_sheet
 from hiddenbias.report.yardsticks import (
     E_VALUE_METHODS,
@@ -81,6 +81,20 @@ class Manuscript:
         """The intervals against Γ, or failing that the first figure of an analysis."""
         pictures = [one for name in self.analyses for one in self.pictures[name]]
         return min(pictures, key=lambda one: one.name != "intervals", default=None)
+
+    @cached_property
+    def survival(self) -> list[Picture]:
+        """The Kaplan-Meier curves of the first analysis of everyone matched that has any."""
+        whole = [name for name in self.analyses if not is_narrowed(self.settings["analyses"][name])]
+        curves = [
+            [one for one in self.pictures[name] if one.name.startswith("survival")]
+            for name in whole
+        ]
+        return next(filter(None, curves), [])
+
+    def own_pictures(self, name: str, *elsewhere: Picture | None) -> list[Picture]:
+        """An analysis's figures, less the curves of survival and any that stand `elsewhere`."""
+        return [one for one in self.pictures[name] if one not in (*self.survival, *elsewhere)]
 
     @property
     def warnings(self) -> list[str]:
@@ -160,7 +174,9 @@ class Manuscript:
         study = self.description
         (_, _, rows), *steps = study.inclusion.itertuples(index=False)
         yield f"The data ({self.origin.name}) had {count(rows, 'row')}."
-        yield from (f"{step}{f': {gone:,} left out' * bool(gone)}." for step, gone, _ in steps)
+        for step, gone, _ in steps:
+            rule = step.replace("Included only", "People were included only", 1)
+            yield rule + f" ({count(gone, 'row')} fewer)" * bool(gone) + "."
         yield self.treatment
         if labels := list(self.description.outcomes.values()):
             were = "outcomes were" if len(labels) > 1 else "outcome was"

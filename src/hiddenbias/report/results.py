@@ -80,7 +80,7 @@ def results_sheet(
         shared = found.warnings if name in long else found.warnings_about(None)
         footnotes = {line.note for line in found.headlines}
         common = list(footnotes) if len(footnotes) == 1 and name not in long else []
-        if later or settings[name].get("title") or _is_narrowed(settings[name]):
+        if later or settings[name].get("title") or is_narrowed(settings[name]):
             heading += _scope(found, settings[name])
             rows.append(Row([heading], "heading", notes.marks(shared, common)))
         else:
@@ -144,7 +144,7 @@ def estimate(line: Headline, with_level: bool = False) -> str:
     numbers = [
         scale * one for one in (line.estimate, line.estimate_high, line.ci_low, line.ci_high)
     ]
-    places = max(decimals([numbers[3] - numbers[2]], 2), min(decimals(numbers), 2))
+    places = max(decimals([numbers[3] - numbers[2]], 2), min(decimals(numbers), 1 if unit else 2))
     places = max(2, decimals(numbers[:1], 2)) if is_ratio else places
     first, last, low, high = (fixed(number, places) for number in numbers)
     point = first if last in ("", first) else f"{first} to {last}"
@@ -172,7 +172,8 @@ def _label(line: Headline, groups: pd.DataFrame | None) -> str:
     return line.outcome if groups is None else groups["label"].iloc[0]
 
 
-def _is_narrowed(settings: Settings) -> bool:
+def is_narrowed(settings: Settings) -> bool:
+    """Whether an analysis uses only some of the matched people."""
     return "compare" in settings or "where" in settings
 
 
@@ -191,8 +192,11 @@ def _key(described: pd.DataFrame, lines: list[Headline]) -> Iterator[str]:
     effects, sides = {line.effect for line in lines}, {line.alternative for line in lines}
     if effects & {"additive", "tobit"}:
         yield "A shift is an effect that is taken to be the same for everyone."
-    if arrows := [f"{_ARROWS[s]} {word}" for s, word in _DIRECTIONS.items() if s in sides]:
-        yield f"One-sided tests look for values that are {' or '.join(arrows)} under treatment."
+    if arrows := [f"{word} ({_ARROWS[s]})" for s, word in _DIRECTIONS.items() if s in sides]:
+        yield (
+            f"One-sided tests look for {' or '.join(arrows)} values in the first of the groups "
+            f"compared{'; the other tests are two-sided' * ('two-sided' in sides)}."
+        )
 
 
 _DIRECTIONS = {"greater": "higher", "less": "lower"}

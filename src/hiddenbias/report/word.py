@@ -15,7 +15,7 @@ from docx.oxml.ns import nsdecls
 from docx.shared import Inches, Pt, RGBColor
 
 from hiddenbias.findings.findings import Findings
-from hiddenbias.report.manuscript import Manuscript
+from hiddenbias.report.manuscript import GAMMA, Manuscript
 from hiddenbias.report.rendering import Picture
 from hiddenbias.report.sheets import Row, Sheet, code_spans
 
@@ -42,14 +42,19 @@ def write_word(paper: Manuscript, path: Path) -> None:
     word.sentences(paper.balance)
     word.figures(paper.pictures["balance"])
     word.heading("Outcomes", 2, shown="outcomes" in paper.sheets or "results" in paper.sheets)
-    for key in ("outcomes", "results", "yardstick", "e_values"):
+    word.table(paper.sheets.get("outcomes"))
+    word.figures(paper.survival)
+    word.table(paper.sheets.get("results"))
+    word.text(GAMMA * bool(paper.analyses))
+    word.figures([first] if (first := paper.first_picture) else [])
+    for key in ("yardstick", "e_values"):
         word.table(paper.sheets.get(key))
     for name, found in paper.analyses.items():
         word.heading(paper.titles[name], 2)
         word.sentences(found)
         for _, table in found.shown_tables():
             word.table(paper.sheet_of(table))
-        word.figures(paper.pictures[name])
+        word.figures(paper.own_pictures(name, first))
     word.heading("References", shown=bool(paper.references))
     for work in paper.references:
         word.text(work)

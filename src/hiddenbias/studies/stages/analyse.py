@@ -54,5 +54,5 @@ def analyse(
         exclusions=exclusions(selection),
         result=result,
         headlines=[replace(one, level=one.level or usual) for one in found.headlines],
-        by_group=outcomes_by_group(selection.sample, cohort.columns),
+        by_group=outcomes_by_group(selection.sample),
     )

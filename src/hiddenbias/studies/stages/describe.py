@@ -47,7 +47,7 @@ def describe(
         cohort.columns.titles,
         table_one(units, weight, balance.result, cohort.columns),
         sample.terms.labels,
-        outcomes_by_group(sample, cohort.columns),
+        outcomes_by_group(sample),
         omitted_covariates(Units(units.group, units.columns[yardsticks])),
     )
     return description, matched_data(cohort, sets, columns if blind else None)
