@@ -10,6 +10,7 @@ from hiddenbias.cohort.units import Units
 from hiddenbias.config.study import Study
 from hiddenbias.description.plots import description_plots
 from hiddenbias.description.yardstick import e_value, omitted_covariates
+from hiddenbias.report.descriptive import table_one_sheet
 
 COVARIATES = ["age", "weight", "town", "smokes"]
 DESIGNS = {
@@ -150,3 +151,33 @@ def test_a_confounder_of_the_e_value_explains_the_ratio_exactly(ratio):
         e_value(ratio, "hazard_ratio", rare=True) == e > e_value(ratio, "hazard_ratio", rare=False)
     )
     assert np.isnan(e_value(ratio, "additive", rare=False))
+
+
+def test_times_dates_and_labels_are_described_as_what_they_are():
+    days = np.arange(160)
+    table = people().assign(days=days, seen=pd.Timestamp("2020-01-01") + pd.to_timedelta(days, "D"))
+    outcomes = [{"column": "died", "time": "days"}]
+    result = run(data=table, outcomes=outcomes, balance=["seen"], labels={"age": "Age (years)"})
+    study, data = result._record.description, result.matched_data()
+    totals = data.groupby("group")[["days", "died"]].sum()
+    assert_allclose(study.by_group[["person_time", "events"]].astype(float), totals)
+    assert study.by_group["mean"].isna().all()
+    rows = {row.cells[0]: row.cells[1] for row in table_one_sheet(study).rows}
+    assert "Age (years)" in rows
+    assert rows["seen"].startswith(f"{table.query('age >= 35 and quit')['seen'].mean():%Y-%m}")
+
+
+def test_differences_of_matched_pairs_have_no_before_and_no_control_mean():
+    table = people().dropna()[["gain", "age"]]
+    study = {
+        "data": {"file": table, "differences": ["gain"]},
+        "treatment": {"column": "group", "treated": "treated"},
+        "outcomes": ["gain"],
+        "design": {"method": "given", "sets": "set", "covariates": ["age"]},
+        "analyses": {"main": {"method": "sensitivity", "gamma": [1]}},
+    }
+    described = run_study({"studies": {"s": study}})._record.description
+    assert_allclose(described.by_group["mean"], [table["gain"].mean(), np.nan])
+    assert described.table1.filter(like="_before").isna().all().all()
+    assert described.yardstick.empty
+    assert [text for text, _ in table_one_sheet(described).spans] == ["", "After matching"]
