@@ -1,6 +1,7 @@
 """Words that every family of analyses needs."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from hiddenbias.analyses.terms import Terms
 from hiddenbias.cohort.outcomes import Outcome
 from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.findings.headlines import Caution
+from hiddenbias.findings.numbers import journal_p, rounded_down, withstood
 
 MOST_OUTCOMES_DESCRIBED = 5
 # For each kind of outcome: the subject of a claim, and its words for `greater` and for `less`.
@@ -24,6 +26,10 @@ _TAILS = {
     "event": ("more events", "fewer events"),
     "time": ("a higher hazard", "a lower hazard"),
 }
+_AMPLIFIED = (
+    " In a matched pair, that is the bias from an unmeasured covariate that multiplies by {} both "
+    "the odds of treatment and the odds of having the higher (or the lower) outcome."
+)
 _WORST_CASES = {
     "separable": "the separable approximation to the worst case",
     "taylor": "the Taylor correction to the separable approximation",
@@ -82,16 +88,27 @@ def sides(alternative: str, terms: Terms) -> str:
 
 
 def explained(found: Findings, terms: Terms) -> Findings:
-    """`found` with what its outcomes are: a key under each table, and any doubt about an event."""
+    """`found` with what its outcomes are: a key under each table, and any doubt about an event.
+
+    Γ is explained once, however many outcomes withstand some bias.
+    """
 
     def keyed(table: Table) -> Table:
         names = table.frame["outcome"].unique() if "outcome" in table.frame else terms.outcomes
         return replace(table, caption=table.caption + _outcome_key(terms, names))
 
     extras = {k: keyed(t) if "outcome" in t.frame else t for k, t in found.extras.items()}
-    doubts = _event_cautions(terms.outcomes.values())
+    doubts = event_cautions(terms.outcomes.values())
     warnings = [*(Caution(text, [name]) for name, text in doubts.items()), *found.warnings]
-    return replace(found, table=keyed(found.table), extras=extras, warnings=warnings)
+    table, summary = keyed(found.table), _amplified_once(found.summary)
+    return replace(found, table=table, extras=extras, summary=summary, warnings=warnings)
+
+
+def _amplified_once(summary: list[str]) -> list[str]:
+    """`summary` with the explanation of `bias_in_words` only where it first comes."""
+    explanation = re.compile(r"\S+".join(map(re.escape, _AMPLIFIED.split("{}"))))
+    first = next((at for at, text in enumerate(summary) if explanation.search(text)), 0)
+    return [explanation.sub("", text) if at > first else text for at, text in enumerate(summary)]
 
 
 def _outcome_key(terms: Terms, names: Iterable[str]) -> str:
@@ -111,7 +128,7 @@ def _meaning(one: Outcome) -> str:
     return f"{one.name} stands for {one.label}" * (one.label != one.name)
 
 
-def _event_cautions(outcomes: Iterable[Outcome]) -> dict[str, str]:
+def event_cautions(outcomes: Iterable[Outcome]) -> dict[str, str]:
     """A warning for each outcome whose event was guessed, or has several alternatives."""
     found = {}
     for one in outcomes:
@@ -136,16 +153,10 @@ def p_in_words(p: float) -> str:
     """A P-value as a sentence quotes it.
 
     >>> p_in_words(0.04), p_in_words(0.0)
-    ('P = 0.04', 'P < 1e-300')
+    ('P = 0.040', 'P < 0.001')
     """
-    shown = phrases.p_value(p)
-    return f"P {shown}" if shown.startswith("<") else f"P = {shown}"
-
-
-def rounded_down(gamma: float) -> float:
-    """A sensitivity value to two decimals, or four if it is close to 1, and never overstated."""
-    scale = 100 if gamma >= 1.01 else 10_000
-    return math.floor(gamma * scale) / scale
+    shown = journal_p(p)
+    return f"P {shown[0]} {shown[1:]}" if shown[0] in "<>" else f"P = {shown}"
 
 
 def gamma_in_words(gamma: float) -> str:
@@ -154,9 +165,7 @@ def gamma_in_words(gamma: float) -> str:
     >>> gamma_in_words(1.789), gamma_in_words(1.00437)
     ('Γ = 1.78', 'Γ = 1.0043')
     """
-    if math.isinf(gamma):
-        return "Γ = ∞"
-    return f"Γ = {rounded_down(gamma):.{2 if gamma >= 1.01 else 4}f}"
+    return f"Γ = {withstood(gamma)}"
 
 
 def bias_in_words(gamma: float) -> str:
@@ -168,11 +177,7 @@ def bias_in_words(gamma: float) -> str:
     shown = rounded_down(gamma)
     # The point of the amplification curve at which Λ = Δ.
     odds = phrases.number(shown + math.sqrt(shown**2 - 1))
-    return (
-        f"{gamma_in_words(gamma)}. In a matched pair, that is the bias from an unmeasured "
-        f"covariate that multiplies by {odds} both the odds of treatment and the odds of having "
-        "the higher (or the lower) outcome."
-    )
+    return f"{gamma_in_words(gamma)}.{_AMPLIFIED.format(odds)}"
 
 
 def described(

@@ -52,7 +52,8 @@ def plots(found):
 
 def test_a_guessed_event_is_named_and_doubted_and_a_named_one_is_its_reverse(run, people):
     guessed, named = run(["code"]), run([{"column": "code", "event": 1}])
-    assert guessed.summary[0].startswith("code = 2: the event is more common in the treated")
+    assert guessed.summary[0].startswith("code = 2: without hidden bias, the estimated odds ratio")
+    assert "The event is more common in the treated group" in guessed.summary[0]
     assert "`event: 1` or `event: 2`" in guessed.warnings[0] and not named.warnings
     assert "the event in code is 1" in named.table.caption
     first, second = (found.table.frame["estimate_low"][0] for found in (guessed, named))
@@ -78,8 +79,9 @@ def test_a_stata_file_gives_its_labels_and_takes_a_label_or_a_code(run, people, 
         found = run(
             [{"column": "code", "event": event}, "cost"], data=str(path), labels={"COST": "Bill"}
         )
-        assert found.summary[0].startswith("Vital status (code = Dead): the event is less")
-        assert found.summary[1].startswith("Bill: values are higher")
+        assert found.summary[0].startswith("Vital status (code = Dead): ")
+        assert found.summary[1].startswith("Bill: ") and "Values are higher" in found.summary[1]
+        assert ["In a matched pair" in text for text in found.summary[:2]] == [True, False]
 
 
 def test_other_levels_are_listed(run, people):
@@ -99,7 +101,7 @@ def test_a_time_counts_who_had_the_event_first(run, people):
     assert (row["effect"], row["statistic"]) == ("hazard_ratio", "log_rank")
     assert row["estimate_low"] == pytest.approx(first / second)
     assert row["p_upper"] == pytest.approx(stats.binomtest(first, first + second).pvalue)
-    assert "the hazard of the event is higher in the treated group" in found.summary[0]
+    assert "The hazard of the event is higher in the treated group" in found.summary[0]
     assert "survival is missing for 1 unit" in found.exclusions[0]
     assert found.extras["follow_up"].frame["time_total"][0] == pytest.approx(high["days"].sum())
     curves, at_risk = plots(found)["survival"].figure.axes

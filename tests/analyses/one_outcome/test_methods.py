@@ -82,7 +82,7 @@ def test_effect_in_the_untested_direction_is_not_called_significant(analyse, pai
     assert "do not show" in wrong
     assert "two-sided" in wrong
     both = analyse(pairs.assign(y=-pairs["y"]), alternative="two-sided").summary[0]
-    assert "values are lower in the treated group" in both
+    assert "Values are lower in the treated group" in both
 
 
 def test_null_effect_and_adjustment_reach_the_test(analyse, pairs):

@@ -10,7 +10,6 @@ from hiddenbias.analyses.evidence.joint import combiner_label
 from hiddenbias.analyses.evidence.reinforced import ReinforcedResult
 from hiddenbias.analyses.evidence.result import FactorResult, Hypothesis
 from hiddenbias.analyses.evidence.two_controls import TwoControlResult
-from hiddenbias.analyses.wording import rounded_down
 from hiddenbias.figures.evidence import (
     decision_map,
     evidence_curves,
@@ -20,6 +19,7 @@ from hiddenbias.figures.evidence import (
 from hiddenbias.figures.sensitivity import amplification_curves, sensitivity_curves
 from hiddenbias.figures.strata import stratum_densities
 from hiddenbias.figures.style import Plot
+from hiddenbias.findings.numbers import rounded_down
 from hiddenbias.phrases import number
 
 _MOST_OUTCOMES = 3

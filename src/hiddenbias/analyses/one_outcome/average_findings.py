@@ -92,7 +92,7 @@ def _overview(result: AverageResult) -> pd.DataFrame:
 
 def _sentences(result: AverageResult, found: Averaged) -> str:
     parts = [_estimate(result, found), _population(result, found), _test(result, found)]
-    return f"{result.terms.labels[found.outcome]}: {' '.join(parts)}"
+    return wording.paragraph(result.terms.labels[found.outcome], *parts)
 
 
 def _estimate(result: AverageResult, found: Averaged) -> str:
@@ -163,7 +163,7 @@ def _test(result: AverageResult, found: Averaged) -> str:
         text = wording.verdict(
             claim, found.p, value, settings.alpha, settings.alternative, opposite
         )
-    return text[0].upper() + text[1:]
+    return text
 
 
 def _variance(result: AverageResult) -> str:

@@ -15,6 +15,7 @@ from hiddenbias.analyses.wording import (
     bias_in_words,
     claim,
     described,
+    gamma_in_words,
     several_outcomes,
     sides,
     tail,
@@ -38,7 +39,7 @@ _WIDEST_FACTOR = 5
 
 
 def sensitivity_findings(result: SensitivityResult) -> Findings:
-    """The bounds of each outcome; of many, the sentences describe the most robust."""
+    """The bounds of each outcome, in the order of the study."""
     settings, alpha = result.settings, result.settings.alpha
     methods, citations = described(result.bases, settings.adjust)
     level, tails = f"{100 * (1 - alpha):g}%", sides(settings.alternative, result.terms)
@@ -78,8 +79,8 @@ def sensitivity_findings(result: SensitivityResult) -> Findings:
 def equivalence_findings(result: EquivalenceResult) -> Findings:
     """Whether each outcome's effect is within its margin, and up to what bias."""
     alpha, values, table = result.settings.alpha, result.values, result.table
-    order = result.ranked if len(values) > MOST_OUTCOMES_DESCRIBED else list(values)
-    summary = [_equivalent(result, name) for name in order[:MOST_OUTCOMES_DESCRIBED]]
+    summary = [_equivalent(result, name) for name in list(values)[:MOST_OUTCOMES_DESCRIBED]]
+    summary += ["The other outcomes are in the tables."] * (len(values) > len(summary))
     methods, citations = described(result.bases, result.settings.adjust)
     return Findings(
         Table(
@@ -148,20 +149,23 @@ def _estimation(result: SensitivityResult) -> tuple[str, list[str]]:
 
 
 def _summary(result: SensitivityResult) -> list[str]:
-    terms, rest = result.terms, result.ranked[MOST_OUTCOMES_DESCRIBED:]
-    sentences = []
-    for found in result.ranked[:MOST_OUTCOMES_DESCRIBED] if rest else result.verdicts:
+    terms, sentences = result.terms, []
+    for found in result.verdicts[:MOST_OUTCOMES_DESCRIBED]:
         name = found.outcome
-        parts = [_verdict(result, found), _estimate(result, name)]
+        parts = [_estimate(result, name)]
         if not terms.outcomes[name].is_measured:
             parts.append(wording.occurrences(name, result.events, terms, result.settings.alpha))
-        sentences.append(f"{terms.labels[name]}: {' '.join(filter(None, parts))}")
-    if rest:
+        sentences.append(wording.paragraph(terms.labels[name], *parts, _verdict(result, found)))
+    if rest := result.verdicts[MOST_OUTCOMES_DESCRIBED:]:
         significant = sum(one.sensitivity_value >= 1 for one in rest)
+        best = max(rest, key=lambda one: one.sensitivity_value)
         sentences.append(
             f"Of the other {phrases.count(len(rest), 'outcome')}, {significant:,} would be "
-            "significant without hidden bias; none withstands more bias than those above."
+            "significant without hidden bias."
         )
+        if significant:
+            value = gamma_in_words(best.sensitivity_value)
+            sentences[-1] += f" Of these, {terms.labels[best.outcome]} withstands most: {value}."
     if any(_beyond_pairs(result, name) for name in terms.outcomes):
         sentences.append(
             "Some sets are larger than pairs. There a treatment that changed only the spread of "
@@ -204,11 +208,12 @@ def _estimate(result: SensitivityResult, name: str) -> str:
         return "Ties shrink the confidence interval to a point, so no estimate is quoted."
     if not shift and row["ci_low"] == 0 and np.isinf(row["ci_high"]):
         return "The outcome differs within too few sets for an effect to be estimated."
+    first, second = map(the_group, result.terms.groups)
     bias = "Without hidden bias" if row["gamma"] == 1 else f"At Γ = {row['gamma']:g}"
     text = (
         f"{bias}, the estimated {_ESTIMATES[effect]} is {_range(*ends[:2])} "
         f"({wording.interval(row['ci_low'], row['ci_high'], result.settings.alpha)})"
-        f"{_ASSUMPTIONS[effect]}."
+        f" for {first} against {second}{_ASSUMPTIONS[effect]}."
     )
     if effect == "additive" and (ratios := wording.factors(outcome, ends)):
         text += (

@@ -7,7 +7,6 @@ import numpy as np
 from hiddenbias.analyses.one_outcome.average_effect import AverageResult
 from hiddenbias.analyses.one_outcome.equivalence import EquivalenceResult
 from hiddenbias.analyses.one_outcome.sensitivity import SensitivityResult
-from hiddenbias.analyses.wording import rounded_down
 from hiddenbias.figures.differences import difference_boxes
 from hiddenbias.figures.sensitivity import (
     amplification_curves,
@@ -16,6 +15,7 @@ from hiddenbias.figures.sensitivity import (
 )
 from hiddenbias.figures.style import Plot
 from hiddenbias.figures.survival import survival_curves
+from hiddenbias.findings.numbers import rounded_down
 
 _MOST_TIMES = 6
 

@@ -16,6 +16,13 @@ from hiddenbias.settings import Alternative
 _BASES = {"log": math.e, "log2": 2.0, "log10": 10.0}
 
 
+def paragraph(label: str, *sentences: str) -> str:
+    """The `sentences` that are not empty, after the `label` of their outcome."""
+    first, *others = filter(None, sentences)
+    rest = (text[0].upper() + text[1:] for text in others)
+    return " ".join([f"{label}: {first[0].lower()}{first[1:]}", *rest])
+
+
 def verdict(
     claim: str, p: float, value: float, alpha: float, alternative: Alternative, opposite: bool
 ) -> str:
