@@ -46,5 +46,6 @@ studies:
         - {distance: rank_mahalanobis, covariates: [female, driver_age, speed_limit, drinking], weight: 8}
         - {distance: rank_mahalanobis, covariates: [impact, belted], weight: 20}
       exact: [passenger]
-      fine_balance: [rollover, fire]
-      solver: networkx
+      # The author balances only the first two, which lets the difference in drinking grow to 0.11.
+      fine_balance: [rollover, fire, drinking, female]
+      improve: true

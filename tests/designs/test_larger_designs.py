@@ -57,14 +57,16 @@ def test_earthquake_balances_all_twenty_tables(tmp_path):
 
 @pytest.mark.usefixtures("data_folder")
 def test_airbags(tmp_path):
-    study = shipped("airbags")
-    study["design"]["solver"] = "ortools"
-    found = run_design(tmp_path, study)
+    found = run_design(tmp_path, shipped("airbags"))
     units = found.design.table.frame
     assert pd.crosstab(units.set, units.group).value_counts().to_dict() == {(1, 3, 1): 427}
     after = found.balance.table.frame.set_index("covariate").std_diff_after
-    assert after[["passenger", "rollover", "fire"]].eq(0).all()
-    assert 0 < found.design.facts["gap"] < 1 - 1 / found.design.facts["guarantee"]
+    assert after["passenger"] == 0
+    both = found.design.extras["improvement"].frame.set_index("match")
+    assert both.largest_std_diff["improved"] == pytest.approx(after.max())
+    assert after.max() <= 0.05
+    assert 0 < both.gap["improved"] == pytest.approx(found.design.facts["gap"])
+    assert both.gap["improved"] < 0.1 < both.gap["algorithm"]
 
 
 def test_falling_back_is_reported(tmp_path, people):

@@ -13,6 +13,7 @@ from hiddenbias.matching import (
     make_blocks,
     within_block_distance,
 )
+from hiddenbias.matching.blocking_swaps import refuse_too_large
 from hiddenbias.seeds import stream
 
 
@@ -34,6 +35,7 @@ class Blocking(SearchedDesign, DistanceDesign):
 
     size: int
     starts: int
+    improve: bool
 
     def foresee(self, units: Units) -> list[int] | None:
         """Blocks of two compare pairs, and larger ones may have any mixture."""
@@ -43,6 +45,8 @@ class Blocking(SearchedDesign, DistanceDesign):
                 f"Blocks of {self.size:,} cannot be made from {len(units.group):,} units. "
                 "Choose a smaller `size`."
             )
+        if self.improve:
+            refuse_too_large(len(units.group), self.size)
         return [self.size // 2, *[self.size - self.size // 2] * max(len(units.groups) - 1, 1)]
 
     def search(self, units: Units, job: int) -> pd.DataFrame:
@@ -51,7 +55,7 @@ class Blocking(SearchedDesign, DistanceDesign):
         found = []
         for start in range(job + 1, self.starts + 1, self.jobs):
             rng = stream(self.seed, "blocking", start)
-            sets = make_blocks(distance, self.size, rng=rng)
+            sets = make_blocks(distance, self.size, improve=self.improve, rng=rng)
             blocking = pd.DataFrame({"start": start, "row": units.group.index, "set": sets})
             found.append(blocking[sets > 0].assign(distance=within_block_distance(distance, sets)))
         return pd.concat(found, ignore_index=True) if found else pd.DataFrame()

@@ -31,6 +31,8 @@ def blocking_findings(found: Blocks) -> Findings:
         ),
         "starts": Table(found.starts, "Every start's blocks.", shown=False),
     }
+    swaps = "Units of nearby blocks then swapped places until little was gained. "
+    swaps *= found.settings.improve
     return design_findings(
         found,
         extras,
@@ -38,9 +40,9 @@ def blocking_findings(found: Blocks) -> Findings:
         warnings=distance_warnings(found.distance),
         methods=(
             f"Blocks of {found.settings.size} were grown from random units by optimal matching, "
-            "and the most distant unit of each block was reassigned until nothing was gained. Of "
-            f"{count(len(totals), 'start')}, the one with the least total distance within blocks "
-            f"was kept. {distance_methods(found.distance)}"
+            "and the most distant unit of each block was reassigned until nothing was gained. "
+            f"{swaps}Of {count(len(totals), 'start')}, the one with the least total distance "
+            f"within blocks was kept. {distance_methods(found.distance)}"
         ),
         citations=["karmakar2019", *distance_citations(found.distance)],
         facts={"best_start": int(totals.idxmin()), "total_distance": float(totals.min())},

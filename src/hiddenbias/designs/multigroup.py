@@ -10,6 +10,7 @@ from hiddenbias.designs.distance import DistanceDesign, DistanceFit, build_dista
 from hiddenbias.designs.method import Sets
 from hiddenbias.matching import (
     MultigroupMatch,
+    covariate_balance,
     multigroup_match,
 )
 from hiddenbias.matching.flows import Solver
@@ -19,12 +20,17 @@ from hiddenbias.seeds import stream
 
 @dataclass(frozen=True, kw_only=True)
 class MultigroupSets(Sets):
-    """Sets of the form `ratio`; `match` says how near they are to the best."""
+    """Sets of the form `ratio`; `match` says how near they are to the best.
+
+    If they were improved, `stages` has each covariate's largest standardised difference `before`
+    matching, after the `algorithm` and once `improved`.
+    """
 
     settings: "Multigroup"
     distance: DistanceFit
     ratio: list[int]
     match: MultigroupMatch
+    stages: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +40,7 @@ class Multigroup(DistanceDesign):
     average: bool
     fallback: bool
     improve: bool
+    bound_effort: float
     solver: Solver
     ratio: list[int] | None = None
 
@@ -55,6 +62,7 @@ class Multigroup(DistanceDesign):
             average=self.average,
             fallback=self.fallback,
             improve=self.improve,
+            bound_effort=self.bound_effort,
             solver=self.solver,
             rng=stream(self.seed, "multigroup"),
         )
@@ -66,4 +74,18 @@ class Multigroup(DistanceDesign):
             distance=fit,
             ratio=ratio,
             match=found,
+            stages=_stages(units, found) if self.improve else None,
         )
+
+
+def _stages(units: Units, found: MultigroupMatch) -> pd.DataFrame:
+    assert found.unimproved_sets is not None
+    first, last = (
+        covariate_balance(units.columns, units.group, sets).means
+        for sets in (found.unimproved_sets, found.sets)
+    )
+    return last[["covariate"]].assign(
+        before=last["std_diff_before"].abs(),
+        algorithm=first["std_diff_after"].abs(),
+        improved=last["std_diff_after"].abs(),
+    )

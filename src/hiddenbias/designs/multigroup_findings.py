@@ -1,5 +1,8 @@
 """The tables and sentences of a match of three or more groups."""
 
+import math
+
+import numpy as np
 import pandas as pd
 
 from hiddenbias.designs.multigroup import Multigroup, MultigroupSets
@@ -9,9 +12,11 @@ from hiddenbias.designs.wording import (
     distance_methods,
     distance_warnings,
 )
-from hiddenbias.findings.findings import Findings
+from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.matching import MultigroupMatch
 from hiddenbias.phrases import count, listing, number
+
+_WIDE_GAP = 0.1
 
 
 def multigroup_findings(result: MultigroupSets) -> Findings:
@@ -26,10 +31,11 @@ def multigroup_findings(result: MultigroupSets) -> Findings:
     groups = list(result.group.cat.categories)
     return design_findings(
         result,
-        {},
-        _optimality(found),
+        {} if result.stages is None else _side_by_side(found, result.stages),
+        _optimality(found, len(groups)),
         warnings=distance_warnings(fit) + warnings,
-        methods=f"{_methods(groups, result.ratio, settings)} {distance_methods(fit)}",
+        methods=f"{_methods(groups, result.ratio, settings)} {distance_methods(fit)}"
+        + found.priced * " The lower bound on the total came from a Lagrangian relaxation.",
         citations=["karmakar2019", *distance_citations(fit)],
         facts={
             "solver": listing(found.solvers),
@@ -42,12 +48,39 @@ def multigroup_findings(result: MultigroupSets) -> Findings:
     )
 
 
-def _optimality(found: MultigroupMatch) -> list[str]:
+def _side_by_side(found: MultigroupMatch, stages: pd.DataFrame) -> dict[str, Table]:
+    totals = np.array([found.unimproved, found.total])
+    overall = pd.DataFrame(
+        {
+            "match": ["algorithm", "improved"],
+            "total_distance": totals,
+            "lower_bound": found.lower_bound,
+            "gap": (totals - found.lower_bound).clip(0) / np.where(totals > 0, totals, 1),
+            "largest_std_diff": stages[["algorithm", "improved"]].max().to_numpy(),
+        }
+    )
+    return {
+        "improvement": Table(
+            overall,
+            "The approximation algorithm of Karmakar (2019), and the improved match that is used. "
+            "The gap is the most that the best match could save, as a share of the total.",
+        ),
+        "improvement_balance": Table(
+            stages,
+            "The largest absolute standardised difference between two groups, in the design's "
+            "covariates: before matching, after the algorithm, and once improved.",
+        ),
+    }
+
+
+def _optimality(found: MultigroupMatch, groups: int) -> list[str]:
     sentences = [
         f"The total distance is {number(found.total, 4)}. No design of this form and balance has "
         f"less than {number(found.lower_bound, 4)}, so the optimality gap is at most "
-        f"{found.gap:.1%}."
+        f"{math.ceil(round(1000 * found.gap, 6)) / 10:g}%."
     ]
+    if groups == 3 and not found.priced and found.gap > _WIDE_GAP:
+        sentences.append("That bound may be loose: a larger `bound_effort` could raise it.")
     if found.total < found.unimproved:
         sentences.append(f"The improvement pass lowered it from {number(found.unimproved, 4)}.")
     if found.guarantee and found.guarantee > 1:

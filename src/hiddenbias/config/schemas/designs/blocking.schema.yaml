@@ -20,6 +20,10 @@ properties:
     minimum: 1
     maximum: 10000
     default: 10
+  improve:
+    description: After each start, let units of different blocks swap places until little is gained.
+    type: boolean
+    default: false
   jobs:
     description: The number of jobs that share the starts; the result does not depend on it.
     type: integer

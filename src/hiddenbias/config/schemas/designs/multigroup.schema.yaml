@@ -32,4 +32,10 @@ properties:
     description: Match each group afresh to the others until nothing is gained.
     type: boolean
     default: false
+  bound_effort:
+    description: For three groups, the millions of distances that may be computed to prove a smaller gap.
+    type: number
+    minimum: 0
+    maximum: 1000000
+    default: 500
   solver: {$ref: "distance#/$defs/solver"}
