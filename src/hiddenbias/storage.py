@@ -66,11 +66,25 @@ def write_csv(
     for name in safe.select_dtypes(exclude=["number", "bool"]):
         safe[name] = safe[name].map(_inert)
     path.parent.mkdir(parents=True, exist_ok=True)
-    safe.to_csv(path, index=False, lineterminator="\n", float_format=_exact if exact else "%.12g")
+    if exact:
+        _write_exactly(safe, path)
+    else:
+        safe.to_csv(path, index=False, lineterminator="\n", float_format="%.12g")
 
 
-def _exact(value: float) -> str:
-    return repr(float(value)).removesuffix(".0")
+def _write_exactly(frame: pd.DataFrame, path: Path) -> None:
+    """By Arrow, which is many times faster than pandas, but gives a long id an exponent."""
+    import pyarrow as pa
+    from pyarrow import csv
+
+    whole = [
+        name
+        for name, column in frame.select_dtypes("float").items()
+        if (known := column.dropna()).eq(known.round()).all() and known.abs().lt(2**63).all()
+    ]
+    table = pa.Table.from_pandas(frame.astype(dict.fromkeys(whole, "Int64")), preserve_index=False)
+    with path.open("wb") as file:
+        csv.write_csv(table, file)
 
 
 def _inert(value: object) -> object:

@@ -47,10 +47,13 @@ def folder(finished, library, monkeypatch):
     write_project(finished, config())
 
 
-def test_the_outputs_are_those_of_the_library(folder):
+def test_the_outputs_are_those_of_the_library(folder, tmp_path):
     results, found = folder / "results" / "s", run_study(folder / "study.yaml")
     matched = pd.read_csv(results / "matched.csv")
-    assert matched.to_numpy().tolist() == found.design.table.frame.to_numpy().tolist()
+    assert matched.iloc[:, :3].to_numpy().tolist() == found.design.table.frame.to_numpy().tolist()
+    found.save_report(tmp_path)
+    for path in [results / "matched.csv", results / "report.docx", *results.glob("tables/**/*.*")]:
+        assert path.read_bytes() == (tmp_path / path.relative_to(results)).read_bytes(), path
     is_treated = people()["quit"].to_numpy()[matched["row"] - 1] == 1
     assert ((matched["group"] == "treated") == is_treated).all()
     main = pd.read_csv(results / "main.csv")
@@ -95,7 +98,7 @@ def test_a_failure_leaves_no_result_of_the_earlier_settings(folder, tmp_path):
 
 
 def test_the_table_of_a_removed_analysis_is_named_as_old(folder):
-    studies = {"s": {"title": "s", "analyses": ["main"], "absent": []}}
+    studies = {"s": {"title": "s", "analyses": {"main": {}}, "absent": []}}
     _, summary = front_page(folder / "results", studies, [], {}, "quick")
     assert "not renewed: screen.csv." in summary
 
@@ -119,7 +122,7 @@ def test_a_changed_analysis_is_all_that_runs_again(folder):
 
 def test_changed_outcomes_leave_the_match_alone(folder):
     write_project(folder, config(outcomes=["gain", "pulse"]))
-    assert pending(folder) == {"s/analyse-main", *SCREENING, *PRESENTING}
+    assert pending(folder) == {"s/describe", "s/analyse-main", *SCREENING, *PRESENTING}
 
 
 def test_a_data_file_replaced_by_an_older_one_is_read_again(folder):
@@ -161,4 +164,6 @@ def test_shuffled_outcomes_give_the_same_match(folder, tmp_path):
     table[names] = np.random.default_rng(1).permutation(table[names])
     shuffled = run_study(write_project(tmp_path, config(analyses={}), table) / "study.yaml")
     matched = pd.read_csv(folder / "results/s/matched.csv")
-    assert shuffled.design.table.frame.to_numpy().tolist() == matched.to_numpy().tolist()
+    assert (
+        shuffled.design.table.frame.to_numpy().tolist() == matched.iloc[:, :3].to_numpy().tolist()
+    )

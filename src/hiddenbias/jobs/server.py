@@ -33,7 +33,9 @@ _PRELOADED = (
     *("hiddenbias.jobs.logs", "hiddenbias.jobs.products", "hiddenbias.studies.stages.read_data"),
     *("hiddenbias.studies.stages.match", "hiddenbias.designs.optimal", "networkx"),
     *("hiddenbias.studies.stages.balance", "hiddenbias.studies.stages.analyse", "scipy.optimize"),
-    *("hiddenbias.studies.drawing", "hiddenbias.report.study", "hiddenbias.report.front"),
+    *("statsmodels.discrete.discrete_model", "hiddenbias.studies.stages.describe"),
+    *("hiddenbias.studies.drawing", "hiddenbias.report.study", "hiddenbias.report.word"),
+    "hiddenbias.report.front",
 )
 # Open for as long as this process lives; the server ends when it closes.
 _servers: list[subprocess.Popen[bytes]] = []

@@ -48,7 +48,7 @@ def latex_table(sheet: Sheet) -> str:
     else:
         lines = [
             r"% Needs \usepackage{booktabs,graphicx}.",
-            *(r"\begin{table}[htbp]", caption, r"\centering\small"),
+            *(r"\begin{table}[htbp]", caption, r"\smallskip\centering\small"),
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             rf"\begin{{tabular}}{{{''.join(columns)}}}",
             *(*head, *body, r"\end{tabular}}", *notes, r"\end{table}"),

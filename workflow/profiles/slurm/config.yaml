@@ -14,6 +14,7 @@ groups:
   blind: prepare
   split: planning
   plan: planning
+  describe: present
   draw_study: present
   report_study: present
   reproduce_table: tables
