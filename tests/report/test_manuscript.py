@@ -3,6 +3,7 @@
 import re
 import warnings
 import zipfile
+from dataclasses import replace
 
 import docx
 import numpy as np
@@ -68,6 +69,13 @@ def test_a_warning_stands_beside_its_outcome_after_storage(result, tmp_path):
     sheet = first_screen({"main": Findings.load(tmp_path)})
     (mark,) = [note.mark for note in sheet.notes if "share one value" in note.text]
     assert [row.cells[0] for row in sheet.rows if mark in row.marks] == ["mostly_zero"]
+
+
+def test_an_analysis_without_rows_keeps_its_warnings_on_the_first_screen(result):
+    bare = replace(result.analyses["main"], headlines=[], warnings=["Doubt this."])
+    sheet = results_sheet(result.analyses | {"bare": bare}, {"main": {}, "bare": {}}, [])
+    assert sheet.warns_of(sheet.rows[-1])
+    assert "Doubt this." in [note.text for note in sheet.notes]
 
 
 def test_the_page_reads_as_a_journal_prints(folder):

@@ -14,7 +14,8 @@ class Headline:
     `comparison` names the subgroup, factor or hypothesis, if the row is not the plain comparison
     of the groups. `effect` is the key of what is estimated, such as `odds_ratio`; the estimate
     runs up to `estimate_high` where the data leave a range. `level` is the interval's, if not
-    1 - `alpha`, and `note` a footnote to the row.
+    1 - `alpha`, and `note` a footnote to the row. A row with an estimate and no test adds a
+    further measure to the row before it.
     """
 
     outcome: str

@@ -1,4 +1,4 @@
-"""The first screen's table: every outcome of every analysis, in the user's order."""
+"""Every outcome of every analysis, in the user's order: as numbers, and as the first screen."""
 
 import math
 import string
@@ -13,14 +13,16 @@ from hiddenbias.description.yardstick import RARE, e_value
 from hiddenbias.findings.findings import Findings
 from hiddenbias.findings.headlines import Headline
 from hiddenbias.findings.numbers import decimals, fixed, journal_p, withstood
+from hiddenbias.phrases import listing
 from hiddenbias.report.descriptive import summaries, summary_note
 from hiddenbias.report.sheets import Note, Row, Sheet
 from hiddenbias.settings import Settings
 
 _MEASURES = {"additive": "shift", "tobit": "Tobit shift", "average": "mean difference"}
+_DIRECTIONS = {"greater": "higher", "less": "lower"}
 _ARROWS = {"greater": "↑", "less": "↓"}
-# A later analysis with more rows than this is left to its own section.
-_MOST_LATER_ROWS = 12
+# A later analysis with more outcomes than this is left to its own section.
+_MOST_LATER_OUTCOMES = 12
 _ESTIMATES = ("estimate", "ci_low", "ci_high")
 
 
@@ -29,7 +31,7 @@ def results_table(analyses: Mapping[str, Findings]) -> pd.DataFrame:
     rows: list[dict[str, object]] = []
     for name, found in analyses.items():
         for line in found.headlines:
-            if _is_further(line, rows and rows[-1]["analysis"] == name and rows[-1]["outcome"]):
+            if _is_only_a_measure(line):
                 names = (line.effect, f"{line.effect}_low", f"{line.effect}_high")
                 rows[-1] |= dict(zip(names, (getattr(line, k) for k in _ESTIMATES), strict=True))
                 continue
@@ -60,44 +62,39 @@ def results_sheet(
     analyses: Mapping[str, Findings], settings: Mapping[str, Settings], warnings: list[str]
 ) -> Sheet | None:
     """The table with each warning beside its outcome; `warnings` concern the whole study."""
-    analyses = {name: found for name, found in analyses.items() if found.headlines}
-    if not analyses:
+    listed = {
+        name: found
+        for place, (name, found) in enumerate(analyses.items())
+        if found.headlines
+        if not place or len({line.outcome for line in found.headlines}) <= _MOST_LATER_OUTCOMES
+    }
+    if not listed:
         return None
-    later = list(analyses)[1:]
-    long = [name for name in later if len(analyses[name].headlines) > _MOST_LATER_ROWS]
-    shown = [found for name, found in analyses.items() if name not in long]
-    lines = [line for found in shown for line in found.headlines]
-    described = pd.concat([found.by_group for found in shown])
+    lines = [line for found in listed.values() for line in found.headlines]
+    described = pd.concat([found.by_group for found in listed.values()])
     groups = list(described["group"].unique()) if described["group"].nunique() > 1 else []
     levels = {line.level for line in lines if not math.isnan(line.estimate)}
     sides = {line.alternative for line in lines if line.alternative}
     notes, rows = _Notes(), []
     for name, found in analyses.items():
-        heading = title_of(name, settings[name])
-        if name in long:
-            heading += f": {len(found.headlines):,} rows, in its own section"
-        # What concerns every row of an analysis is marked once, on its heading.
-        shared = found.warnings if name in long else found.warnings_about(None)
-        footnotes = {line.note for line in found.headlines}
-        common = list(footnotes) if len(footnotes) == 1 and name not in long else []
-        if later or settings[name].get("title") or is_narrowed(settings[name]):
-            heading += _scope(found, settings[name])
-            rows.append(Row([heading], "heading", notes.marks(shared, common)))
+        title, scope = title_of(name, settings[name]), _scope(found, settings[name])
+        if name not in listed:
+            marks = notes.marks(found.warnings, [])
+            rows.append(Row([f"{title}{scope}: see its own section"], "heading", marks))
+            continue
+        # What concerns every row of an analysis is said once.
+        footnotes = {line.note for line in found.headlines if not _is_only_a_measure(line)}
+        shared = found.warnings_about(None), list(footnotes) * (len(footnotes) == 1)
+        if len(analyses) > 1 or "title" in settings[name] or scope:
+            rows.append(Row([title + scope], "heading", notes.marks(*shared)))
         else:
-            notes.unmarked(shared, common)
-        previous = None
-        for line in [] if name in long else found.headlines:
-            own = found.groups_of(line.outcome)
+            notes.unmarked(*shared)
+        for line in found.headlines:
             cells = [measure(line), estimate(line, len(levels) > 1), _p(line, len(sides) > 1)]
-            cells.append(_withstood(line))
-            if _is_further(line, previous):
-                rows.append(Row(["", *[""] * len(groups), *cells]))
-                continue
-            previous, values = line.outcome, summaries(own)
-            about = [text for text in found.warnings_about(line.outcome) if text not in shared]
-            label = ": ".join(filter(None, [_label(line, own), line.comparison]))
-            marks = notes.marks(about, [] if common else [line.note])
-            rows.append(Row([label, *(values.get(g, "") for g in groups), *cells], marks=marks))
+            row = _lead(line, found, groups)
+            own = [text for text in found.warnings_about(line.outcome) if text not in shared[0]]
+            marks = notes.marks(own, [line.note] * (not shared[1])) if row[0] else ""
+            rows.append(Row([*row, *cells, _withstood(line)], marks=marks))
     level = f"{100 * min(levels):g}% " if len(levels) == 1 else ""
     side = {"two-sided": ", two-sided", "greater": ", one-sided ↑", "less": ", one-sided ↓"}
     p = "P" + (side[min(sides)] if len(sides) == 1 else "")
@@ -152,6 +149,15 @@ def estimate(line: Headline, with_level: bool = False) -> str:
     return f"{point}{unit}" + f" ({level}{low} to {high})" * bool(low)
 
 
+def _lead(line: Headline, found: Findings, groups: list[str]) -> list[str]:
+    """The outcome and its value in each group; blanks, if the row before has them."""
+    if _is_only_a_measure(line):
+        return [""] * (1 + len(groups))
+    own = found.groups_of(line.outcome)
+    label, values = ": ".join(filter(None, [_label(line, own), line.comparison])), summaries(own)
+    return [label, *(values.get(group, "") for group in groups)]
+
+
 def _p(line: Headline, with_side: bool) -> str:
     p = journal_p(line.p)
     return f"{p} {_ARROWS.get(line.alternative or '', '')}".strip() if with_side and p else p
@@ -163,9 +169,9 @@ def _withstood(line: Headline) -> str:
     return withstood(0 if fails else line.sensitivity_value)
 
 
-def _is_further(line: Headline, previous: object) -> bool:
-    """Whether `line` is only one more measure of the outcome of the row before it."""
-    return line.outcome == previous and not line.comparison and math.isnan(line.p)
+def _is_only_a_measure(line: Headline) -> bool:
+    """Whether `line` is a further estimate for the outcome of the row before it."""
+    return bool(line.effect) and math.isnan(line.p) and not (line.comparison or line.alternative)
 
 
 def _label(line: Headline, groups: pd.DataFrame | None) -> str:
@@ -183,6 +189,8 @@ def _scope(found: Findings, settings: Settings) -> str:
         parts.append(" against ".join(found.by_group["group"].unique()))
     if "where" in settings:
         parts.append(f"only where {describe(settings['where'])}")
+    if settings.get("adjust"):
+        parts.append(f"tests adjusted for {listing(settings['adjust'], 4)}")
     return f" ({'; '.join(parts)})" if parts else ""
 
 
@@ -197,9 +205,6 @@ def _key(described: pd.DataFrame, lines: list[Headline]) -> Iterator[str]:
             f"One-sided tests look for {' or '.join(arrows)} values in the first of the groups "
             f"compared{'; the other tests are two-sided' * ('two-sided' in sides)}."
         )
-
-
-_DIRECTIONS = {"greater": "higher", "less": "lower"}
 
 
 class _Notes:
