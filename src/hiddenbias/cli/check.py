@@ -13,9 +13,11 @@ from hiddenbias.studies.checking import check_study
 def check(path: Path) -> int:
     """Print what was found; the exit status is 1 if there is a problem."""
     config, problems = read_config([path])
+    warnings = 0
     for study in config.studies.values():
         checked = check_study(study, config.datasets)
         problems += [f"{path}: {line}" for line in checked.problems]
+        warnings += sum(line.startswith("Warning:") for line in checked.notes)
         for line in checked.notes:
             print(f"{study.name}: {line}")
     for name, settings in config.power.items():
@@ -27,5 +29,6 @@ def check(path: Path) -> int:
         lines = [f"{phrases.count(len(problems), 'problem')}:", *(f"- {p}" for p in problems)]
         print("\n".join(lines), file=sys.stderr)
         return 1
-    print(f"No problems found. Next: hiddenbias run {path}")
+    doubts = f", but read the {phrases.count(warnings, 'warning')} above" * bool(warnings)
+    print(f"No problems found{doubts}. Next: hiddenbias run {path}")
     return 0

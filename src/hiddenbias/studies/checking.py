@@ -91,7 +91,8 @@ def _design(cohort: Cohort, study: Study, jobs: dict[str, Job], checked: Checked
         made |= jobs[stage].run(made.__getitem__)
     if study.design.keys() & {"sets", "pairs"}:
         found = made[paths.design]
-        checked.notes += [*found.summary[:1], *found.warnings[len(cohort.warnings) :]]
+        checked.notes += found.summary[:1]
+        checked.notes += [f"Warning: {line}" for line in found.warnings[len(cohort.warnings) :]]
     return Prospect(made[paths.sets])
 
 
