@@ -87,6 +87,8 @@ def test_a_file_of_matched_people_has_nothing_before_matching():
     assert result.balance.summary[0].endswith("is 0.23 after matching (age).")
     assert "before matching is unknown" in result.balance.summary[1]
     assert "before" not in (result.balance.table.caption + result.balance.methods)
+    with house_style():
+        assert not any("before" in p.caption for p in balance_plots(result.balance.result).values())
 
 
 def test_with_the_unmatched_in_the_file_there_is_a_before():

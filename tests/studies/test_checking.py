@@ -133,3 +133,12 @@ def test_what_runs_is_not_refused(config, design, analysis):
 def test_the_command_refuses(case, message, capsys):
     assert main(["check", str(Path(__file__).parents[1] / "cases" / case / "study.yaml")]) == 1
     assert message in capsys.readouterr().err
+
+
+def test_a_label_for_nothing_is_a_problem(config):
+    path = config(PAIRS)
+    written = yaml.safe_load(path.read_text())
+    written["studies"]["s"]["labels"] = {"Age": "Age (years)", "y": "Gain", "sexx": "Sex"}
+    path.write_text(yaml.safe_dump(written))
+    (problem,) = problems(path)
+    assert "'sexx' is neither a column nor an outcome. Did you mean 'sex'?" in problem

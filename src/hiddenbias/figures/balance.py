@@ -25,7 +25,6 @@ from hiddenbias.figures.style import (
 
 _MOST_LOVE_ROWS = 40
 _MOST_PANELS = 20
-_STAGES = ("before", "after")
 _COLOURS = (SKY, PALE, ORANGE, GREEN, PURPLE, VERMILION)
 _BOX_PARTS = {"whislo": "p05", "q1": "p25", "med": "p50", "q3": "p75", "whishi": "p95"}
 
@@ -44,13 +43,16 @@ def love_plot(means: pd.DataFrame, *, limit: float) -> Plot:
     axes = figure.subplots()
     axes.hlines(rows, before, after, color=PALE, zorder=1)
     axes.axvline(limit, color=GREY, linestyle=":", linewidth=1)
-    axes.scatter(before, rows, facecolor="white", edgecolor=GREY, clip_on=False, label="Before")
+    if "before" in (stages := _stages(means)):
+        axes.scatter(before, rows, facecolor="white", edgecolor=GREY, clip_on=False, label="Before")
     axes.scatter(after, rows, color=BLUE, s=22, clip_on=False, zorder=3, label="After matching")
     axes.set_yticks(rows, [shortened(name, 44) for name in shown["covariate"][sizes.index]])
     axes.set(xlim=(-0.015 * edge, edge), ylim=(-0.7, len(sizes) - 0.3))
     axes.set_xlabel("Absolute standardised difference")
     figure.legend(loc="outside upper right", ncols=2)
-    caption = f"Standardised differences before and after matching. The dotted line is at {limit}."
+    caption = (
+        f"Standardised differences {' and '.join(stages)} matching. The dotted line is at {limit}."
+    )
     if np.isinf(sizes.to_numpy()).any():
         caption += " A point on the right edge is infinite: the groups do not overlap at all."
     return Plot(figure, caption + _omission(shown, means))
@@ -58,7 +60,7 @@ def love_plot(means: pd.DataFrame, *, limit: float) -> Plot:
 
 def covariate_boxes(means: pd.DataFrame, quantiles: pd.DataFrame, groups: list[str]) -> Plot:
     """A panel for each covariate: boxes for those in `quantiles`, bars of shares for the rest."""
-    shown = _least_balanced(means, _MOST_PANELS)
+    shown, stages = _least_balanced(means, _MOST_PANELS), _stages(means)
     n_columns = min(len(shown), 4 if len(groups) <= 3 else 2)
     n_rows = math.ceil(len(shown) / n_columns)
     figure = new_figure(height=0.4 + 1.75 * n_rows, width=7.5 if n_columns > 1 else 4)
@@ -66,24 +68,29 @@ def covariate_boxes(means: pd.DataFrame, quantiles: pd.DataFrame, groups: list[s
         axes = figure.add_subplot(n_rows, n_columns, position + 1)
         boxes = quantiles[quantiles["covariate"] == row["covariate"]]
         if boxes.empty:
-            _draw_bars(axes, row, groups)
+            _draw_bars(axes, row, groups, stages)
         else:
-            _draw_boxes(axes, boxes, groups)
+            _draw_boxes(axes, boxes, groups, stages)
         title = shortened(row["covariate"], 44)
         axes.set_title(textwrap.fill(title, 24 if n_columns > 2 else 44), fontsize=9)
-        axes.set_xticks(range(len(_STAGES)), [stage.capitalize() for stage in _STAGES])
-        axes.set_xlim(-0.55, len(_STAGES) - 0.45)
+        axes.set_xticks(range(len(stages)), [stage.capitalize() for stage in stages])
+        axes.set_xlim(-0.55, len(stages) - 0.45)
         axes.tick_params(labelsize=7.5)
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     keys = [Patch(facecolor=_colour(place), edgecolor=GREY) for place in range(len(groups))]
     names = [shortened(group, 20) for group in groups]
     figure.legend(keys, names, loc="outside upper center", ncols=min(len(groups), 2 * n_columns))
     caption = (
-        "Covariates before and after matching, with the groups side by side. Boxes show the median "
-        "and quartiles, whiskers the 5th and 95th percentiles, dots the extremes; bars show "
-        "shares. In a good match the right-hand boxes or bars of a panel are alike."
+        f"Covariates {' and '.join(stages)} matching, with the groups side by side. Boxes show the "
+        "median and quartiles, whiskers the 5th and 95th percentiles, dots the extremes; bars show "
+        "shares. In a good match the boxes or bars after matching are alike."
     )
     return Plot(figure, caption + _omission(shown, means))
+
+
+def _stages(means: pd.DataFrame) -> list[str]:
+    """Data that hold only matched people have no "before"."""
+    return ["before"] * bool(means["std_diff_before"].notna().any()) + ["after"]
 
 
 def _colour(group: int) -> str:
@@ -96,17 +103,17 @@ def _slots(groups: list[str], group: int) -> tuple[float, float]:
     return pitch * (group - (len(groups) - 1) / 2), 0.85 * pitch
 
 
-def _draw_bars(axes: Axes, row: pd.Series, groups: list[str]) -> None:
+def _draw_bars(axes: Axes, row: pd.Series, groups: list[str], stages: list[str]) -> None:
     for place, group in enumerate(groups):
         offset, width = _slots(groups, place)
-        shares = [row[f"mean_{stage}_{group}"] for stage in _STAGES]
-        places = np.arange(len(_STAGES)) + offset
+        shares = [row[f"mean_{stage}_{group}"] for stage in stages]
+        places = np.arange(len(stages)) + offset
         axes.bar(places, shares, width, color=_colour(place), edgecolor=GREY, linewidth=0.7)
     axes.set_ylim(bottom=0)
     axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
 
 
-def _draw_boxes(axes: Axes, boxes: pd.DataFrame, groups: list[str]) -> None:
+def _draw_boxes(axes: Axes, boxes: pd.DataFrame, groups: list[str], stages: list[str]) -> None:
     line = {"color": GREY, "linewidth": 0.7, "linestyle": "-"}
     for group, rows in boxes.groupby("group"):
         place = groups.index(str(group))
@@ -117,7 +124,7 @@ def _draw_boxes(axes: Axes, boxes: pd.DataFrame, groups: list[str]) -> None:
                 | {"fliers": [row["min"], row["max"]]}
                 for _, row in rows.iterrows()
             ],
-            [_STAGES.index(stage) + offset for stage in rows["stage"]],
+            [stages.index(stage) + offset for stage in rows["stage"]],
             widths=width,
             patch_artist=True,
             showcaps=False,

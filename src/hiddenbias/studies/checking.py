@@ -11,6 +11,7 @@ import pandas as pd
 from hiddenbias import phrases
 from hiddenbias.analyses.selection import chosen_outcomes, named_groups
 from hiddenbias.analyses.selection_wording import include_cautions
+from hiddenbias.analyses.wording import event_cautions
 from hiddenbias.cohort.cohort import Cohort, build_cohort
 from hiddenbias.cohort.conditions import holds
 from hiddenbias.config.lineage import outcomes_in_include
@@ -18,7 +19,8 @@ from hiddenbias.config.methods import as_method
 from hiddenbias.config.study import Study, marked_in
 from hiddenbias.datasets.loading import load_source
 from hiddenbias.datasets.registry import Registry
-from hiddenbias.errors import InputError
+from hiddenbias.errors import InputError, suggest
+from hiddenbias.files.names import fold
 from hiddenbias.studies.paths import study_paths
 from hiddenbias.studies.prospects import Prospect
 from hiddenbias.studies.stages import Job, study_jobs
@@ -124,10 +126,13 @@ def _check_covariates(cohort: Cohort, study: Study, checked: Checked, place: str
 
 def _check_outcomes(cohort: Cohort, study: Study, checked: Checked, place: str) -> None:
     missing: dict[str, int] = {}
-    needed = min(2, len(cohort.group.cat.categories))
+    needed, names = min(2, len(cohort.group.cat.categories)), list(cohort.columns.frame)
     for entry in study.outcomes:
         with checked.trying(f"{place}.outcomes"):
-            present = cohort.outcomes([entry]).values.notna()
+            measured = cohort.outcomes([entry])
+            names, present = [*names, *measured.described], measured.values.notna()
+            doubts = event_cautions(measured.described.values()).values()
+            checked.notes += [f"Warning: {line}" for line in doubts]
             missing |= (~present).sum().to_dict()
             for name, groups in present.groupby(cohort.group).any().items():
                 if groups.sum() < needed:
@@ -137,6 +142,12 @@ def _check_outcomes(cohort: Cohort, study: Study, checked: Checked, place: str) 
                         "Check the column and its missing codes, or remove it from `outcomes:`."
                     )
     checked.notes += _counted("Missing outcomes", missing)
+    known = {*map(fold, names), *map(fold, checked.unmade)}
+    checked.problems += [
+        f"{place}.labels: {name!r} is neither a column nor an outcome. {suggest(name, names)}"
+        for name in study.settings.get("labels", {})
+        if fold(name) not in known
+    ]
 
 
 def _counted(what: str, missing: dict[str, int]) -> list[str]:
