@@ -20,6 +20,7 @@ from hiddenbias.seeds import stream
 
 Study = tuple[pd.DataFrame, dict[str, Any], dict[str, Any]]
 _TEST = {"method": "multiple_outcomes", "alternative": "two-sided"}
+_LIMITS = {"default": 0.1, "propensity": 0.01}
 _GIVEN = {"method": "given", "sets": "pair", "covariates": ["x", "cost", "rare", "site", "sex"]}
 
 
@@ -64,14 +65,14 @@ def missing(fault: float, rng: np.random.Generator) -> Study:
     return data, _GIVEN, _TEST
 
 
-def caliper(confounding: float, share: float, rng: np.random.Generator) -> Study:
+def caliper(confounding: float, share: float, rng: np.random.Generator, **more: Any) -> Study:
     """As many pairs as fit within a caliper; `share` sets how common treatment is."""
     data = pd.DataFrame(rng.normal(size=(1500, 4)), columns=list("abcd"))
     score = data @ [0.6, 0.5, 0.4, 0.3]
     data["z"] = (rng.random(len(data)) < expit(share + confounding * score)) * 1
     data["y"] = score + rng.normal(size=len(data))
     design = {"method": "optimal", "covariates": list("abcd"), "distance": "propensity"}
-    return data, design | {"propensity_caliper": 0.2, "partial": True}, _TEST
+    return data, design | {"propensity_caliper": 0.2, "partial": True} | more, _TEST
 
 
 SCENARIOS: dict[str, Callable[[np.random.Generator], Study]] = {
@@ -85,6 +86,7 @@ SCENARIOS: dict[str, Callable[[np.random.Generator], Study]] = {
     "faulty: step across sets": partial(factor, 0.8),
     "faulty: outcome missing by x": partial(missing, 3),
     "faulty: caliper, controls scarce": partial(caliper, 1, -0.6),
+    "the same, with a limit on the logit": partial(caliper, 1, -0.6, max_std_diff=_LIMITS),
 }
 
 

@@ -26,6 +26,7 @@ _NAMES = {
     "partial": "omit.fraction",
     "sets": "subclass mset strata stratum st block",
     "distance": "metric",
+    "propensity_score": "pscore ps",
     "propensity": "glm logit pscore ps",
     "rank_mahalanobis": "robust_mahalanobis smahal",
     "optimal": "nearest greedy pairmatch matchit psmatch2 psmatch nnmatch",

@@ -30,7 +30,7 @@ def message(design=None, analysis=None):
         ({"replace": True}, {}, "without replacement"),
         ({"method": "nearest"}, {}, "`optimal`"),
         ({"distance": "glm"}, {}, "`propensity`"),
-        ({"method": "full", "min_treated": 2}, {}, "Choose from"),
+        ({"pscore": "p"}, {}, "`propensity_score`"),
         ({}, {"statistic": {"name": "u", "m1": 7}}, "`lo`"),
         ({}, {"statistic": {"name": "u", "m2": 7}}, "`hi`"),
         ({}, {"statistic": {"name": "huber", "lambda": 0.9}}, "`quantile`"),

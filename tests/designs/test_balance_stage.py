@@ -97,3 +97,14 @@ def test_with_the_unmatched_in_the_file_there_is_a_before():
     everyone, matched = (pd.read_csv(folder / name) for name in ("full_cohort.csv", "data.csv"))
     config["studies"]["s"]["data"] = everyone.merge(matched, how="left")
     assert "0.96 before matching" in run_study(config).balance.summary[0]
+
+
+def test_the_remedy_that_the_warning_names_removes_the_lean():
+    folder = CASES / "caliper-lean"
+    config = yaml.safe_load((folder / "study.yaml").read_text())
+    config["studies"]["s"] |= {"data": str(folder / "data.csv"), "analyses": {}}
+    (warning,) = run_study(config).balance.warnings
+    config["studies"]["s"]["design"] |= yaml.safe_load(warning.split("`")[3])
+    mended = run_study(config).balance
+    assert not mended.warnings
+    assert abs(mended.table.frame["std_diff_after"].iloc[-1]) <= 0.01

@@ -32,7 +32,8 @@ def balance_findings(result: Assessment) -> Findings:
         result.rows,
         f"Covariate means {stages} matching; for a level or for missing values, the share of "
         f"units. The standardised difference is {difference}, over the pooled standard deviation "
-        f"{scale}."
+        f"{scale}. A variance ratio near 1, and a small largest gap between the distribution "
+        "functions (cdf gap), mean that the spreads and shapes agree too."
         + " The propensity logit is from a logit model of the groups on these covariates."
         * bool(result.leans),
     )
@@ -95,8 +96,8 @@ def _leaning(lean: Lean, groups: list[str]) -> str:
         f"The match leans one way on the {lean.name}: {_one_way(lean, groups)}, and the "
         f"standardised difference of {number(abs(lean.std_diff), 2)} is more than chance. Gaps in "
         "one direction add up however small each is, and can give a small P-value where there is "
-        "no effect. Ask for closer balance with `max_std_diff`, narrow any caliper, or list the "
-        "covariates under an analysis's `adjust:`."
+        "no effect. Match by `method: optimal` with `max_std_diff: {default: 0.1, propensity: "
+        "0.01}`, or list the covariates under an analysis's `adjust:`."
     )
 
 
@@ -110,7 +111,9 @@ def _warnings(means: pd.DataFrame) -> list[str]:
         warnings.append(
             f"Balance is poor: after matching, the standardised difference exceeds {ACCEPTABLE} "
             f"for {listing(named, most=5)}. The sensitivity analysis takes the groups to be alike "
-            "in what was measured, so improve the design or read its results with that in mind."
+            "in what was measured, so improve the design or read its results with that in mind. "
+            f"With `method: optimal` and a fixed ratio, `max_std_diff: {ACCEPTABLE}` holds a match "
+            "to the limit."
         )
     if size.isna().any():
         warnings.append(
