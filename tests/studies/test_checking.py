@@ -21,6 +21,7 @@ GIVEN = {"method": "given", "sets": "set"}
 BLOCKS = {"method": "blocking", "size": 6, "covariates": ["age"], "starts": 1}
 STEP = {"old": {"column": "age", "above": 40}}
 TREATED, OLD = {"column": "t", "equals": 1}, STEP["old"]
+ADULT = {"column": "age", "above": 18}
 
 
 @pytest.fixture
@@ -73,6 +74,7 @@ def method(name, **settings):
         (TRIPLES, method("cross_screening", statistics=["huber", "u"]), "matched pairs"),
         (PAIRS, method("multiple_outcomes", statistics=["u", "u"]), "twice"),
         (TRIPLES, method("subgroup_tree", modifiers=["sex"]), "needs matched pairs"),
+        (PAIRS, method("single_screening", split=method("covariate", first=ADULT)), "in part 1"),
         (PAIRS, method("subgroup_tree"), "Name the `modifiers:`"),
         (PAIRS, method("subgroup_tree", modifiers=["sex"], tolerance={"sex": 1}), "labels"),
         (PAIRS, method("nested_subgroups", modifiers=["sex"], statistic="aligned_rank"), ""),

@@ -9,8 +9,15 @@ from typing import Any, Literal
 import pandas as pd
 
 from hiddenbias.analyses.sample import ALL_SETS, Layout, Sample, WrittenPlan
-from hiddenbias.analyses.splitting import GivenSplit, Split, SplitRule, split_sample
-from hiddenbias.cohort.conditions import Condition
+from hiddenbias.analyses.splitting import (
+    CovariateSplit,
+    GivenSplit,
+    Split,
+    SplitRule,
+    refuse_one_part,
+    split_sample,
+)
+from hiddenbias.cohort.conditions import Condition, holds
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity.statistic import StatisticLike, suitable
 from hiddenbias.settings import Alternative
@@ -95,12 +102,14 @@ class Planning(Analysis):
     split: SplitRule
 
     def check(self, sample: Sample, layout: Layout | None) -> None:
-        """Also try the split, or read its list of sets if there are none yet."""
+        """Also try the split, or as much of it as needs no sets."""
         super().check(sample, layout)
         if sample.design:
             self.divide(sample)
         elif isinstance(self.split, GivenSplit):
             self.split.numbers()
+        elif isinstance(self.split, CovariateSplit):
+            refuse_one_part(2 - holds(self.split.first, sample.columns).astype(int))
 
     def divide(self, sample: Sample) -> Split:
         """The two parts of `sample`; the same on every call."""

@@ -81,12 +81,17 @@ def split_sample(
             split = _by_cluster(matched["set"], sample.columns[rule.clusters], rule, fraction, rng)
         else:
             split = _at_random(matched, rule, fraction, rng)
-    if split.parts.nunique() == 1:
+    refuse_one_part(split.parts)
+    return split
+
+
+def refuse_one_part(parts: pd.Series) -> None:
+    """Raise if `parts` leaves one of the two empty."""
+    if parts.nunique() == 1:
         raise InputError(
-            f"The split puts every matched unit in part {split.parts.iloc[0]}. "
+            f"The split puts every matched unit in part {parts.iloc[0]}. "
             "Change `split:` so that both parts hold matched sets."
         )
-    return split
 
 
 def _parts(first: pd.Series) -> pd.Series:
