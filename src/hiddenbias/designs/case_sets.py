@@ -34,8 +34,13 @@ class CaseSets(FlowDesign):
 
     sets: str
 
-    def build(self, units: Units, searched: Sequence[pd.DataFrame]) -> PooledCases:
-        """Pairs of cases with the controls of both, and other cases with their own."""
+    def foresee(self, units: Units) -> list[int] | None:
+        """The sizes depend on how many controls each case brings."""
+        build_distance(self._cases(units)[2], self)
+        return None
+
+    def _cases(self, units: Units) -> tuple[pd.Series, pd.Series, Units]:
+        """Everyone's id, the cases' own, and the cases."""
         if len(units.groups) != 3:
             raise InputError(
                 "The design `case_sets` needs three groups. Under `treatment:`, list `groups:` as "
@@ -51,6 +56,11 @@ class CaseSets(FlowDesign):
         # Each case of the rarer kind looks for a partner.
         kinds = sorted(units.groups[:2], key=lambda kind: (units.group == kind).sum())
         cases = Units(units.group[is_case].cat.set_categories(kinds), units.columns[is_case])
+        return ids, own, cases
+
+    def build(self, units: Units, searched: Sequence[pd.DataFrame]) -> PooledCases:
+        """Pairs of cases with the controls of both, and other cases with their own."""
+        ids, own, cases = self._cases(units)
         distance, fit = build_distance(cases, self)
         balanced = cases.columns[self.fine_balance]
         found = match(distance, fine_balance=balanced, partial=True, **self.arguments(cases))
@@ -59,7 +69,7 @@ class CaseSets(FlowDesign):
         leader[found.control] = found.treated
         of_case = pd.Series(leader, cases.group.index, dtype=float)
         sets = ids.map(pd.Series(of_case[own.index].to_numpy(), own.to_numpy())).astype(float)
-        sets[is_case] = of_case
+        sets[of_case.index] = of_case
         alone = sets.groupby(sets).transform("size") == 1
         return PooledCases(
             group=units.group,

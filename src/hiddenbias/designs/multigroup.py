@@ -15,6 +15,7 @@ from hiddenbias.matching import (
 )
 from hiddenbias.matching.flows import Solver
 from hiddenbias.matching.multigroup import checked_ratio
+from hiddenbias.matching.ratios import strata_by_form
 from hiddenbias.seeds import stream
 
 
@@ -47,7 +48,10 @@ class Multigroup(DistanceDesign):
     def foresee(self, units: Units) -> list[int] | None:
         """The `ratio`."""
         build_distance(units, self)
-        return checked_ratio(pd.Categorical(units.group), self.ratio, len(units.group)).tolist()
+        groups = pd.Categorical(units.group)
+        ratio = checked_ratio(groups, self.ratio, len(groups))
+        strata_by_form(groups, ratio, units.columns[self.exact], fallback=self.fallback)
+        return ratio.tolist()
 
     def build(self, units: Units, searched: Sequence[pd.DataFrame]) -> MultigroupSets:
         """Sets by the approximation algorithm, with a bound on how far they are from the best."""

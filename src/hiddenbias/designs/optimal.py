@@ -12,7 +12,7 @@ from hiddenbias.designs.two_groups import FlowDesign, FlowSets
 from hiddenbias.errors import InputError
 from hiddenbias.matching import Distance, match
 from hiddenbias.matching.covariates import category_codes
-from hiddenbias.matching.infeasible import check_counts, treated_a_control
+from hiddenbias.matching.infeasible import check_counts, check_total, treated_a_control
 from hiddenbias.matching.problem import Problem
 
 # The keys of `max_std_diff` that name no column.
@@ -96,6 +96,8 @@ class Optimal(FlowDesign):
         if not self.partial:
             swapped = shared or (ratio.max == 1 and spare < 0)
             check_counts(problem.swap() if swapped else problem, ratio.min)
+            if ratio.mean and (asked := round(ratio.mean * len(problem.rows))) > len(problem.cols):
+                check_total(problem, len(problem.cols), asked)
         if shared:
             return [shared, 1]
         return [1, ratio.max if spare > 0 and ratio.mean != 1 else ratio.min]

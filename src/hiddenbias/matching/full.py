@@ -116,6 +116,8 @@ def set_sizes(
     for view, fewest in ((problem, min_controls), (problem.swap(), min_treated)):
         if fewest > 1 and not partial:
             infeasible.check_counts(view, fewest)
+    if not partial:
+        infeasible.check_cover_counts(problem, per_row[1], per_col[1])
     return per_row, per_col
 
 

@@ -86,24 +86,28 @@ def check_total(problem: Problem, used: int, wanted: int | None) -> None:
 
 def check_cover(problem: Problem, left_out: Ints, most_controls: int, most_treated: int) -> None:
     """Refuse a full match that leaves units out, blaming the counts if they are enough to."""
-    if not len(left_out):
-        return
+    if len(left_out):
+        check_cover_counts(problem, most_controls, most_treated)
+        raise InfeasibleDesign(
+            f"{_calipers(problem)}, a full match leaves out {phrases.count(len(left_out), 'unit')}"
+            f"{_where(problem, left_out)}. Widen the caliper or give it a penalty, {_PARTIAL}."
+        )
+
+
+def check_cover_counts(problem: Problem, most_controls: int, most_treated: int) -> None:
+    """Refuse a full match that the sizes of the groups, overall or in some stratum, rule out."""
     treated, controls = stratum_sizes(problem)
     lacking = (treated - most_treated * controls).clip(0)
     lacking += (controls - most_controls * treated).clip(0)
-    units = phrases.count(len(left_out), "unit")
     if not lacking.any():
-        raise InfeasibleDesign(
-            f"{_calipers(problem)}, a full match leaves out {units}{_where(problem, left_out)}. "
-            f"Widen the caliper or give it a penalty, {_PARTIAL}."
-        )
+        return
     if ((treated == 0) | (controls == 0))[lacking > 0].all():
         cause, remedy = "Because some strata hold one group only", "Merge levels"
     else:
         cause, remedy = "Because of the limits on the ratio in a set", "Allow larger sets"
     raise InfeasibleDesign(
-        f"{cause}, a full match leaves out {units}: {_strata(problem, lacking)}. "
-        f"{remedy}, {_PARTIAL}."
+        f"{cause}, a full match leaves out {phrases.count(lacking.sum(), 'unit')}: "
+        f"{_strata(problem, lacking)}. {remedy}, {_PARTIAL}."
     )
 
 

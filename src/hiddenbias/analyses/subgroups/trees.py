@@ -40,6 +40,12 @@ class Growing(Subgrouping):
         for name in set(self.tolerance) - set(modifiers):
             raise InputError(f"`tolerance` names {name!r}, no modifier. {suggest(name, modifiers)}")
         shared_values(sample.columns[list(self.tolerance)][:1], [0], tolerance=self.tolerance)
+        most = sample.matched["group"].value_counts().min()
+        if layout and most < (needed := max(self.min_split, 2 * self.min_leaf)):
+            raise InputError(
+                f"A tree needs {needed:,} sets, and there can be {most:,} at most. Lower "
+                "`min_split` and `min_leaf`, or use `method: subgroups`."
+            )
 
     def modifiers_of(self, sample: Sample) -> list[str]:
         """The covariates on which the tree may split."""
