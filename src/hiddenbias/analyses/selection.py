@@ -41,12 +41,14 @@ class Gap:
 class Selection:
     """The sample of an analysis, and the count of who is left out of it.
 
-    `personal` has the columns that chose among treated units only, although controls vary in them.
+    Of the tested columns in which controls vary, `covariates` chose among all units, and `personal`
+    among the treated only.
     """
 
     sample: Sample
     steps: list[Narrowing]
     gaps: list[Gap]
+    covariates: list[str]
     personal: list[str]
 
 
@@ -83,9 +85,12 @@ def select_sample(
         before, sample = sample.matched, _by_dose(sample, holds(doses, selected))
         which = f"of the {sample.groups[0]} group whose {describe(doses)}, and their controls"
         steps.append(_narrowed(before, sample, which, by_dose=True))
-    tested = dict.fromkeys(test["column"] for test in doses)
-    personal = [name for name in tested if selected[name][controls].nunique() > 1]
-    return Selection(sample, steps, list(_gaps(sample)), personal)
+    varied = selected[controls].nunique() > 1
+    covariates, personal = (
+        [name for name in dict.fromkeys(test["column"] for test in some) if varied[name]]
+        for some in (tests, doses)
+    )
+    return Selection(sample, steps, list(_gaps(sample)), covariates, personal)
 
 
 def chosen_outcomes(names: list[str], wanted: list[str] | None) -> list[str]:

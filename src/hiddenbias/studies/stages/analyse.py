@@ -36,7 +36,9 @@ def analyse(
     """
     analysis: Analysis = as_method("analyses", settings)
     selection = select_sample(cohort, sets, outcomes, columns, analysis)
-    measured = with_strata(cohort.select(covariates), cohort.select(labels))
+    measured = with_strata(
+        cohort.select([*covariates, *selection.covariates]), cohort.select(labels)
+    )
     sample = replace(selection.sample, covariates=Covariates(measured, sets))
     analysis.check(sample, None)
     if isinstance(analysis, Planning):
