@@ -190,6 +190,7 @@ def _design(table: pd.DataFrame, roles: Roles, file: str) -> list[str]:
         *(covariates if names else [*_setting("covariates", Choice()), *covariates[1:]]),
         "controls: 1  # for each treated person",
         "max_std_diff: 0.1  # the largest standardised difference that the match may leave",
+        "# To limit that of the propensity score too:  {default: 0.1, propensity: 0.1}",
         "partial: true  # leave out, and count, as few treated people as that takes",
         "# exact: [sex]  # to match only people who agree on these",
     ]
