@@ -77,3 +77,29 @@ def test_pairs_are_numbered_by_their_row():
 def test_faulty_pairs_are_refused(treated, control, message):
     with pytest.raises(InputError, match=message):
         build(units_of("ttccc"), pairs(treated, control))
+
+
+def members(**columns):
+    return {"members": {"data": pd.DataFrame(columns), "row": "row", "set": "block"}}
+
+
+def test_a_table_of_members_gives_the_sets_that_a_column_would():
+    units = units_of("tctcc", id=["b", "b", "a", None, "a"])
+    found = build(units, members(row=[5, 1, 3, 2], block=["a", "b", "a", "b"]))
+    assert sets_of(found) == sets_of(build(units, {"sets": "id"})) == {3: 1, 5: 1, 1: 2, 2: 2}
+    assert found.extras["unmatched"].frame.row.tolist() == [4]
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        (members(row=[1, 2, 2], block=[1, 1, 2]), "members repeats row 2"),
+        (members(row=[1, 9], block=[1, 1]), r"not in the study: 9\. .* keep them\.$"),
+        (members(row=[1, 1.5], block=[1, 1]), r"whole numbers\. Check entry 2\.$"),
+        (members(row=[1, 2], blocks=[1, 1]), "members has no column 'block'"),
+        (members(row=[1, 2], block=[1, 1]) | {"sets": "id"}, "both `sets:` and `members:`"),
+    ],
+)
+def test_a_faulty_table_of_members_is_refused(settings, message):
+    with pytest.raises(InputError, match=message):
+        build(units_of("tc"), settings)

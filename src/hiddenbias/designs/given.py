@@ -1,4 +1,4 @@
-"""A design that the user brings: a column of set ids, or a table of pairs."""
+"""A design that the user brings: a column of set ids, or a table of pairs or of members."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ from hiddenbias.matching.balance import ordered_codes
 from hiddenbias.phrases import listing
 from hiddenbias.settings import listed
 
-_IF_IDS = "If the table holds ids, add `by: id` under `pairs:`."
+_IF_IDS = " If the table holds ids, add `by: id` under `pairs:`."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +30,15 @@ class Pairs:
     treated: str
     control: str | list[str]
     by: str = "row"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Members:
+    """A table with a row for each unit, and its columns for the unit's position and its set."""
+
+    data: pd.DataFrame
+    row: str
+    set: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,19 +64,24 @@ class GivenSets(Sets):
 
 @dataclass(frozen=True, kw_only=True)
 class Given(Design):
-    """Sets that were made elsewhere; with neither `sets` nor `pairs`, one stratum."""
+    """Sets that were made elsewhere; without `sets`, `pairs` or `members`, one stratum."""
 
     sets: str | list[str] | None = None
     pairs: Pairs | None = None
+    members: Members | None = None
     covariates: list[str] = field(default_factory=list)
 
     def build(self, units: Units, searched: Sequence[pd.DataFrame]) -> GivenSets:
         """The given sets, less those that hold one group only."""
-        if self.sets is not None and self.pairs:
-            raise InputError("The design has both `sets:` and `pairs:`. Keep one of them.")
+        ways = [f"`{key}:`" for key in ("sets", "pairs", "members") if getattr(self, key)]
+        if len(ways) > 1:
+            raise InputError(f"The design has both {ways[0]} and {ways[1]}. Keep one of them.")
         names, ids = listed(self.sets or []), None
         if self.pairs:
             sets = _listed_pairs(units, self.pairs)
+        elif self.members:
+            names = [self.members.set]
+            sets, ids = _crossed_sets(_listed_members(units, self.members))
         elif names:
             sets, ids = _crossed_sets(units.columns[names])
         else:
@@ -143,25 +157,38 @@ def _listed_pairs(units: Units, pairs: Pairs) -> pd.Series:
     return sets
 
 
-def _column(table: pd.DataFrame, name: str) -> pd.Series:
+def _listed_members(units: Units, members: Members) -> pd.DataFrame:
+    """Each unit's set id in the table of members; missing if it has no row there."""
+    table = plain_table(members.data)
+    positions, ids = (_column(table, name, "members") for name in (members.row, members.set))
+    where = f"Column {positions.name!r} of the table of members"
+    rows = _rows_at(positions, units.group.index, where, entry="entry", hint="")
+    if len(reused := rows[rows.duplicated()].unique()):
+        raise InputError(f"{where} repeats row {listing(reused, 5)}. List each unit once.")
+    return ids.set_axis(rows).reindex(units.group.index).to_frame()
+
+
+def _column(table: pd.DataFrame, name: str, of: str = "pairs") -> pd.Series:
     if fold(name) not in map(fold, table):
-        raise InputError(f"The table of pairs has no column {name!r}. {suggest(name, table)}")
+        raise InputError(f"The table of {of} has no column {name!r}. {suggest(name, table)}")
     return table[find_column(name, table)]
 
 
-def _rows_at(positions: pd.Series, rows: pd.Index, where: str) -> pd.Index:
+def _rows_at(
+    positions: pd.Series, rows: pd.Index, where: str, entry: str = "pair", hint: str = _IF_IDS
+) -> pd.Index:
     values = pd.to_numeric(positions, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
     whole = (np.abs(values) < 2**53) & (values == np.round(values))
     if not whole.all():
         raise InputError(
-            f"{where} must hold row positions, which are whole numbers. Check pair "
-            f"{listing(positions.index[~whole], 5)}. {_IF_IDS}"
+            f"{where} must hold row positions, which are whole numbers. Check {entry} "
+            f"{listing(positions.index[~whole], 5)}.{hint}"
         )
     found = pd.Index(values.astype(np.int64))
     if len(unknown := found[~found.isin(rows)]):
         raise InputError(
             f"{where} names rows that are not in the study: {listing(unknown, 5)}. "
-            f"Rows count from 1, without the header, and `include:` must keep them. {_IF_IDS}"
+            f"Rows count from 1, without the header, and `include:` must keep them.{hint}"
         )
     return found
 

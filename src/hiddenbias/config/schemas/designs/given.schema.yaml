@@ -1,4 +1,4 @@
-description: Sets that were made elsewhere. With neither `sets` nor `pairs`, all units form one stratum.
+description: Sets that were made elsewhere. Without `sets`, `pairs` or `members`, all units form one stratum.
 x-code:
   method: given:Given
   findings: given_findings:given_findings
@@ -34,6 +34,21 @@ properties:
         anyOf:
           - {const: row}
           - {$ref: "common#/$defs/column", x-set-label: true}
+  members:
+    description: A second table with a row for each unit that is in a set.
+    type: object
+    additionalProperties: false
+    required: [data]
+    properties:
+      data: {$ref: "data#/$defs/source"}
+      row:
+        description: The column of that table that holds the unit's 1-based row position in the data.
+        type: string
+        default: row
+      set:
+        description: The column of that table that holds its set's id.
+        type: string
+        default: set
   covariates:
     description: Columns whose balance is reported.
     $ref: "common#/$defs/columns"
