@@ -26,6 +26,14 @@ def test_draws_do_not_depend_on_the_jobs_or_their_order(seconds, tmp_path):
     assert whole["high"]["x"].shape == (125, 2)
 
 
+def test_a_scenario_with_more_replicates_starts_with_the_same_ones():
+    more = replace(SIMULATION, at_least={"low": 50})
+    usual, found = (simulate(one, "quick", name="toy", seed=3) for one in (SIMULATION, more))
+    assert [len(found[name]["x"]) for name in ("low", "high")] == [50, 30]
+    np.testing.assert_equal(found["low"]["x"][:30], usual["low"]["x"])
+    assert more.blocks("paper") == SIMULATION.blocks("paper")
+
+
 def test_no_two_blocks_share_a_stream():
     runs = [
         simulate(SIMULATION, "paper", name=n, seed=s) for n, s in [("a", 1), ("a", 2), ("b", 1)]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -31,7 +31,8 @@ class Simulation:
     first axis has length `n`: what each replicate gave, never an average. It is called with `n` at
     most `block`, which therefore bounds its memory. `replicates` is the count for each scenario at
     each size (`quick` and `paper`). `seconds` is the rough CPU cost of one replicate of an average
-    scenario; it decides the number of jobs, and no result.
+    scenario; it decides the number of jobs, and no result. `at_least` gives some scenarios a
+    count of their own wherever the size's is smaller.
     """
 
     scenarios: Mapping[str, Any]
@@ -39,20 +40,24 @@ class Simulation:
     replicates: Mapping[str, int]
     block: int
     seconds: float
+    at_least: Mapping[str, int] = field(default_factory=dict)
 
     def blocks(self, size: str) -> list[Block]:
         """Every block at `size`, scenario by scenario."""
-        total = self.replicates[size]
+        totals = {
+            name: max(self.replicates[size], self.at_least.get(name, 0)) for name in self.scenarios
+        }
         return [
             Block(scenario, number, min(self.block, total - start))
-            for scenario in self.scenarios
+            for scenario, total in totals.items()
             for number, start in enumerate(range(0, total, self.block))
         ]
 
     def chunk_count(self, size: str) -> int:
         """How many jobs share the blocks at `size`."""
-        seconds = self.seconds * self.replicates[size] * len(self.scenarios)
-        return max(1, min(math.ceil(seconds / _CHUNK_SECONDS), len(self.blocks(size))))
+        blocks = self.blocks(size)
+        seconds = self.seconds * sum(block.size for block in blocks)
+        return max(1, min(math.ceil(seconds / _CHUNK_SECONDS), len(blocks)))
 
     def chunk(self, size: str, index: int) -> list[Block]:
         """The blocks of job `index`, dealt in turn so that costly scenarios are shared out."""
