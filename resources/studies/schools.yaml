@@ -24,7 +24,8 @@ studies:
     design:
       method: blocking
       size: 25
-      starts: 8
+      starts: 4
+      improve: true
       distance:
         - {covariates: [iq], weight: 10}
         - {covariates: [father_education, mother_education, log2_income, incg400, incg250], weight: 6}
