@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: all install test docs lint format test-slurm lock
+.PHONY: all install test docs lint format test-faults test-slurm lock
 
 all: $(INSTALLED)
 	$(BIN)/hiddenbias run --cores all
@@ -31,6 +31,10 @@ format: $(INSTALLED)
 	$(BIN)/ruff check --fix .
 	$(BIN)/ruff format .
 	$(BIN)/snakefmt Snakefile workflow
+
+# Each deliberate fault in a method must make printed numbers differ.
+test-faults: $(INSTALLED)
+	HIDDENBIAS_TEST_FAULTS=1 OMP_NUM_THREADS=1 $(BIN)/pytest --quiet tests/papers/test_faults.py
 
 # Needs root, and Debian's slurmctld, slurmd, slurm-client and munge.
 test-slurm: $(INSTALLED)

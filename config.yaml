@@ -10,6 +10,7 @@ include:
   - resources/studies/earthquake.yaml
   - resources/studies/lead.yaml
   - resources/studies/schools.yaml
+  - resources/studies/schools_thesis.yaml
   - resources/studies/college.yaml
   - resources/studies/radiation.yaml
   - resources/studies/radiation_synthetic.yaml

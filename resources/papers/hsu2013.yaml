@@ -2,12 +2,12 @@ title: Effect modification and design sensitivity in observational studies
 citation: hsu2013
 remarks:
   - >-
-    The parasite counts of the Garki project are not public. The study `malaria` runs the analyses
-    of Table 1 and Figures 1 to 3 on antibody titres from the same trial, and its numbers cannot be
-    compared with the printed ones.
+    The parasite counts of the Garki project are public, but we do not have them. The study
+    `malaria` runs the analyses of Table 1 and Figures 1 to 3 on antibody titres from the same
+    trial, and its numbers cannot be compared with the printed ones.
   - >-
     The paper writes its U-statistic as (7, 8, 8). Here the size of the subsets comes first, so it
-    is (8, 7, 8), or u878, with the exact scores of equation (5).
+    is (8, 7, 8), with the exact scores of equation (5).
   - Section 3.5 lists a truncation of 0.015 where Table 2 has 0.15. The table's value is the one simulated.
   - >-
     Section 4.4 gives rpart's minsplit and minbucket but not its complexity parameter, which is
@@ -19,6 +19,7 @@ remarks:
 tables:
   table1:
     title: Sensitivity analyses of the malaria data, by age group and combined
+    no_data: The Garki parasite counts are public, but we do not have them.
     note: >-
       The truncated products are recomputed from the printed bounds for the young and the old,
       each of which may be anywhere within its rounding.
@@ -33,11 +34,12 @@ figures:
   figure1: {title: Age and the change in the outcome in matched pairs, module: figure1, studies: [malaria]}
   figure2: {title: Pair differences for children and for others, module: figure2, studies: [malaria]}
   figure3: {title: The regression tree of the absolute differences, study: malaria, plot: nested/tree}
-errata:
+notes:
   - table: table4
     row: delta1=0.75;delta2=0.25;var1=1;var2=1;statistic=wilcoxon
     column: median_p_one_test
-    corrected: "0.999"
-    explanation: >-
-      The median is 0.9993, with a Monte Carlo error near 0.00003 at the paper's number of
-      replicates, so it rounds to 0.999 and not to 1.000.
+    note: >-
+      Only the rounding of the last digit is at issue. The median is 0.9993, with a Monte Carlo error
+      near 0.00003 at the paper's number of replicates, and is printed as 1.000.
+tallies:
+  - {table: table4, column: "delta?_over_sigma?"}

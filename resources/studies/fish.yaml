@@ -34,6 +34,17 @@ studies:
         keep: 2
         procedure: bonferroni
         ties: raw
+      # The paper defines exact scores, though its digits come from the approximate ones above.
+      cross_screening_as_stated:
+        title: Cross-screening with exact scores
+        method: cross_screening
+        split: {method: given, sets: ../published/zhao2018-first-half.txt}
+        statistics:
+          - {name: wilcoxon, distribution: normal}
+          - {name: u, m: 8, lo: 5, hi: 8, scores: exact, distribution: normal}
+        keep: 2
+        procedure: bonferroni
+        ties: raw
 
   fish_rematched:
     <<: *fish

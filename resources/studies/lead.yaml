@@ -21,3 +21,29 @@ studies:
           not_clean: {column: hyg, in: [poor, mod]}
           poor_hygiene: {column: hyg, equals: poor}
         also_combine: [simes, modified_additive, fisher, holm]
+      # The five tests as section 6.2.2 describes them.
+      as_stated:
+        title: The tests as the thesis describes them
+        method: evidence_factors
+        factors:
+          treated:
+            treated: &exposed {column: group, equals: treated}
+            statistic: {name: wilcoxon, distribution: normal}
+          not_low:
+            treated: &not_low {column: level, in: [high, medium]}
+            among: *exposed
+            matched: false
+          high:
+            treated: &high {column: level, equals: high}
+            among: [*exposed, *not_low]
+            matched: false
+          poor_hygiene:
+            treated: {column: hyg, equals: poor}
+            among: [*exposed, *high]
+            matched: false
+          moderate_hygiene:
+            treated: {column: hyg, equals: mod}
+            control: {column: hyg, equals: good}
+            among: [*exposed, *high]
+            matched: false
+        also_combine: [simes, modified_additive, fisher, holm]

@@ -1,5 +1,5 @@
 # The analyses of Hsu, Small and Rosenbaum (2013) and of Fan and Small (2024). Their parasite
-# counts are not public, so antibody titres from the same trial stand in for them.
+# counts are public, but we do not have them, so antibody titres from the same trial stand in.
 studies:
   malaria:
     title: Malaria control and antibody titres in Garki, Nigeria

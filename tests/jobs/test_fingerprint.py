@@ -55,3 +55,14 @@ def test_an_analysis_computes_without_words_and_is_worded_without_pictures(metho
     assert presenting(reach("blind", module_of("analyses", method, "method"))) == set()
     worded = reach("analyse", module_of("analyses", method, "findings"))
     assert "figures" not in {path.parts[0] for path in worded}
+
+
+def test_a_papers_simulation_depends_on_no_sentence_or_colour():
+    paths = [
+        path
+        for path in (PACKAGE / "papers").rglob("*.py")
+        if "\nSIMULATION" in path.read_text("utf-8")
+    ]
+    modules = [f"hiddenbias.papers.{path.parent.name}.{path.stem}" for path in paths]
+    assert len(modules) > 10
+    assert presenting(reach("simulate", *modules)) == set()

@@ -13,10 +13,10 @@ from hiddenbias.papers.sources import Printed
 from hiddenbias.papers.tolerance import FALSE_ALARM, allowed_range
 
 
-def verdict_on(text, cell, *, replicates="", basis="formula", errata=(), decimals=None):
+def verdict_on(text, cell, *, replicates="", basis="formula", note="", decimals=None, **marks):
     printed = {"paper": "p", "table": "t", "row": "r", "column": "c", "published": text}
-    printed |= {"replicates": replicates, "basis": basis, "note": ""}
-    about = {"errata": list(errata), "notes": [], "decimals": {"t": decimals}}
+    printed |= {"replicates": replicates, "basis": basis, "note": note}
+    about = {"errata": [], "notes": [], "decimals": {"t": decimals}} | marks
     return judge(pd.DataFrame([printed]), [cell] if cell else [], about).iloc[0]
 
 
@@ -72,7 +72,7 @@ def test_a_misspelt_table_gets_the_nearest_name():
 
 
 def test_a_fitted_setting_is_named_as_such():
-    cell = Cell("r", "c", 0.1).or_fitted(Cell("r", "c", 0.7), "A fitted threshold.")
+    cell = Cell("r", "c", 0.1).or_fitted(Cell("r", "c", 0.7))
     assert [verdict_on(text, cell).verdict for text in ("0.1", "0.7", "0.4")] == [
         "agrees",
         "fitted",

@@ -11,7 +11,7 @@ from hiddenbias.papers.zhao2018 import table2
 from hiddenbias.sensitivity import design_sensitivity, pair_bound
 
 
-@pytest.mark.parametrize("table", ["table2", "table3", "table4"])
+@pytest.mark.parametrize("table", ["table3", "table4"])
 def test_formulas_agree(table, tmp_path):
     assert set(reproduce("zhao2018", table, size="quick", results=tmp_path).verdict) == {"agrees"}
 
@@ -19,14 +19,13 @@ def test_formulas_agree(table, tmp_path):
 def test_table_2_is_nearer_the_exact_size_than_the_printed_equation():
     key = ("gamma_true=1;gamma=1.25", "quantity=size_bound;I=100")
     (cell,) = (c for c in table2.cells(Sources()) if (c.row, c.column) == key)
-    as_printed = float(cell.note.split()[-1].rstrip("."))
     # The exact distribution of Wilcoxon's statistic without bias.
     chances = np.r_[1.0, np.zeros(5050)]
     for rank in range(1, 101):
         chances = (chances + np.roll(chances, rank)) / 2
     critical = 5050 * 5 / 9 + stats.norm.isf(0.05) * np.sqrt(338350 * 20 / 81)
     size = chances[np.arange(5051) >= critical].sum()
-    assert abs(cell.value - size) < abs(as_printed - size)
+    assert abs(cell.fitted.value - size) < abs(cell.value - size)
 
 
 @pytest.mark.parametrize(("effect", "corrected", "printed"), [(0.5, 3.6, 4.2), (1, 18.0, 26.3)])

@@ -46,7 +46,8 @@ rule draw_paper_figure:
     params:
         studies=exhibit_studies,
         annotations=lambda w: read_manifest(w.paper).about(w.figure),
-        code=lambda w: simulation_code("draw_paper_figure", f"{w.paper}.{w.figure}"),
+        module=drawing_module,
+        code=lambda w: fingerprint("draw_paper_figure", drawing_module(w)),
     script:
         "../scripts/draw_paper_figure.py"
 
@@ -54,7 +55,7 @@ rule draw_paper_figure:
 rule file_paper_figure:
     """Copy a figure to where the paper's numbering puts it."""
     input:
-        figure_sources,
+        lambda w: gallery_of(w.paper, w.figure)[0],
     output:
         multiext("results/papers/{paper}/{figure}", ".pdf", ".png"),
     log:
@@ -65,6 +66,6 @@ rule file_paper_figure:
         mem_mb=200,
         runtime=5,
     params:
-        plot=lambda w: exhibit_of(w).get("plot", w.figure),
+        plot=lambda w: gallery_of(w.paper, w.figure)[1],
     script:
         "../scripts/file_paper_figure.py"

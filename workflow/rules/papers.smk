@@ -33,7 +33,7 @@ rule reproduce_table:
 rule ledger:
     """One row for every printed number, with its verdict."""
     input:
-        judged_tables,
+        judged_tables(*CONFIG.papers),
     output:
         "results/reproduction.csv",
     log:

@@ -2,6 +2,7 @@
 
 
 localrules:
+    report_paper,
     report_validity,
     report_all,
 
@@ -57,6 +58,31 @@ rule report_study:
         "../scripts/report_study.py"
 
 
+rule report_paper:
+    """A paper's page: each printed number beside ours, and the figures."""
+    input:
+        judged=lambda w: judged_tables(w.paper),
+        galleries=lambda w: [gallery for gallery, _ in galleries(w.paper).values()],
+        manifest=str(RESOURCES / "papers" / "{paper}.yaml"),
+        words=str(RESOURCES / "papers" / "words.yaml"),
+        resources=report_resources,
+    output:
+        "results/papers/{paper}/report.html",
+    log:
+        "results/logs/{paper}-report.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        galleries=lambda w: galleries(w.paper),
+        size=CONFIG.size,
+        code=fingerprint("report_paper"),
+    script:
+        "../scripts/report_paper.py"
+
+
 rule report_validity:
     """The page of error rates."""
     input:
@@ -84,8 +110,8 @@ rule report_all:
         studies=expand(rules.report_study.output[0], study=RUN),
         power=expand(rules.power.output.findings, calculation=CONFIG.power),
         ledger=rules.ledger.output if CONFIG.papers else [],
-        judged=judged_tables,
-        exhibits=[file for paper in CONFIG.papers for file in paper_files(paper)],
+        judged=judged_tables(*CONFIG.papers),
+        pages=expand(rules.report_paper.output[0], paper=CONFIG.papers),
         manifests=[str(RESOURCES / "papers" / f"{paper}.yaml") for paper in CONFIG.papers],
         resources=report_resources,
     output:

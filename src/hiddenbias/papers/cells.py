@@ -1,11 +1,14 @@
 """A recomputed number, with what is needed to judge it against the printed one."""
 
 import math
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+# The setting that a paper states, and one that was chosen because it gives the printed numbers.
+STATED, FITTED = SETTINGS = ("stated", "fitted")
 # As in the plus-four interval for a proportion.
 _UNSEEN_JUMPS = 4
 
@@ -28,12 +31,23 @@ class Cell:
     whole: float | None = None
     # The values that rounded inputs, or a cause stated in the note, allow.
     span: tuple[float, float] | None = None
-    # The same cell under a setting chosen to fit; judged only if this one differs.
+    # The same cell under a setting chosen to fit; it gives the verdict only if this one differs.
     fitted: "Cell | None" = None
 
-    def or_fitted(self, other: "Cell", why: str) -> "Cell":
-        """This cell, falling back on `other`, whose fitted setting `why` describes."""
-        return replace(self, fitted=replace(other, note=why))
+    def or_fitted(self, other: "Cell") -> "Cell":
+        """This cell, falling back on `other`; the table's `settings` in the manifest say why."""
+        return replace(self, fitted=other)
+
+
+def nothing(_: object) -> Iterable[Cell]:
+    """The cells of a table that cannot be recomputed."""
+    return ()
+
+
+def in_both_settings(cells_in: Callable[[str], Iterable[Cell]]) -> Iterator[Cell]:
+    """The cells that `cells_in` gives for the stated setting, each with its fitted twin."""
+    for stated, fitted in zip(cells_in(STATED), cells_in(FITTED), strict=True):
+        yield stated.or_fitted(fitted)
 
 
 def share(row: str, column: str, hits: ArrayLike, *, whole: float = 1.0) -> Cell:

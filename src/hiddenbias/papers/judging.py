@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from importlib import import_module
 from pathlib import Path
@@ -13,7 +14,9 @@ from hiddenbias.errors import InputError, suggest
 from hiddenbias.papers.cells import Cell
 from hiddenbias.papers.ledger import COLUMNS, published, unjudged
 from hiddenbias.papers.manifest import PAPERS, Entry, read_manifest
-from hiddenbias.papers.sources import Printed, Sources
+from hiddenbias.papers.sources import Printed
+from hiddenbias.papers.strength import grade
+from hiddenbias.papers.study_sources import StudySources
 from hiddenbias.papers.tolerance import allowed_range
 from hiddenbias.simulation.draws import Draws, simulate
 from hiddenbias.simulation.finding import find_simulation
@@ -21,6 +24,8 @@ from hiddenbias.studies.paths import StudyPaths, study_paths
 
 # Keeps a value that lies exactly on the edge of rounding inside it, in binary arithmetic.
 _EDGE = 1 + 1e-9
+# In a transcription's note, says that the number's place was unclear until it was recomputed.
+_RESTORED = "recomputation"
 
 
 def reproduce(
@@ -28,10 +33,35 @@ def reproduce(
 ) -> pd.DataFrame:
     """The ledger rows of one table, computed in this process as the workflow would.
 
-    Studies are not run here; their findings are taken from the folder `results`, if it has them.
+    Parameters
+    ----------
+    paper : str
+        `hsu2013`, `hsu2015`, `fan2024`, `zhao2018` or `karmakar2019`.
+    table : str
+        Such as `table4`, or `text` for the numbers in the prose.
+    size : {"quick", "paper"}
+        How many replicates a simulated table gets.
+    seed : int
+        The seed of the simulation.
+    results : str or Path
+        The results of a run. Studies are not run here: a number that needs one is `not-run`
+        unless this folder has its findings.
 
-    >>> set(reproduce("zhao2018", "table4")["verdict"])
-    {'agrees'}
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each printed number, with the columns of `reproduction.csv`: among them
+        `published`, `reproduced`, `tolerance`, `verdict` and `strength`.
+
+    References
+    ----------
+    The papers, and the rules for verdicts and strengths, are in `docs/reproduction.md`.
+
+    Examples
+    --------
+    >>> rows = reproduce("zhao2018", "table4")
+    >>> set(rows["verdict"]), set(rows["strength"])
+    ({'agrees'}, {'strong'})
     """
     _require("paper", paper, PAPERS)
     _require("table", table, read_manifest(paper).tables)
@@ -53,7 +83,7 @@ def judge_table(
 ) -> pd.DataFrame:
     """The ledger rows of one table, from its replicates and its studies' stored findings."""
     module, printed = import_module(f"hiddenbias.papers.{paper}.{table}"), published(paper)
-    cells = module.cells(Sources(draws, studies, declared_inputs(paper, table)))
+    cells = module.cells(StudySources(draws, declared_inputs(paper, table), studies))
     return judge(printed[printed["table"] == table], cells, read_manifest(paper).about(table))
 
 
@@ -76,10 +106,8 @@ def judge(printed: pd.DataFrame, cells: Iterable[Cell], about: Entry) -> pd.Data
     if strays := by_key.keys() - set(zip(printed["row"], printed["column"], strict=True)):
         raise ValueError(f"Nothing is printed under the keys {sorted(strays)[:3]}.")
     simulated = sum(cell.replicates is not None for cell in by_key.values())
-    rows = []
-    for one, row in zip(
-        printed.to_dict("records"), unjudged(printed).to_dict("records"), strict=True
-    ):
+    rows, blank = [], unjudged(printed, about.get("no_data", ""))
+    for one, row in zip(printed.to_dict("records"), blank.to_dict("records"), strict=True):
         if cell := by_key.get((one["row"], one["column"])):
             row |= _verdict(cell, one, about, simulated)
         elif row["verdict"] == "not-run":
@@ -93,33 +121,63 @@ def _verdict(cell: Cell, one: Entry, about: Entry, simulated: int) -> Entry:
     erratum = next((entry for entry in about["errata"] if _covers(entry, one)), None)
     # A misprint is never the target: a small simulation's wide tolerance could let it agree.
     target = Printed(str(erratum["corrected"])) if erratum else _printed(one, about)
-
-    def tolerance(tried: Cell) -> float:
-        low, high = allowed_range(tried, target, replicates, simulated)
-        return high - target.value if tried.value > target.value else target.value - low
-
+    stated = _Check(cell, target.value, *allowed_range(cell, target, replicates, simulated))
+    checks = {"agrees": stated}
+    if twin := cell.fitted:
+        allowed = allowed_range(twin, target, replicates, simulated)
+        checks["fitted"] = _Check(twin, target.value, *allowed)
     verdict, judged = next(
-        (
-            ("erratum" if erratum else verdict, tried)
-            for verdict, tried in (("agrees", cell), ("fitted", cell.fitted))
-            if tried and abs(tried.value - target.value) <= tolerance(tried) * _EDGE < math.inf
-        ),
-        ("differs", cell),
+        (("erratum" if erratum else name, check) for name, check in checks.items() if check.passes),
+        ("differs", stated),
     )
-    notes = [judged.note, *(entry["note"] for entry in about["notes"] if _covers(entry, one))]
+    inferred = [entry["note"] for entry in about.get("inferred", []) if _covers(entry, one)]
+    strength, weakness = grade(
+        judged.cell,
+        target.value,
+        judged.high - judged.low,
+        tally=any(_covers(pattern, one) for pattern in about.get("tallies", [])),
+        inferred=bool(inferred)
+        or _RESTORED in one["note"]
+        or len({check.passes for check in checks.values()}) > 1,
+        from_print=one["basis"] == "printed-inputs",
+    )
     found: dict[str, Any] = {
         "verdict": verdict,
-        "reproduced": judged.value,
-        "tolerance": tolerance(judged),
-        "monte_carlo_error": judged.error,
-        "replicates": judged.replicates,
+        "reproduced": judged.cell.value,
+        "tolerance": judged.tolerance,
+        "monte_carlo_error": judged.cell.error,
+        "replicates": judged.cell.replicates,
+        "strength": strength,
+        "weakness": weakness,
     }
+    notes = [cell.note, *(entry["note"] for entry in about["notes"] if _covers(entry, one))]
     if erratum:
         found["corrected"] = str(erratum["corrected"])
         notes.append(erratum["explanation"])
-    if cell.fitted:
-        found |= {"as_stated": cell.value, "as_fitted": cell.fitted.value}
+    if twin:
+        found |= {"as_stated": cell.value, "as_fitted": twin.value}
+        notes.append(about.get("settings", ""))
+    notes += [*inferred, one["note"] * (_RESTORED in one["note"])]
     return found | {"note": " ".join(note.strip() for note in notes if note)}
+
+
+@dataclass(frozen=True)
+class _Check:
+    """A recomputed cell, its `target`, and the range of values that would agree."""
+
+    cell: Cell
+    target: float
+    low: float
+    high: float
+
+    @property
+    def tolerance(self) -> float:
+        above = self.cell.value > self.target
+        return self.high - self.target if above else self.target - self.low
+
+    @property
+    def passes(self) -> bool:
+        return abs(self.cell.value - self.target) <= self.tolerance * _EDGE < math.inf
 
 
 def _printed(one: Entry, about: Entry) -> Printed:

@@ -10,7 +10,7 @@ from hiddenbias.papers.manifest import Entry, read_manifest
 from hiddenbias.papers.sources import Printed
 from hiddenbias.storage import write_csv
 
-_MARKS = {"erratum": "†", "fitted": "‡", "differs": "*"}
+MARKS = {"erratum": "†", "fitted": "‡", "differs": "*"}
 _KEY = {
     "erratum": "The printed value is a misprint",
     "fitted": "Under a setting chosen to fit",
@@ -30,34 +30,39 @@ class Grid:
     @property
     def shared_keys(self) -> list[str]:
         """The names of the keys, if every column has the same ones."""
-        (names, *others) = {tuple(_parts(column)) for column in self.columns}
+        (names, *others) = {tuple(key_parts(column)) for column in self.columns}
         return [] if others or "row" in names else list(names)
 
     @property
     def headings(self) -> list[list[str]]:
         """The lines of each column's heading; `shared_keys` are not repeated in them."""
         if self.shared_keys:
-            return [list(_parts(column).values()) for column in self.columns]
+            return [list(key_parts(column).values()) for column in self.columns]
         return [column.split(";") for column in self.columns]
 
 
 def grids(judged: pd.DataFrame) -> list[Grid]:
     """The panels of a table: rows whose first keys have the same name belong together."""
-    decimals = (
-        read_manifest(judged["paper"].iloc[0]).tables[judged["table"].iloc[0]].get("decimals")
-    )
-    entries = judged.to_dict("records")
-    for entry in entries:
-        entry["shown"] = _as_printed(entry["reproduced"], entry, decimals)
-        entry["stated"] = _as_printed(entry["as_stated"], entry, decimals)
-        entry["fitted"] = _as_printed(entry["as_fitted"], entry, decimals)
+    entries = with_digits(judged)
     if entries[0]["table"] == "text":
         labels = [[_spaced(entry["row"]), _spaced(entry["column"])] for entry in entries]
         return [Grid(["where", "quantity"], ["value"], labels, [[entry] for entry in entries])]
     panels: dict[str, list[Entry]] = {}
     for entry in entries:
-        panels.setdefault(next(iter(_parts(entry["row"]))), []).append(entry)
-    return [_grid(members) for members in panels.values()]
+        panels.setdefault(next(iter(key_parts(entry["row"]))), []).append(entry)
+    return [grid_of(members) for members in panels.values()]
+
+
+def with_digits(judged: pd.DataFrame) -> list[Entry]:
+    """A table's ledger rows, with `shown`, `stated` and `fitted` to the printed digits."""
+    decimals = (
+        read_manifest(judged["paper"].iloc[0]).tables[judged["table"].iloc[0]].get("decimals")
+    )
+    columns = {"shown": "reproduced", "stated": "as_stated", "fitted": "as_fitted"}
+    return [
+        entry | {key: _as_printed(entry[name], entry, decimals) for key, name in columns.items()}
+        for entry in judged.to_dict("records")
+    ]
 
 
 def write_table(judged: pd.DataFrame, csv: Path, latex: Path) -> None:
@@ -74,10 +79,10 @@ def write_table(judged: pd.DataFrame, csv: Path, latex: Path) -> None:
 
 def _latex(grid: Grid) -> str:
     present = {cell["verdict"] for row in grid.cells for cell in row if cell}
-    notes = [f"{_MARKS[verdict]} {text}." for verdict, text in _KEY.items() if verdict in present]
+    notes = [f"{MARKS[verdict]} {text}." for verdict, text in _KEY.items() if verdict in present]
     if grid.shared_keys:
         notes.insert(0, f"Columns: {', then '.join(grid.shared_keys)}.")
-    return tabular(grid.stubs, grid.headings, _rows(grid, _MARKS), notes)
+    return tabular(grid.stubs, grid.headings, _rows(grid, MARKS), notes)
 
 
 def _rows(grid: Grid, marks: dict[str, str]) -> list[list[str]]:
@@ -92,8 +97,9 @@ def _names(grid: Grid) -> list[str]:
     return [f"{name} (value)" if name in grid.stubs else name for name in grid.columns]
 
 
-def _grid(entries: list[Entry]) -> Grid:
-    rows = {entry["row"]: _parts(entry["row"]) for entry in entries}
+def grid_of(entries: list[Entry]) -> Grid:
+    """These ledger rows as one panel."""
+    rows = {entry["row"]: key_parts(entry["row"]) for entry in entries}
     stubs = list(dict.fromkeys(name for parts in rows.values() for name in parts))
     columns = list(dict.fromkeys(entry["column"] for entry in entries))
     at = {(entry["row"], entry["column"]): entry for entry in entries}
@@ -105,7 +111,7 @@ def _grid(entries: list[Entry]) -> Grid:
     )
 
 
-def _parts(key: str) -> dict[str, str]:
+def key_parts(key: str) -> dict[str, str]:
     """`gamma=2;k=1` as a mapping; a part without a name is called `row`."""
     pairs = (part.rpartition("=") for part in key.split(";"))
     return {name or "row": value for name, _, value in pairs}

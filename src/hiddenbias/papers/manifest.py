@@ -23,6 +23,8 @@ class Manifest:
     figures: dict[str, Entry] = field(default_factory=dict)
     errata: list[Entry] = field(default_factory=list)
     notes: list[Entry] = field(default_factory=list)
+    inferred: list[Entry] = field(default_factory=list)
+    tallies: list[Entry] = field(default_factory=list)
 
     @property
     def exhibits(self) -> dict[str, Entry]:
@@ -31,11 +33,14 @@ class Manifest:
 
     def about(self, exhibit: str) -> Entry:
         """Everything that bears on the values and verdicts of one table or figure."""
-        return {
+        marks = {
+            kind: [entry for entry in getattr(self, kind) if entry["table"] == exhibit]
+            for kind in ("errata", "notes", "inferred", "tallies")
+        }
+        return marks | {
             "inputs": self.exhibits[exhibit].get("inputs", []),
             "decimals": {name: entry.get("decimals") for name, entry in self.tables.items()},
-            "errata": [entry for entry in self.errata if entry["table"] == exhibit],
-            "notes": [entry for entry in self.notes if entry["table"] == exhibit],
+            **{key: self.exhibits[exhibit].get(key, "") for key in ("no_data", "settings")},
         }
 
 

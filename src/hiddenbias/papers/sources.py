@@ -4,9 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from hiddenbias.findings.findings import Findings
 from hiddenbias.simulation.draws import Draws
-from hiddenbias.studies.paths import StudyPaths
 
 
 @dataclass(frozen=True)
@@ -47,23 +45,13 @@ class Printed:
 
 @dataclass(frozen=True)
 class Sources:
-    """Simulated replicates, results of studies, and the declared printed inputs of one table.
+    """The simulated replicates and the declared printed inputs of one table.
 
-    `studies` maps each study that could be run to its stored findings. `inputs` holds only the
-    printed cells that the paper's manifest declares as this table's inputs.
+    `inputs` holds only the printed cells that the paper's manifest declares as this table's inputs.
     """
 
     draws: Draws = field(default_factory=dict)
-    studies: Mapping[str, StudyPaths] = field(default_factory=dict)
     inputs: Mapping[tuple[str, str, str], Printed] = field(default_factory=dict)
-
-    def analysis(self, study: str, name: str) -> Findings:
-        """The findings of one analysis of a study in `studies`."""
-        return Findings.load(self.studies[study].analyses / name)
-
-    def balance(self, study: str) -> Findings:
-        """The balance of the design of a study in `studies`."""
-        return Findings.load(self.studies[study].balance)
 
     def printed(self, table: str, row: str, column: str) -> Printed:
         """A declared printed input."""

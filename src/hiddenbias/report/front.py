@@ -7,8 +7,8 @@ from typing import Any
 from hiddenbias import phrases
 from hiddenbias.datasets.registry import HOW_TO_GET, not_run_notice
 from hiddenbias.findings.findings import Findings
-from hiddenbias.papers.ledger import VERDICTS
-from hiddenbias.report.papers import PaperView, paper_view
+from hiddenbias.papers.strength import WEAKNESSES
+from hiddenbias.report.papers import Score, paper_score, total
 from hiddenbias.report.rendering import pictures, render
 from hiddenbias.report.results import results_sheet
 from hiddenbias.report.terminal import aligned
@@ -24,7 +24,7 @@ def front_page(
     results: Path,
     studies: dict[str, dict[str, Any]],
     power: list[str],
-    papers: dict[str, list[str]],
+    papers: list[str],
     size: str,
 ) -> tuple[str, str]:
     """The page, and the same news in a few lines of text."""
@@ -34,20 +34,21 @@ def front_page(
         if not one["absent"]
     }
     absent = {name: one["absent"] for name, one in studies.items() if one["absent"]}
-    views = [paper_view(results, paper, drawn) for paper, drawn in papers.items()]
+    scores = [paper_score(results, paper) for paper in papers]
     plans = {name: Findings.load(results / "power" / "stages" / name) for name in power}
     page = render(
         "front.html",
         studies=run,
         absent=absent,
         how_to_get=HOW_TO_GET,
-        papers=views,
-        verdicts=VERDICTS,
+        papers=scores,
+        total=total(scores),
+        weaknesses=WEAKNESSES,
         size=size,
         power=plans,
         power_pictures={name: pictures(results / "power" / "figures" / name) for name in power},
     )
-    lines = [*_study_lines(results, run), *_other_lines(plans, views, absent)]
+    lines = [*_study_lines(results, run), *_other_lines(plans, scores, absent)]
     return page, "\n".join([*lines, f"Report: {results / 'report.html'}"]) + "\n"
 
 
@@ -89,13 +90,12 @@ def _left_over(paths: StudyPaths, analyses: list[str]) -> list[str]:
 
 
 def _other_lines(
-    power: dict[str, Findings], papers: list[PaperView], absent: dict[str, list[str]]
+    power: dict[str, Findings], papers: list[Score], absent: dict[str, list[str]]
 ) -> Iterator[str]:
     for name, found in power.items():
         yield from (f"Power {name}: {line}" for line in found.summary[:_MOST_SENTENCES])
     for paper in papers:
-        counts = ", ".join(f"{n} {verdict}" for verdict, n in paper.counts.items() if n)
-        yield f"Paper {paper.name}: {counts}"
+        yield f"Paper {paper.label}: {paper.sentence}"
     for name, files in absent.items():
         yield not_run_notice(name, files)
     if absent:

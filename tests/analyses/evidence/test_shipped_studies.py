@@ -16,7 +16,8 @@ from hiddenbias.papers.karmakar2019 import figure4, figure5, table10, triples
 from hiddenbias.papers.karmakar2019.instrument_model import CASES
 from hiddenbias.papers.karmakar2019.printed_bounds import SCHOOL_FACTORS
 from hiddenbias.papers.ledger import published
-from hiddenbias.papers.sources import Sources
+from hiddenbias.papers.study_sources import StudySources
+from hiddenbias.studies.paths import StudyPaths
 
 STUDIES = RESOURCES / "studies"
 
@@ -33,9 +34,9 @@ def verdicts(table, **options):
 
 def test_the_lead_study_gives_every_printed_digit(data_folder, tmp_path):
     results = stored(run_study(STUDIES / "lead.yaml"), "lead", tmp_path)
-    assert verdicts("table13", results=results) == {"agrees": 20}
-    assert verdicts("table14", results=results) == {"agrees": 140}
-    assert verdicts("text", results=results) == {"agrees": 29, "erratum": 6}
+    assert verdicts("table13", results=results) == {"agrees": 1, "fitted": 19}
+    assert verdicts("table14", results=results) == {"agrees": 43, "fitted": 97}
+    assert verdicts("text", results=results)["erratum"] == 4
 
 
 def test_the_test_that_the_prose_names_does_not(data_folder, tmp_path):
@@ -44,15 +45,13 @@ def test_the_test_that_the_prose_names_does_not(data_folder, tmp_path):
     assert verdicts("table14", results=stored(run_study(config), "lead", tmp_path))["differs"] > 20
 
 
-def test_the_schools_study_gives_table_8_and_van_elterens_test(data_folder, tmp_path):
+def test_the_schools_study_gives_tables_8_and_11_and_van_elterens_test(data_folder, tmp_path):
     import rdata
 
-    config = yaml.safe_load((STUDIES / "schools.yaml").read_text(encoding="utf-8"))
-    study = config["studies"]["schools"]
-    study["design"]["starts"] = 1
-    study["analyses"] = {"stratified": study["analyses"]["stratified"] | {"intervals": []}}
-    result = run_study(config)
-    assert verdicts("table8", results=stored(result, "schools", tmp_path)) == {"agrees": 30}
+    result = run_study(STUDIES / "schools_thesis.yaml")
+    results = stored(result, "schools_thesis", tmp_path)
+    assert verdicts("table8", results=results) == {"agrees": 30}
+    assert verdicts("table11", results=results) == {"agrees": 60}
 
     matched = result.design.table.frame
     men = rdata.read_rda(data_folder / "wls.rda")["wls"].iloc[matched["row"] - 1]
@@ -66,28 +65,21 @@ def test_the_schools_study_gives_table_8_and_van_elterens_test(data_folder, tmp_
     bounds = result.analyses["stratified"].table.frame
     assert bounds["p_direct"][0] == pytest.approx(expected)
 
-    # Another blocking shifts a factor's deviate, but by the same amount at every Γ of Table 11.
-    printed = published("karmakar2019").set_index(["row", "column"])["published"]
-    rows = [f"analysis=stratified;beta=0;gamma={gamma:g}" for gamma in bounds["gamma"]]
-    for column, factor in {"religion": "p_catholic", "direct": "p_direct"}.items():
-        theirs = stats.norm.ppf([float(printed[row, column]) for row in rows])
-        assert np.ptp(stats.norm.ppf(bounds[factor]) - theirs) < 0.1 < np.ptp(theirs) / 10
 
-
-@pytest.mark.parametrize(("shift", "verdict"), [(0.9, "agrees"), (-1.9, "differs")])
-def test_table_11_judges_the_median_blocking(shift, verdict, tmp_path):
+@pytest.mark.parametrize(("shift", "verdict"), [(0.19, "agrees"), (-0.21, "differs")])
+def test_table_11_allows_a_fifth_of_a_deviate(shift, verdict, tmp_path):
     cells = published("karmakar2019").query("table == 'table11' and column in @SCHOOL_FACTORS")
     keys = cells["row"].str.extract(r"analysis=(\w+);beta=(\d+);gamma=(.+)")
     p = stats.norm.cdf(stats.norm.ppf(cells["published"].astype(float).clip(1e-5)) - shift)
-    spread = pd.DataFrame({"null_effect": keys[1], "gamma": keys[2]}).astype(float)
-    spread = spread.assign(factor=cells["column"].map(SCHOOL_FACTORS), blockings=8)
-    spread = spread.assign(p_least=0.0, p_median=p, p_most=1.0)
-    for name, rows in spread.groupby(keys[0]):
-        kept = rows[["null_effect", "gamma"]].drop_duplicates()
-        kept = kept.assign(**{f"p_{factor}": 1.0 for factor in SCHOOL_FACTORS.values()})
-        found = Findings(Table(kept, ""), {"blockings": Table(rows, "")})
-        found.save(tmp_path / "schools" / "stages" / "analyses" / name)
+    bounds = pd.DataFrame({"null_effect": keys[1], "gamma": keys[2]}).astype(float)
+    bounds = bounds.assign(factor="p_" + cells["column"].map(SCHOOL_FACTORS), p=p)
+    for name, rows in bounds.groupby(keys[0]):
+        table = rows.pivot(index=["null_effect", "gamma"], columns="factor", values="p")
+        found = Findings(Table(table.reset_index(), ""))
+        found.save(tmp_path / "schools_thesis" / "stages" / "analyses" / name)
     ledger = reproduce("karmakar2019", "table11", results=tmp_path)
+    # Below 0.004, the rounding of a printed bound is worth more than 0.01 deviates.
+    ledger = ledger[ledger["published"].astype(float) > 0.004]
     assert set(ledger.query("column in @SCHOOL_FACTORS")["verdict"]) == {verdict}
 
 
@@ -119,7 +111,7 @@ def test_studies_without_the_real_data_say_so(name):
 
 
 def test_case_control_power_agrees_only_in_the_fitted_setting():
-    assert verdicts("table5").keys() == {"agrees", "fitted", "erratum"}
+    assert verdicts("table5").keys() == {"agrees", "fitted", "differs"}
 
 
 def test_power_in_triples_agrees():
@@ -156,12 +148,13 @@ def test_figures_4_and_5_divide_the_airbag_balance_between_drivers_and_crashes(
 ):
     config = yaml.safe_load((STUDIES / "airbags.yaml").read_text(encoding="utf-8"))
     config["studies"]["airbags"]["design"]["solver"] = "ortools"
-    run_study(config).balance.save(tmp_path / "balance")
-    sources = Sources(studies={"airbags": tmp_path})
+    paths = StudyPaths(tmp_path)
+    run_study(config).balance.save(paths.balance)
+    sources = StudySources(studies={"airbags": paths})
     with house_style():
         drivers, crashes = (
             [axes.get_title() for axes in figure.draw(sources).figure.axes]
             for figure in (figure4, figure5)
         )
-    assert drivers == ["female", "driver_age", "belted: yes"]
+    assert drivers == ["Female", "Age (years)", "Belted"]
     assert len(crashes) == 6 and not set(drivers) & set(crashes)

@@ -37,11 +37,15 @@ def drawn_figures(paper):
     ]
 
 
-def figure_sources(wildcards):
-    """The gallery that holds a paper's figure: a study's, or one drawn for this figure alone."""
-    if "study" in (figure := exhibit_of(wildcards)):
-        return expand(rules.draw_study.output[0], study=figure["study"])
-    return expand(rules.draw_paper_figure.output[0], **wildcards)
+def gallery_of(paper, name):
+    """The gallery that holds a figure, a study's or its own, and the figure's key in it."""
+    if "study" in (figure := read_manifest(paper).figures[name]):
+        return str(study_paths(figure["study"]).figures), figure["plot"]
+    return rules.draw_paper_figure.output[0].format(paper=paper, figure=name), name
+
+
+def drawing_module(wildcards):
+    return f"hiddenbias.papers.{wildcards.paper}.{exhibit_of(wildcards)['module']}"
 
 
 def exhibit_files(paper, name):
@@ -52,6 +56,15 @@ def exhibit_files(paper, name):
 def paper_files(paper):
     names = [*read_manifest(paper).tables, *drawn_figures(paper)]
     return [file for name in names for file in exhibit_files(paper, name)]
+
+
+def paper_page(paper):
+    return rules.report_paper.output[0].format(paper=paper)
+
+
+def galleries(paper):
+    """For each figure that is drawn, the gallery that holds it and its key there."""
+    return {name: gallery_of(paper, name) for name in drawn_figures(paper)}
 
 
 def paper_target(paper, name=None):
@@ -68,14 +81,14 @@ def paper_target(paper, name=None):
             )
         if lacking:
             logs.tell(lacking)
-        return exhibit_files(paper, name) if name else paper_files(paper)
+        return exhibit_files(paper, name) if name else [*paper_files(paper), paper_page(paper)]
 
     return lambda wildcards: files()
 
 
-def judged_tables(wildcards):
+def judged_tables(*papers):
     return [
         rules.reproduce_table.output.judged.format(paper=paper, table=table)
-        for paper in CONFIG.papers
+        for paper in papers
         for table in read_manifest(paper).tables
     ]

@@ -7,6 +7,7 @@ def all_results(wildcards):
         print(f"{logs.SUMMARY_AT}{Path(SUMMARY).resolve()}", file=sys.stderr)
     files = [*rules.report_all.output, *(rules.ledger.output if CONFIG.papers else [])]
     files += [file for paper in CONFIG.papers for file in paper_files(paper)]
+    files += map(paper_page, CONFIG.papers)
     files += expand(rules.power.output.table, calculation=CONFIG.power)
     for name in RUN:
         paths, tables = study_paths(name), [INCLUSION, MATCHED, BALANCE]
@@ -27,7 +28,7 @@ def contents():
             for name, study in CONFIG.studies.items()
         },
         "power": list(CONFIG.power),
-        "papers": {paper: drawn_figures(paper) for paper in CONFIG.papers},
+        "papers": list(CONFIG.papers),
         "size": CONFIG.size,
     }
 

@@ -2,9 +2,9 @@
 
 from hiddenbias.figures.style import Plot
 from hiddenbias.papers.fan2024.scored_pairs import scores_by
-from hiddenbias.papers.sources import Sources
+from hiddenbias.papers.study_sources import StudySources
 
 
-def draw(sources: Sources) -> Plot:
+def draw(sources: StudySources) -> Plot:
     """A panel for each kind of score."""
     return scores_by(sources, ["age_group"])

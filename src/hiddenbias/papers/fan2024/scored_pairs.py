@@ -2,7 +2,7 @@
 
 from hiddenbias.figures.style import Plot
 from hiddenbias.figures.subgroups import score_boxes
-from hiddenbias.papers.sources import Sources
+from hiddenbias.papers.study_sources import StudySources
 
 _ANALYSES = {
     "Mean difference": "submax_mean",
@@ -11,7 +11,7 @@ _ANALYSES = {
 }
 
 
-def scores_by(sources: Sources, modifiers: list[str]) -> Plot:
+def scores_by(sources: StudySources, modifiers: list[str]) -> Plot:
     """Box plots of the scores for each combination of `modifiers`."""
     scores = {}
     for title, analysis in _ANALYSES.items():

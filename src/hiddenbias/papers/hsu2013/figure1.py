@@ -2,12 +2,12 @@
 
 from hiddenbias.figures.style import Plot, new_figure
 from hiddenbias.figures.subgroups import draw_boxes, draw_densities, tukey_box
-from hiddenbias.papers.sources import Sources
+from hiddenbias.papers.study_sources import StudySources
 
 _BOX = {"whislo": "p05", "q1": "p25", "med": "p50", "q3": "p75", "whishi": "p95"}
 
 
-def draw(sources: Sources) -> Plot:
+def draw(sources: StudySources) -> Plot:
     """Age by arm, changes by arm, and their pair differences as a box and as a density."""
     pairs = sources.analysis("malaria", "by_age").extras["differences"].frame
     balance = sources.balance("malaria")

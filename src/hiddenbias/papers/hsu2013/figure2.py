@@ -2,10 +2,10 @@
 
 from hiddenbias.figures.style import Plot, new_figure
 from hiddenbias.figures.subgroups import draw_densities
-from hiddenbias.papers.sources import Sources
+from hiddenbias.papers.study_sources import StudySources
 
 
-def draw(sources: Sources) -> Plot:
+def draw(sources: StudySources) -> Plot:
     """One curve for each age group."""
     pairs = sources.analysis("malaria", "by_age").extras["differences"].frame
     figure = new_figure(3.4)

@@ -17,7 +17,7 @@ _NO_EFFECT = Situation((0, 0), (1, 1), tuple(STATISTICS), gamma=1)
 SIMULATION = Simulation(
     scenarios={_NO_EFFECT.key: _NO_EFFECT},
     replicate=replicate,
-    replicates={"quick": 750, "paper": 10_000},
+    replicates={"quick": 3000, "paper": 10_000},
     block=250,
     seconds=0.0022,
 )

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.combining import Combiner, combine
-from hiddenbias.papers.cells import Cell, mean, ratio, share
+from hiddenbias.papers.cells import FITTED, STATED, Cell, in_both_settings, mean, ratio, share
 from hiddenbias.sensitivity import Statistic, pair_bound
 from hiddenbias.simulation.draws import Draws
 from hiddenbias.simulation.plan import Simulation
@@ -15,7 +16,10 @@ from hiddenbias.subgroups import group_bounds, group_tests, magnitude_tree
 
 _PAIRS, _EXACT_PAIRS, _COVARIATES = 2000, 1000, 6
 _ALPHA, _REPLICATES = 0.05, 5000
-_STATISTIC = Statistic("huber", trim=2)
+_STATISTICS = {
+    STATED: Statistic("huber", trim=1, quantile=0.99, distribution="normal"),
+    FITTED: Statistic("huber", trim=2, distribution="normal"),
+}
 _TRUNCATED = Combiner("truncated_product", 0.05)
 
 Replicates = dict[str, np.ndarray]
@@ -32,24 +36,38 @@ class Scenario:
 
 def simulation(scenarios: Mapping[str, Scenario]) -> Simulation:
     """The simulation of one table."""
-    return Simulation(scenarios, _replicate, {"quick": 200, "paper": _REPLICATES}, 200, 0.003)
+    # Error rates need the replicates: in every leaf where no pair is affected, and else in some.
+    nulls = {
+        name: 600 if any(one.means) else 1600
+        for name, one in scenarios.items()
+        if not all(one.means)
+    }
+    counts = {"quick": 200, "paper": _REPLICATES}
+    return Simulation(scenarios, _replicate, counts, block=200, seconds=0.003, at_least=nulls)
 
 
 def table_cells(scenarios: Mapping[str, Scenario], draws: Draws) -> Iterator[Cell]:
     """The description of the trees, and the error rates and powers at each Γ."""
     for name, scenario in scenarios.items():
         yield from _tree_cells(f"scenario={name}", scenario, draws[name])
-        for place, gamma in enumerate(scenario.gammas):
-            row = f"scenario={name};gamma={gamma:g}"
-            at = {key: value[:, place] for key, value in draws[name].items() if value.ndim > 1}
-            for test in ("one", "fisher", "simes", "truncated"):
-                yield share(row, f"power_{test}", at[test])
-            if not all(scenario.means):
-                null_leaves = draws[name]["null_leaves"]
-                yield ratio(row, "false_rejection_all", at["false_alone"], null_leaves, jump=1)
-                yield share(row, "false_rejection_family", at["false_closed"])
-            if any(scenario.means):
-                yield mean(row, "reject_false_h0", at["found"], jump=1)
+        yield from in_both_settings(partial(_test_cells, name, scenario, draws[name]))
+
+
+def _test_cells(name: str, scenario: Scenario, found: Replicates, setting: str) -> Iterator[Cell]:
+    for place, gamma in enumerate(scenario.gammas):
+        row = f"scenario={name};gamma={gamma:g}"
+        at = {
+            key.removeprefix(f"{setting}/"): values[:, place]
+            for key, values in found.items()
+            if key.startswith(setting)
+        }
+        for test in ("one", "fisher", "simes", "truncated"):
+            yield share(row, f"power_{test}", at[test])
+        if not all(scenario.means):
+            yield ratio(row, "false_rejection_all", at["false_alone"], found["null_leaves"], jump=1)
+            yield share(row, "false_rejection_family", at["false_closed"])
+        if any(scenario.means):
+            yield mean(row, "reject_false_h0", at["found"], jump=1)
 
 
 def _tree_cells(row: str, scenario: Scenario, found: Replicates) -> Iterator[Cell]:
@@ -73,7 +91,6 @@ def _replicate(scenario: Scenario, rng: np.random.Generator, n: int) -> Replicat
     found: Replicates = {
         "leaves": leaves,
         "iota_single_group": 1 + means.var(axis=1) / variances.mean(axis=1),
-        "one": pair_bound(differences, _STATISTIC).p_upper(scenario.gammas) <= _ALPHA,
     }
     # Trees with the same number of leaves are tested in one call.
     for count in np.unique(leaves):
@@ -95,7 +112,6 @@ def _leaves(differences: Floats, covariates: Ints) -> Ints:
 def _tested(
     differences: Floats, groups: Ints, means: Floats, variances: Floats, gammas: tuple[float, ...]
 ) -> Replicates:
-    tests = group_tests(group_bounds(differences, groups, _STATISTIC), gammas, combiner=_TRUNCATED)
     shape = (len(groups), groups.max() + 1)
     flat = groups + shape[1] * np.arange(shape[0])[:, None]
 
@@ -104,11 +120,29 @@ def _tested(
 
     affected = by_leaf(means != 0)
     departures = means - (by_leaf(means) / by_leaf(np.ones_like(means))).ravel()[flat]
-    null, closed = (affected == 0)[:, None], tests.p_adjusted <= _ALPHA
-    return {
-        "null_leaves": null.sum(axis=(1, 2)),
+    found = {
+        "null_leaves": (affected == 0).sum(axis=1),
         "perfect": np.isclose(departures, 0).all(axis=1),
         "iota_tree": 1 + (departures**2).sum(axis=1) / variances.sum(axis=1),
+    }
+    for setting, statistic in _STATISTICS.items():
+        decided = _decisions(differences, groups, affected, statistic, gammas)
+        found |= {f"{setting}/{key}": values for key, values in decided.items()}
+    return found
+
+
+def _decisions(
+    differences: Floats,
+    groups: Ints,
+    affected: Floats,
+    statistic: Statistic,
+    gammas: tuple[float, ...],
+) -> Replicates:
+    """What each test decides at each Γ; `affected` counts the affected pairs of each leaf."""
+    tests = group_tests(group_bounds(differences, groups, statistic), gammas, combiner=_TRUNCATED)
+    null, closed = (affected == 0)[:, None], tests.p_adjusted <= _ALPHA
+    return {
+        "one": pair_bound(differences, statistic).p_upper(gammas) <= _ALPHA,
         "fisher": combine(tests.p_upper, "fisher") <= _ALPHA,
         "simes": combine(tests.p_upper, "simes") <= _ALPHA,
         "truncated": tests.p_combined <= _ALPHA,

@@ -22,11 +22,6 @@ from hiddenbias.simulation.plan import Simulation
 _EXPOSED = 1 / 3
 _SETS = 1000
 _FITTED_THRESHOLD = 7 / 6
-_FITTED = (
-    "Fitted: a broad case has a response above 7/6, and is compared with one control in a pair. "
-    "As stated, the threshold is the 0.8 quantile at β = 0.5, and sets have two cases and two "
-    "controls."
-)
 _GAMMAS = [
     (narrow, broad)
     for narrow, broads in {
@@ -85,7 +80,7 @@ def power_cells(sources: Sources) -> Iterator[Cell]:
         for (at, (narrow, broad)), (m, method) in product(enumerate(_GAMMAS), enumerate(METHODS)):
             keys = f"gamma_nm={narrow};gamma_bc={broad}", f"{scenario};method={method}"
             stated, fitted = (share(*keys, drawn[way][:, at, m]) for way in ("stated", "fitted"))
-            yield stated.or_fitted(fitted, _FITTED)
+            yield stated.or_fitted(fitted)
 
 
 def _replicate(population: Population, rng: np.random.Generator, n: int) -> dict[str, Bools]:

@@ -2,15 +2,13 @@
 
 from dataclasses import replace
 
-from hiddenbias.figures.balance import covariate_boxes
 from hiddenbias.figures.style import Plot
-from hiddenbias.papers.sources import Sources
+from hiddenbias.papers.balance_panels import balance_panels
+from hiddenbias.papers.study_sources import StudySources
 
 
-def crash_balance(sources: Sources, covariates: list[str]) -> Plot:
+def crash_balance(sources: StudySources, titles: dict[str, str]) -> Plot:
     """These rows of the balance table, in each era, before and after matching."""
-    found = sources.balance("airbags")
-    means = found.table.frame.set_index("covariate").loc[covariates].reset_index()
-    plot = covariate_boxes(means, found.extras["quantiles"].frame, found.facts["groups"])
-    source = "The thesis draws all models of car; only the Dodge Ram crashes are public."
+    plot = balance_panels(sources, "airbags", titles)
+    source = "The thesis draws all models of car; its package has only the Dodge Ram crashes."
     return replace(plot, caption=f"{plot.caption} {source}")

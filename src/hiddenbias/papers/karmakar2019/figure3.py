@@ -25,7 +25,7 @@ def draw(sources: Sources) -> Plot:
         limits.append(np.exp((special.ndtri(ALPHA / 2) - intercept) / slope))
     plot = decision_map(decide(list(_AXES), grids, curves, "truncated_product", ALPHA), limits)
     source = (
-        "The stratified counts are not public, so each factor's bound is interpolated from the "
+        "We do not have the stratified counts, so each factor's bound is interpolated from the "
         "three printed in Table 2, as a Normal deviate that is linear in log Γ."
     )
     return replace(plot, caption=f"{plot.caption} {source}")

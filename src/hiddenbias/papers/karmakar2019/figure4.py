@@ -2,9 +2,10 @@
 
 from hiddenbias.figures.style import Plot
 from hiddenbias.papers.karmakar2019.crashes import crash_balance
-from hiddenbias.papers.sources import Sources
+from hiddenbias.papers.study_sources import StudySources
 
 
-def draw(sources: Sources) -> Plot:
+def draw(sources: StudySources) -> Plot:
     """Sex, age and belt use."""
-    return crash_balance(sources, ["female", "driver_age", "belted: yes"])
+    titles = {"female": "Female", "driver_age": "Age (years)", "belted: yes": "Belted"}
+    return crash_balance(sources, titles)

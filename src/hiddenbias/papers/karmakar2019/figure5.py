@@ -2,10 +2,13 @@
 
 from hiddenbias.figures.style import Plot
 from hiddenbias.papers.karmakar2019.crashes import crash_balance
-from hiddenbias.papers.sources import Sources
+from hiddenbias.papers.study_sources import StudySources
 
 
-def draw(sources: Sources) -> Plot:
+def draw(sources: StudySources) -> Plot:
     """The direction of impact, rollover and fire."""
-    impacts = [f"impact: {side}" for side in ("left", "right", "front", "rear")]
-    return crash_balance(sources, [*impacts, "rollover", "fire"])
+    impacts = {
+        f"impact: {side}": f"{side.capitalize()} impact"
+        for side in ("left", "right", "front", "rear")
+    }
+    return crash_balance(sources, impacts | {"rollover": "Rollover", "fire": "Fire"})

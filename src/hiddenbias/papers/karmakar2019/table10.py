@@ -21,11 +21,6 @@ _STRENGTHS = [(0.20, 0.25), (0.09, 0.09), (0.09, 0.25), (0.20, 0.09)]
 # The expectation is almost linear in log Γ, so a parabola through three values finds the crossing.
 NODES = {"1": (1, 1.15, 1.3), "2": (1, 1.15, 1.3), "3": (2, 2.5, 3)}
 _PRINTED_NOISE = 0.01
-_WHY = (
-    f"The printed values are themselves simulated, from an unstated count, so {_PRINTED_NOISE} is "
-    "allowed either way: the third factor cannot depend on λ, yet is printed as 2.57 to 2.59 in "
-    "rows that differ only there."
-)
 
 
 def _replicate(model: Model, rng: np.random.Generator, n: int) -> dict[str, Floats]:
@@ -61,7 +56,7 @@ def cells(sources: Sources) -> Iterator[Cell]:
         for factor, excesses in drawn.items():
             cell = mean(row, f"{strengths};factor={factor}", crossings(NODES[factor], excesses))
             span = (cell.value - _PRINTED_NOISE, cell.value + _PRINTED_NOISE)
-            yield replace(cell, span=span, note=_WHY)
+            yield replace(cell, span=span)
 
 
 def crossings(nodes: tuple[float, ...], excesses: Floats) -> Floats:

@@ -1,6 +1,5 @@
 """Table 11: three evidence factors for the effect of Catholic schooling on wages."""
 
-import math
 from collections.abc import Iterator
 from itertools import product
 
@@ -10,8 +9,7 @@ from scipy import special
 from hiddenbias.papers.cells import Cell, within
 from hiddenbias.papers.karmakar2019.printed_bounds import SCHOOL_FACTORS, school_bounds
 from hiddenbias.papers.printed_products import combined_cell
-from hiddenbias.papers.sources import Sources
-from hiddenbias.papers.tolerance import FALSE_ALARM
+from hiddenbias.papers.study_sources import StudySources
 from hiddenbias.phrases import p_value
 from hiddenbias.sensitivity import amplified_gamma
 
@@ -21,17 +19,17 @@ _ROWS = [
     *product(["adjusted"], [500, 1000], _GAMMAS[:-1]),
 ]
 _AMPLIFICATIONS = [(1, 1), (1.4, 1.8), (1.75, 2), (2, 2)]
-# The standard deviation of each factor's Normal deviate over 222 blockings, in a separate run.
-_BETWEEN_BLOCKINGS = {"urban_rural": 0.32, "religion": 0.39, "direct": 0.56}
+# The author's blocks were recomputed, and two programs for his heuristic place 23 men differently.
+_DEVIATES = 0.2
 
 
-def cells(sources: Sources) -> Iterator[Cell]:
-    """The median bounds of our blockings, the printed bounds combined, and the amplifications."""
+def cells(sources: StudySources) -> Iterator[Cell]:
+    """The bounds in the author's blocks, the printed bounds combined, and the amplifications."""
     for analysis, effect, gamma in _ROWS:
         row = f"analysis={analysis};beta={effect};gamma={gamma}"
         inputs = school_bounds(sources, row)
         yield combined_cell(row, "combined", inputs, "truncated_product")
-        if "schools" in sources.studies:
+        if "schools_thesis" in sources.studies:
             yield from _factors(sources, row, analysis, effect, gamma)
     for treatment, outcome in _AMPLIFICATIONS:
         gamma = float(amplified_gamma(treatment, outcome))
@@ -39,27 +37,25 @@ def cells(sources: Sources) -> Iterator[Cell]:
 
 
 def _factors(
-    sources: Sources, row: str, analysis: str, effect: int, gamma: float
+    sources: StudySources, row: str, analysis: str, effect: int, gamma: float
 ) -> Iterator[Cell]:
-    found = sources.analysis("schools", analysis)
-    kept = found.table.frame.set_index(["null_effect", "gamma"]).loc[effect, gamma]
-    spread = found.extras["blockings"].frame.set_index(["null_effect", "gamma", "factor"])
+    bounds = sources.analysis("schools_thesis", analysis).table.frame
+    at = bounds.set_index(["null_effect", "gamma"]).loc[effect, gamma]
     for column, factor in SCHOOL_FACTORS.items():
-        ours = spread.loc[effect, gamma, factor]
-        median, reach = ours["p_median"], _reach(column, ours["blockings"])
-        low, high = special.ndtr(special.ndtri(median) + np.array([-reach, reach]))
-        note = (
-            f"The median of our {ours['blockings']} blockings, judged to within {reach:.2f} Normal "
-            f"deviates. They give {p_value(ours['p_least'])} to {p_value(ours['p_most'])}, and the "
-            f"one that the study keeps gives {p_value(kept[f'p_{factor}'])}."
-        )
-        yield within(row, column, median, low, high, note)
+        p = at[f"p_{factor}"]
+        low, high = special.ndtr(special.ndtri(p) + np.array([-_DEVIATES, _DEVIATES]))
+        note = _own_blockings(sources, analysis, (effect, gamma), factor)
+        yield within(row, column, p, low, high, note)
 
 
-def _reach(column: str, blockings: int) -> float:
-    """How far one more blocking, the thesis's, may lie from the median of so many, in deviates.
-
-    A factor's cells rise and fall together, so the chance of a false alarm is shared among factors.
-    """
-    critical = -special.ndtri(FALSE_ALARM / (2 * len(_BETWEEN_BLOCKINGS)))
-    return critical * _BETWEEN_BLOCKINGS[column] * math.sqrt(1 + math.pi / (2 * blockings))
+def _own_blockings(sources: StudySources, analysis: str, at: tuple[int, float], factor: str) -> str:
+    if "schools" not in sources.studies:
+        return ""
+    found = sources.analysis("schools", analysis)
+    kept = found.table.frame.set_index(["null_effect", "gamma"]).loc[at, f"p_{factor}"]
+    spread = found.extras["blockings"].frame.set_index(["null_effect", "gamma", "factor"])
+    ours = spread.loc[(*at, factor)]
+    return (
+        f"Our own {ours['blockings']} blockings give {p_value(ours['p_least'])} to "
+        f"{p_value(ours['p_most'])}, and the one that `schools` keeps gives {p_value(kept)}."
+    )

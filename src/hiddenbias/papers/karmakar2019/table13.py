@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator
 
+from hiddenbias.findings.findings import Findings
 from hiddenbias.papers.cells import Cell
-from hiddenbias.papers.karmakar2019.lead import TESTS, lead_claim
-from hiddenbias.papers.sources import Sources
+from hiddenbias.papers.karmakar2019.lead import TESTS, lead_cells, lead_claim
+from hiddenbias.papers.study_sources import StudySources
 
 
-def cells(sources: Sources) -> Iterator[Cell]:
+def cells(sources: StudySources) -> Iterator[Cell]:
     """The P-value for "at least k of the five predictions hold"."""
-    if "lead" in sources.studies:
-        found = sources.analysis("lead", "theory")
-        for method in ("simes", "sump", "fisher", "truncated"):
-            for k in TESTS:
-                yield Cell(f"k={k}", f"method={method}", lead_claim(found, method, k))
+    return lead_cells(sources, _claims)
+
+
+def _claims(found: Findings) -> Iterator[Cell]:
+    for method in ("simes", "sump", "fisher", "truncated"):
+        for k in TESTS:
+            yield Cell(f"k={k}", f"method={method}", lead_claim(found, method, k))

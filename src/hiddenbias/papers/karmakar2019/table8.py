@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from hiddenbias.papers.cells import Cell
-from hiddenbias.papers.sources import Sources
+from hiddenbias.papers.study_sources import StudySources
 
 _LEVELS = {
     "area": {"yes": "urban", "no": "rural"},
@@ -12,11 +12,11 @@ _LEVELS = {
 }
 
 
-def cells(sources: Sources) -> Iterator[Cell]:
+def cells(sources: StudySources) -> Iterator[Cell]:
     """Counts, and the percentage who attended a Catholic school."""
-    if "schools" not in sources.studies:
+    if "schools_thesis" not in sources.studies:
         return
-    structure = sources.analysis("schools", "stratified").extras["structure"].frame
+    structure = sources.analysis("schools_thesis", "stratified").extras["structure"].frame
     totals = dict.fromkeys(_LEVELS, 0)
     for *steps, units, percent in structure.itertuples(index=False):
         taken = {key: step for key, step in zip(_LEVELS, steps, strict=True) if step != "any"}

@@ -13,6 +13,7 @@ from hiddenbias.papers.sources import Sources
 from hiddenbias.simulation.plan import Simulation
 
 _STRATA = 178
+_CASES = {f"case={case};{model.key}": model for case, model in enumerate(CASES, start=1)}
 
 
 def _replicate(model: Model, rng: np.random.Generator, n: int) -> dict[str, Bools]:
@@ -25,11 +26,13 @@ def _replicate(model: Model, rng: np.random.Generator, n: int) -> dict[str, Bool
 
 
 SIMULATION = Simulation(
-    scenarios={f"case={case};{model.key}": model for case, model in enumerate(CASES, start=1)},
+    scenarios=_CASES,
     replicate=_replicate,
     replicates={"quick": 300, "paper": 10_000},
     block=25,
     seconds=0.0016,
+    # These are the cases in which some test is valid, so that its error rate can be checked.
+    at_least={name: 1000 for name, model in _CASES.items() if any(model.valid)},
 )
 
 

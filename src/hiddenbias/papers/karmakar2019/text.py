@@ -1,18 +1,24 @@
 """The numbers in the thesis's prose."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
+from hiddenbias.cohort.cohort import Cohort
 from hiddenbias.combining import partial_conjunction
 from hiddenbias.evidence.overlap import amplify_overlapping
+from hiddenbias.findings.findings import Findings
 from hiddenbias.matching import Distance, match, multigroup_match
 from hiddenbias.papers.cells import Cell
-from hiddenbias.papers.karmakar2019.lead import TESTS, lead_bound, lead_claim
+from hiddenbias.papers.karmakar2019.lead import TESTS, lead_bound, lead_cells, lead_claim
 from hiddenbias.papers.karmakar2019.printed_bounds import school_bounds
+from hiddenbias.papers.karmakar2019.screening_counts import COMPARISONS, unstratified_bound
+from hiddenbias.papers.karmakar2019.table14 import TEST_GAMMAS
 from hiddenbias.papers.printed_products import combined_cell, rising_cell
-from hiddenbias.papers.sources import Sources
+from hiddenbias.papers.study_sources import StudySources
 from hiddenbias.sensitivity import amplified_gamma, pair_bound
+from hiddenbias.storage import restore
 
 _AMPLIFICATIONS = [
     ("4.4.2", 4, 3.5, "gamma_nm"),
@@ -28,8 +34,10 @@ _AMPLIFICATIONS = [
 _SHARES = {"v1": (3 / 4, 1 / 5), "v2": (1 / 4, 4 / 5), "both": (1, 1)}
 
 
-def cells(sources: Sources) -> Iterator[Cell]:
+def cells(sources: StudySources) -> Iterator[Cell]:
     """Chapter by chapter."""
+    if "airbags" in sources.studies:
+        yield Cell("section=3.2.2", "dodge_ram_crashes", len(_cohort(sources, "airbags").group))
     yield from _worst_case()
     for section, treatment, outcome, column in _AMPLIFICATIONS:
         gamma = float(amplified_gamma(treatment, outcome))
@@ -38,9 +46,17 @@ def cells(sources: Sources) -> Iterator[Cell]:
         row = f"section=4.6;gamma=2;lambda=4;bias_from={source}"
         for factor, needed in zip(("bc", "nm"), amplify_overlapping(2, 4, shares), strict=True):
             yield Cell(row, f"log_delta_{factor}", float(np.log(needed)))
+    for comparison in COMPARISONS:
+        ratio = float(unstratified_bound(sources, comparison).odds_ratio().estimate_low)
+        yield Cell(f"section=4.7;comparison={comparison}", "raw_odds_ratio", ratio)
     yield from _schools(sources)
-    if "lead" in sources.studies:
-        yield from _lead(sources)
+    if "schools_thesis" in sources.studies:
+        yield from _men(sources)
+    yield from lead_cells(sources, _lead)
+
+
+def _cohort(sources: StudySources, study: str) -> Cohort:
+    return restore(sources.studies[study].cohort)
 
 
 def _worst_case() -> Iterator[Cell]:
@@ -64,7 +80,7 @@ def _worst_case() -> Iterator[Cell]:
     yield Cell("section=3.3.5;match=approximate", "limiting_ratio_to_optimal", constant / best)
 
 
-def _schools(sources: Sources) -> Iterator[Cell]:
+def _schools(sources: StudySources) -> Iterator[Cell]:
     row = "analysis=adjusted;beta=500;gamma=1"
     yield combined_cell(
         f"section=5.6.2;{row}",
@@ -86,9 +102,31 @@ def _schools(sources: Sources) -> Iterator[Cell]:
         )
 
 
-def _lead(sources: Sources) -> Iterator[Cell]:
-    found = sources.analysis("lead", "theory")
+def _men(sources: StudySources) -> Iterator[Cell]:
+    """The blocks' F-ratio for IQ, and median wages."""
+    densities = sources.analysis("schools_thesis", "adjusted").extras["densities"].frame
+    yield Cell(
+        "section=5.6.1", "f_ratio_iq", densities.groupby("covariate")["f_ratio"].first()["iq"]
+    )
+    blocked = sources.design("schools_thesis").table.frame["row"]
+    men = _cohort(sources, "schools_thesis").select(["wage", "res57Dic", "relfml", "hsdm57"])
+    men = men.loc[blocked]
+    yield Cell("section=5.6.2", "median_wage", men["wage"].median())
+    medians = men[men["hsdm57"] == 0].groupby(["res57Dic", "relfml"])["wage"].median()
+    for (urban, area), (catholic, religion) in product(
+        enumerate(["rural", "urban"]), enumerate(["other", "catholic"])
+    ):
+        row = f"section=5.6.3;area={area};religion={religion};school=public"
+        yield Cell(row, "median_wage", medians[urban, catholic])
+
+
+def _lead(found: Findings) -> Iterator[Cell]:
     for section, test in [*(("6.2.2", test) for test in TESTS), ("6.7", 1)]:
         yield Cell(f"section={section};test={test}", "p", lead_bound(found, test))
     for k, method in [(1, "fisher"), (3, "holm"), (4, "holm")]:
         yield Cell(f"section=6.2.2;k={k}", f"method={method}", lead_claim(found, method, k))
+    for alpha, test in product((0.05, 0.01), (1, 2, 4)):
+        sensitive = (gamma for gamma in TEST_GAMMAS if lead_bound(found, test, gamma) > alpha)
+        yield Cell(
+            f"section=6.7;alpha={alpha};test={test}", "sensitive_at", next(sensitive, np.nan)
+        )

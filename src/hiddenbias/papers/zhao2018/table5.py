@@ -1,22 +1,22 @@
 """Table 5: simulated power of the Bonferroni method, cross-screening and single screening."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from scipy import stats
 
-from hiddenbias.papers.cells import Cell, share
+from hiddenbias.papers.cells import SETTINGS, Cell, in_both_settings, share
 from hiddenbias.papers.sources import Sources
-from hiddenbias.sensitivity import Statistic
+from hiddenbias.papers.zhao2018.scores import WILCOXON, u_statistic
+from hiddenbias.simulation.draws import Draws
 from hiddenbias.simulation.many_outcomes import Scenario, replicate
 from hiddenbias.simulation.plan import Simulation
 
-_U858, _U867, _U878 = (
-    Statistic("u", m=8, lo=lo, hi=hi, scores="approximate") for lo, hi in [(5, 8), (6, 7), (7, 8)]
-)
-_CHOICES = {
-    "wilcoxon": (Statistic("wilcoxon"),),
-    "u858": (_U858,),
-    "adaptive": (_U858, _U867, _U878),
+_PLACES = {"u858": [(5, 8)], "adaptive": [(5, 8), (6, 7), (7, 8)]}
+_CHOICES = {"wilcoxon": (WILCOXON,)} | {
+    f"{name}/{setting}": tuple(u_statistic(lo, hi, setting) for lo, hi in places)
+    for name, places in _PLACES.items()
+    for setting in SETTINGS
 }
 
 SIMULATION = Simulation(
@@ -35,15 +35,21 @@ SIMULATION = Simulation(
     replicate=replicate,
     replicates={"quick": 400, "paper": 10_000},
     block=100,
-    seconds=0.004,
+    seconds=0.005,
 )
 
 
 def cells(sources: Sources) -> Iterator[Cell]:
     """The percentage of replicates that reject the first hypothesis, the second, and both."""
+    yield from _powers(sources.draws, "wilcoxon")
+    for choice in _PLACES:
+        yield from in_both_settings(partial(_powers, sources.draws, choice))
+
+
+def _powers(draws: Draws, choice: str, *setting: str) -> Iterator[Cell]:
     for name, scenario in SIMULATION.scenarios.items():
-        for key, rejected in sources.draws[name].items():
-            method, choice = key.split("/")
+        for method in scenario.methods:
+            rejected = draws[name]["/".join([method, choice, *setting])]
             events = {"h1": rejected[:, 0, 0]}
             if len(scenario.effects) == 2:
                 events["h2"] = rejected[:, 0, 1]

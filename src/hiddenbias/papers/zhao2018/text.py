@@ -2,24 +2,29 @@
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import product
 
 import numpy as np
+import pandas as pd
 from scipy import integrate, special, stats
 
-from hiddenbias.papers.cells import Cell, within
-from hiddenbias.papers.sources import Sources
-from hiddenbias.sensitivity import Statistic, design_sensitivity
+from hiddenbias.papers.cells import FITTED, STATED, Cell, in_both_settings, within
+from hiddenbias.papers.study_sources import StudySources
+from hiddenbias.papers.zhao2018.scores import CROSS_SCREENING, WILCOXON, u_statistic
+from hiddenbias.sensitivity import amplified_gamma, design_sensitivity
 from hiddenbias.sensitivity.scores import u_scores
 
-_U858 = Statistic("u", m=8, lo=5, hi=8, scores="approximate")
-_STATISTICS = {"wilcoxon": Statistic("wilcoxon"), "u858": _U858}
+# In the limit, exact and approximate scores are the same.
+_U858 = u_statistic(5, 8, FITTED)
+_STATISTICS = {"wilcoxon": WILCOXON, "u858": _U858}
 _MERCURY = 18
 
 
-def cells(sources: Sources) -> Iterator[Cell]:
+def cells(sources: StudySources) -> Iterator[Cell]:
     """Formulas, arithmetic on printed bounds and, if it could be run, the fish study."""
     yield from _largest_mean()
     yield from _multiples(sources)
+    yield Cell("section=4.1;lambda=2;delta=2", "gamma", float(amplified_gamma(2, 2)))
     yield from _efficiencies()
     if "fish" in sources.studies:
         yield from _fish(sources)
@@ -34,7 +39,7 @@ def _largest_mean() -> Iterator[Cell]:
         yield Cell(f"section=1.1;I=100;K=100;tau={effect}", "prob_largest_mean", chance)
 
 
-def _multiples(sources: Sources) -> Iterator[Cell]:
+def _multiples(sources: StudySources) -> Iterator[Cell]:
     for gamma, column, tests, source in [
         (9, "method=bonferroni", 2 * 46, "sample=all;statistic=wilcoxon"),
         (9, "method=cross_screening;tested=half1", 4, "sample=half1;statistic=u858"),
@@ -68,7 +73,7 @@ def _efficacy(score: Callable[[float], float], best: Callable[[float], float]) -
     return slope**2 / integrate.quad(lambda rank: score(rank) ** 2, 0, 1)[0]
 
 
-def _fish(sources: Sources) -> Iterator[Cell]:
+def _fish(sources: StudySources) -> Iterator[Cell]:
     whole = sources.analysis("fish", "bonferroni")
     names = dict(enumerate(whole.table.frame["outcome"].unique(), 1))
     adjusted = whole.table.frame.set_index(["outcome", "gamma"])["p_adjusted"]
@@ -76,20 +81,30 @@ def _fish(sources: Sources) -> Iterator[Cell]:
         row = f"section={section};k={k};gamma={gamma}"
         yield Cell(row, "method=bonferroni", adjusted[names[k], gamma])
 
-    halves = sources.analysis("fish", "cross_screening").extras["candidates"].frame
-    samples = {"all": whole.extras["candidates"].frame} | {
-        f"half{part}": rows for part, rows in halves.groupby("part")
-    }
-    for gamma, sample, name in [
-        *((9, sample, "wilcoxon") for sample in samples),
-        *((gamma, half, "u858") for gamma in (9, 11) for half in ("half1", "half2")),
-    ]:
-        bounds = samples[sample].set_index(["outcome", "statistic", "alternative", "gamma"])
-        p = bounds["p_upper"][names[_MERCURY], _STATISTICS[name].label, "greater", gamma]
-        yield Cell(
-            f"section=2.3;k={_MERCURY};gamma={gamma}", f"sample={sample};statistic={name}", p
-        )
+    yield Cell("section=1.3", "pairs", sources.design("fish").table.frame["set"].nunique())
+    mercury = names[_MERCURY]
+    samples = {"all": whole.extras["candidates"].frame} | _halves(sources, STATED)
+    for sample, bounds in samples.items():
+        yield _mercury_bound(bounds, mercury, sample, "wilcoxon", 9)
 
-    for gamma in (1, 1.25):
-        small = (halves["p_upper"][halves["gamma"] == gamma] <= 0.05).sum()
-        yield Cell(f"section=4.3;gamma={gamma}", "count_p_le_0.05_of_368", small)
+    def by_u_statistic(setting: str) -> Iterator[Cell]:
+        halves = _halves(sources, setting)
+        for gamma, (half, bounds) in product((9, 11), halves.items()):
+            yield _mercury_bound(bounds, mercury, half, "u858", gamma)
+        every = pd.concat(halves.values())
+        for gamma in (1, 1.25):
+            small = (every["p_upper"][every["gamma"] == gamma] <= 0.05).sum()
+            yield Cell(f"section=4.3;gamma={gamma}", "count_p_le_0.05_of_368", small)
+
+    yield from in_both_settings(by_u_statistic)
+
+
+def _halves(sources: StudySources, setting: str) -> dict[str, pd.DataFrame]:
+    bounds = sources.analysis("fish", CROSS_SCREENING[setting]).extras["candidates"].frame
+    return {f"half{part}": rows for part, rows in bounds.groupby("part")}
+
+
+def _mercury_bound(bounds: pd.DataFrame, outcome: str, sample: str, name: str, gamma: int) -> Cell:
+    by_test = bounds.set_index(["outcome", "statistic", "alternative", "gamma"])["p_upper"]
+    p = by_test[outcome, _STATISTICS[name].label, "greater", gamma]
+    return Cell(f"section=2.3;k={_MERCURY};gamma={gamma}", f"sample={sample};statistic={name}", p)
