@@ -16,6 +16,8 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 # The site is built from the repository's top, so that links read the same there and here.
 root_doc = "README"
 include_patterns = ["README.md", "docs/*.md"]
+exclude_patterns = [".*", "results", "site", "src", "tests"]
+smartquotes = False
 html_theme = "furo"
 html_title = f"hiddenbias {release}"
 html_show_copyright = False
@@ -27,7 +29,8 @@ default_role = "literal"
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+# Unlike the usual style for attributes, this one takes several names on a line.
+napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_rtype = False
 
 

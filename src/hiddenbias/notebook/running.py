@@ -22,11 +22,24 @@ from hiddenbias.studies.stages import study_jobs
 
 
 def run_study(config: str | Path | Mapping[str, Any], name: str | None = None) -> StudyResult:
-    """Run one study of `config`, a file or a mapping of the same shape, and write nothing.
+    """Run one study in this process, and write nothing.
 
-    `name` may be left out when there is only one study. In a mapping, a data frame may stand
-    wherever the path of a data file may.
+    Parameters
+    ----------
+    config : str, Path or mapping
+        A config file, or a mapping of the same shape. In a mapping, a data frame may stand
+        wherever the path of a data file may.
+    name : str, optional
+        The study to run. It may be left out when there is only one.
 
+    Returns
+    -------
+    StudyResult
+        The findings of the design, its balance and each analysis. It can give the matched data
+        and the figures, and save the report.
+
+    Examples
+    --------
     >>> study = {
     ...     "data": {"dataset": "nhefs"},
     ...     "treatment": {"column": "qsmk", "treated": 1},
