@@ -16,12 +16,9 @@ from hiddenbias.errors import InputError, suggest
 from hiddenbias.files.values import spell
 from hiddenbias.sensitivity import pair_differences
 from hiddenbias.subgroups import Tree, magnitude_tree
+from hiddenbias.subgroups.complexity import usual_complexity
 from hiddenbias.subgroups.membership import NO_GROUP, refuse_too_many, shared_values
 from hiddenbias.subgroups.tree import Branch, grow_tree
-
-# rpart's default suits a thousand sets or more. The best split of pure noise explains up to about
-# 10 / n of the variation, so on fewer sets that default grows dozens of leaves from nothing.
-USUAL_COMPLEXITY, NOISE = 0.01, 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,11 +80,10 @@ def grow(
             f"{used.sum():,} of {used.size:,} (sets that agree on {counts}). Name fewer modifiers, "
             "match on them with `exact:`, or give numeric ones a `tolerance`."
         )
-    usual = min(max(USUAL_COMPLEXITY, NOISE / used.sum()), 1)
     tree = (grow_tree if signed else magnitude_tree)(
         differences[used],
         shared[used],
-        complexity=settings.complexity or usual,
+        complexity=settings.complexity or usual_complexity(used.sum()),
         min_split=settings.min_split,
         min_leaf=settings.min_leaf,
     )

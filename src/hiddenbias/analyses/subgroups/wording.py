@@ -5,10 +5,11 @@ import numpy as np
 from hiddenbias import phrases
 from hiddenbias.analyses.method import Testing
 from hiddenbias.analyses.subgroups.grouping import Unplaced
-from hiddenbias.analyses.subgroups.trees import NOISE, USUAL_COMPLEXITY, Growing
+from hiddenbias.analyses.subgroups.trees import Growing
 from hiddenbias.analyses.terms import Terms
 from hiddenbias.analyses.wording import bias_in_words, effect_sought, gamma_in_words, p_in_words
 from hiddenbias.findings.headlines import Caution
+from hiddenbias.subgroups.complexity import NOISE, USUAL_COMPLEXITY
 
 NOT_A_CONTRAST = (
     "A subgroup without a significant result may still be affected, and a difference between "
