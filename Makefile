@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: all install test docs lint format test-faults test-slurm lock
+.PHONY: all install test docs lint format test-faults test-slurm test-oldest lock
 
 all: $(INSTALLED)
 	$(BIN)/hiddenbias run --cores all
@@ -39,6 +39,13 @@ test-faults: $(INSTALLED)
 # Needs root, and Debian's slurmctld, slurmd, slurm-client and munge.
 test-slurm: $(INSTALLED)
 	HIDDENBIAS_TEST_SLURM=1 $(BIN)/pytest --quiet tests/slurm
+
+# The tests again, on the oldest versions that the requirements allow.
+test-oldest:
+	$(PYTHON) -m venv --clear .venv-oldest
+	sed -n 's/^    "\([a-z-]*\)>=\([0-9.]*\).*/\1==\2.*/p' pyproject.toml > .venv-oldest/floors.txt
+	.venv-oldest/bin/pip install --quiet --constraint .venv-oldest/floors.txt --editable '.[dev]'
+	OMP_NUM_THREADS=1 .venv-oldest/bin/pytest --quiet --numprocesses auto --dist loadfile
 
 # Pin the newest versions that the requirements allow.
 lock:

@@ -68,4 +68,6 @@ def test_snakemake_finds_nothing_to_lint(tmp_path):
 def test_the_conda_environment_lists_the_requirements():
     project = tomllib.loads((HOME / "pyproject.toml").read_text())["project"]
     python, _, pip = read_yaml(HOME / "workflow" / "envs" / "hiddenbias.yaml")["dependencies"]
-    assert (python, pip["pip"]) == ("python" + project["requires-python"], project["dependencies"])
+    beyond = int(project["classifiers"][-1].rpartition(".")[2]) + 1
+    assert python == f"python{project['requires-python']},<3.{beyond}"
+    assert pip["pip"] == project["dependencies"]

@@ -1,7 +1,7 @@
 # A Slurm cluster: `hiddenbias run --workflow-profile slurm`. See docs/cluster.md.
 executor: slurm
 jobs: 100
-# Each rule states its own memory and run time. A retry doubles the memory of a study's job.
+# Each rule states its own memory and run time. A retry doubles both for a study's job.
 retries: 1
 latency-wait: 60
 keep-going: true
