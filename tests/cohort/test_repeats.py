@@ -30,7 +30,7 @@ def warnings(table, sets=(), exact=()):
 
 
 def run(table, **changes):
-    design = {"method": "optimal", "covariates": ["age"]}
+    design = {"method": "optimal", "covariates": ["age", "bmi"]}
     one = study(data=table, outcomes=["gain"], design=design, analyses={}) | changes
     return run_study({"studies": {"one": one}})
 
