@@ -35,3 +35,16 @@ def read(tmp_path):
         return read_table(path, **options)
 
     return write_and_read
+
+
+@pytest.fixture
+def textbook(data_folder):
+    """Reads a data set of Rosenbaum's R packages by name."""
+    import pandas as pd
+    import rdata
+
+    def read(name):
+        found = rdata.read_rda(data_folder / "textbook" / f"{name}.rda", default_encoding="utf8")
+        return pd.DataFrame(found[name])
+
+    return read

@@ -25,6 +25,8 @@ THINNED = ("curves", "densities", "border")
 
 # Released results that were wrong, as (table, column, why). Each is on the upgrade page too.
 CORRECTED = []
+# Here the release took a Normal tail that is not accurate. Asking for it still gives its numbers.
+NOT_NORMAL = {"pairs": ("sign", "submax", "planned"), "triples": ("ordered",)}
 
 
 def assert_same_table(name, text):
@@ -53,8 +55,12 @@ def assert_contains(new, old, place):
 
 
 @pytest.mark.parametrize("study", yaml.safe_load((FOLDER / "study.yaml").read_text())["studies"])
-def test_a_study_gives_the_released_tables_and_figures(study):
-    result = run_study(FOLDER / "study.yaml", study)
+def test_a_study_gives_the_released_tables_and_figures(study, monkeypatch):
+    monkeypatch.chdir(FOLDER)
+    config = yaml.safe_load(Path("study.yaml").read_text())
+    for name in NOT_NORMAL.get(study, ()):
+        config["studies"][study]["analyses"][name]["distribution"] = "normal"
+    result = run_study(config, study)
     frames = {"inclusion": result.inclusion}
     for key, found in {
         "design": result.design,

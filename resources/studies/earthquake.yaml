@@ -18,6 +18,7 @@ studies:
       covariates: [age, education, work_income, other_income, housing]
       max_std_diff: 0.1
     gamma: [1, 1.1, 1.2, 1.25, 1.3, 1.35, 1.4, 1.45, 1.5, 1.6]
+    distribution: normal  # as in the paper
     analyses:
       # The modifiers are the basic covariates, and inexact pairs are paired again.
       tree:

@@ -16,6 +16,7 @@ studies:
       covariates: &covariates
         [gender, age, income, income.missing, race, education, smoking.ever, smoking.now]
     gamma: [1, 1.25, 1.76, 8, 9, 11]
+    distribution: normal  # as in the paper
     analyses:
       # Each biomarker by itself, with no correction: estimates, and the box plots of Figure 2.
       uncorrected: {method: sensitivity, alternative: two-sided, gamma: [1]}

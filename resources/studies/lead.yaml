@@ -11,6 +11,7 @@ studies:
     outcomes: [blood_lead]
     design: {method: given, sets: pair}
     gamma: [1, 1.2, 1.4, 1.6, 1.8, 2, 2.2, 2.4, 2.6, 2.8, 3, 4, 4.6, 4.8, 5]
+    distribution: normal  # as in the paper
     analyses:
       theory:
         method: elaborate_theory

@@ -32,6 +32,7 @@ studies:
       exact: [sex, age_group]
       solver: networkx
     gamma: [1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.75, 2]
+    distribution: normal  # as in the paper
     analyses:
       by_age:
         title: Children and others, by Wilcoxon's statistic

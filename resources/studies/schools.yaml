@@ -32,6 +32,7 @@ studies:
         - {covariates: [occupation_score, occupation_prestige], weight: 3}
         - {covariates: [edfa57q.miss, edmo57q.miss, bmpin1.miss, ocsf57.miss, ocpf57.miss], weight: 2}
     gamma: [1, 1.1, 1.2, 1.25]
+    distribution: normal  # as in the paper
     analyses:
       stratified:
         method: reinforced

@@ -19,6 +19,7 @@ studies:
       method: given
       members: {data: ../published/karmakar2019-blocks.txt, set: block}
     gamma: [1, 1.1, 1.2, 1.25]
+    distribution: normal  # as in the paper
     analyses:
       stratified:
         method: reinforced

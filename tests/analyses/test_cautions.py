@@ -1,5 +1,6 @@
-"""Every analysis warns where the Normal approximation is known to reject too often."""
+"""Every analysis gives up the Normal tail where it is poor, and warns if told to keep it."""
 
+import re
 from itertools import product
 
 import numpy as np
@@ -9,7 +10,8 @@ from scipy import stats
 
 from hiddenbias import run_study
 from hiddenbias.analyses.cautions import cautions
-from hiddenbias.sensitivity import Comparison
+from hiddenbias.analyses.comparisons import Basis
+from hiddenbias.sensitivity import Comparison, set_bound
 
 TWO = {"column": "z", "treated": 1}
 THREE = {"column": "arm", "groups": ["a", "b", "c"]}
@@ -39,14 +41,15 @@ IN_SETS = [
             },
         },
     ),
+    (TWO, {"method": "composite", "weights": {"y": 1, "w": 1}, "planned": True}),
     (THREE, {"method": "three_groups", "apart": "highest"} | MEAN),
     (THREE, {"method": "two_controls"} | MEAN),
 ]
 
 
 @pytest.fixture
-def warnings(tmp_path):
-    def run(treatment, analysis, sets, size=4, extreme=False, zeros=0):
+def analysed(tmp_path):
+    def run(treatment, analysis, sets, size=4, extreme=False, zeros=0, **settings):
         rng, units = np.random.default_rng(1), np.arange(sets * size)
         y = rng.normal(size=(2, units.size))
         if extreme:
@@ -68,43 +71,80 @@ def warnings(tmp_path):
             "gamma": [1],
             "analyses": {"main": analysis},
         }
-        return " ".join(run_study({"studies": {"trial": study}}).analyses["main"].warnings)
+        return run_study({"studies": {"trial": study | settings}}).analyses["main"]
 
     return run
 
 
+def numbers(found):
+    tables = (table.frame for table in (found.table, *found.extras.values()))
+    return np.concatenate(
+        [one.filter(regex="^p_(?!normal)").to_numpy(float).ravel() for one in tables]
+    )
+
+
+def assert_repaired(analysed, *study, **data):
+    default, insisted = (analysed(*study, **data, **s) for s in ({}, {"distribution": "normal"}))
+    assert "may be too small" in " ".join(insisted.warnings)
+    assert "too small" not in " ".join(default.warnings)
+    assert re.search("exact distribution|finite-sample", default.methods)
+    assert not np.allclose(numbers(default), numbers(insisted), equal_nan=True)
+
+
 @pytest.mark.parametrize(("treatment", "analysis"), IN_SETS, ids=[a["method"] for _, a in IN_SETS])
-def test_few_sets_and_skewed_statistics_are_flagged(warnings, treatment, analysis):
-    assert "rests on fewer than 30" in warnings(treatment, analysis, 20)
-    assert "statistic is skewed" in warnings(treatment, analysis, 100, extreme=True)
-    assert "Normal approximation" not in warnings(treatment, analysis, 200)
+def test_few_sets_get_a_finite_sample_bound(analysed, treatment, analysis):
+    assert_repaired(analysed, treatment, analysis, 20)
+
+
+@pytest.mark.parametrize("method", ["sensitivity", "subgroups", "submax"])
+def test_a_large_sample_keeps_the_normal_tail_unless_it_is_skewed(analysed, method):
+    analysis = (
+        {"method": method} | MEAN | ({} if method == "sensitivity" else {"modifiers": ["sex"]})
+    )
+    assert_repaired(analysed, TWO, analysis, 100, extreme=True)
+    table = analysed(TWO, analysis, 1000).table.frame
+    assert set(table["distribution"].dropna()) == {"normal"}
+    assert table["p_upper"].equals(table["p_normal"])
 
 
 @pytest.mark.parametrize("method", ["subgroup_tree", "nested_subgroups"])
-def test_trees_on_few_pairs_are_flagged(warnings, method):
-    analysis = {"method": method, "modifiers": ["sex"]}
-    assert "rests on fewer than 30" in warnings(TWO, analysis, 20, size=2)
+def test_trees_on_few_pairs(analysed, method):
+    assert_repaired(analysed, TWO, {"method": method, "modifiers": ["sex"]}, 20, size=2)
 
 
-def test_subgroups_that_are_large_but_mostly_tied_are_flagged(warnings):
+def test_subgroups_that_are_large_but_mostly_tied(analysed):
     analysis = {"method": "submax", "modifiers": ["sex"]} | MEAN
-    assert "seldom differs" in warnings(TWO, analysis, 100, size=2, zeros=120)
+    assert_repaired(analysed, TWO, analysis, 100, size=2, zeros=120)
 
 
-def test_the_sign_test_is_flagged_while_its_steps_are_large():
-    def flagged(pairs, statistic="sign"):
+def test_the_innermost_choice_wins(analysed):
+    def tail(analysis, study):
+        found = analysed(TWO, {"method": "sensitivity"} | analysis, 12, distribution=study)
+        return found.table.frame["distribution"][0]
+
+    assert tail({"distribution": "auto"}, "normal") == "exact"
+    assert tail({"statistic": {"name": "mean", "distribution": "normal"}}, "exact") == "normal"
+
+
+def test_the_sign_test_is_exact_while_its_steps_are_large():
+    def tail(pairs):
         units = np.arange(2 * pairs)
-        return cautions({"y": Comparison(units, units % 2, units // 2, statistic)})
+        return set_bound(units, units % 2, units // 2, "sign", distribution="auto").distribution
 
     def size(pairs):
         least = np.ceil(pairs / 2 + stats.norm.isf(0.05) * np.sqrt(pairs) / 2)
         return stats.binom.sf(least - 1, pairs, 0.5)
 
     assert size(50) > 0.059
-    assert "sign test" in flagged(50)[0]
-    assert not flagged(50, {"name": "sign", "distribution": "exact"})
-    assert not flagged(2000)
+    assert [tail(50), tail(1500), tail(2500)] == ["exact", "exact", "normal"]
     assert size(np.arange(2000, 9000)).max() < 0.0525
+
+
+def test_outliers_in_a_sample_too_large_for_the_recursion_are_flagged():
+    outcome = np.random.default_rng(3).lognormal(0, 3, 3000)
+    found = Basis.of(Comparison(outcome, np.arange(3000) % 2, None, "mean", distribution="auto"))
+    assert found.distribution == "saddlepoint"
+    assert "a few extreme values" in cautions({"y": found})[0]
 
 
 def test_skewness_is_that_of_all_assignments():
@@ -118,15 +158,3 @@ def test_skewness_is_that_of_all_assignments():
     expected = stats.skew([sum(one) for one in product(*totals)])
     assert Comparison(outcome, treated, sets, "mean").skewness == pytest.approx(expected)
     assert Comparison(1e90 * outcome, treated, sets, "mean").skewness == pytest.approx(expected)
-
-
-def test_the_stated_factor_is_about_the_real_one():
-    rng = np.random.default_rng(3)
-    outcome = rng.lognormal(size=(80, 4))
-    found = Comparison(outcome.ravel(), np.tile([1, 0, 0, 0], 80), np.arange(320) // 4, "mean")
-    centred = outcome - outcome.mean(axis=1, keepdims=True)
-    totals = centred[np.arange(80), rng.integers(0, 4, (40_000, 80))].sum(axis=1)
-    real = (totals >= stats.norm.isf(0.005) * totals.std()).mean() / 0.005
-    (warning,) = cautions({"y": found}, combined=10)
-    assert real > 1.3
-    assert float(warning.split("y (")[1].split(")")[0]) == pytest.approx(real, rel=0.3)

@@ -1,4 +1,7 @@
-"""R's answers for weighted, adaptive and composite statistics, and for its other definitions."""
+"""R's answers for weighted, adaptive and composite statistics, and for its other definitions.
+
+Those that docs/from-r.md lists by name are in `test_from_r.py`.
+"""
 
 import numpy as np
 import pandas as pd
@@ -9,7 +12,6 @@ from hiddenbias.sensitivity import Comparison, adjustment, composite_bound, pair
 U868, U878 = {"name": "weighted_rank"}, {"name": "weighted_rank", "lo": 7}
 QUADE = {"m": 2, "lo": 2, "hi": 2}
 SENSTRAT = {"name": "huber", "weights": "senstrat", "pool": "all"}
-ALIGNED = {"name": "aligned_rank", "pool": "all"}
 ON_BLOCKS = {
     "weighted_rank quade": U868 | QUADE,
     "weighted_rank u868": U868,
@@ -21,17 +23,6 @@ ON_BLOCKS = {
 
 def printed(value):
     return pytest.approx(value, rel=5e-6)
-
-
-@pytest.fixture
-def textbook(data_folder):
-    import rdata
-
-    def read(name):
-        found = rdata.read_rda(data_folder / "textbook" / f"{name}.rda", default_encoding="utf8")
-        return pd.DataFrame(found[name])
-
-    return read
 
 
 def by_row(table):
@@ -56,11 +47,9 @@ def test_synthetic_blocks(reference_folder):
 @pytest.mark.parametrize(
     ("name", "statistic", "gamma", "p"),
     [
-        ("mercury", {"name": "huber", "trim": 2.5}, 15, 0.0963625),
         ("mercury", "weighted_huber", 15, 0.00494742),
         ("mercury", {"name": "weighted_huber"} | QUADE, 15, 0.0184554),
         ("tbmetaphase", {"name": "huber", "trim": 1}, 2, 0.00901883),
-        ("tbmetaphase", {"name": "mean", "weights": "equal"}, 2, 0.0141779),
         ("lead150", {"name": "huber", "trim": 2}, 2, 0.0266552),
     ],
 )
@@ -92,21 +81,6 @@ def test_teeth(textbook):
     found = composite_bound(*design, statistic=statistic)
     assert found.weights == pytest.approx([0.714, 0.286], abs=0.01)
     assert found.sensitivity_value() >= given.sensitivity_value() - 1e-5
-
-
-@pytest.mark.parametrize(
-    ("statistic", "expected"),
-    [
-        (ALIGNED | {"centre": "median"}, printed(0.0132089)),
-        # R finds the centre of a large or tied stratum only approximately.
-        (ALIGNED | {"centre": "hodges_lehmann"}, pytest.approx(0.00990082, rel=2e-3)),
-        (SENSTRAT, printed(0.00191281)),
-    ],
-)
-def test_homocysteine(textbook, statistic, expected):
-    data = textbook("homocyst")
-    design = np.log2(data["homocysteine"]), data["z"], data["stf"].cat.codes
-    assert set_bound(*design, statistic, ties="raw").p_upper(1.8) == expected
 
 
 def test_homocysteine_adjusted(textbook, monkeypatch):

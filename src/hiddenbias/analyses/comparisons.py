@@ -3,16 +3,17 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hiddenbias.analyses.method import Analysis, Scoring
 from hiddenbias.analyses.sample import Sample
 from hiddenbias.arrays import Floats
 from hiddenbias.errors import InputError
-from hiddenbias.sensitivity import Comparison, Statistic
+from hiddenbias.sensitivity import Bound, Comparison, Statistic
 
 
 @dataclass(frozen=True)
@@ -21,16 +22,24 @@ class Basis:
 
     statistic: Statistic
     design: str
-    alpha: float
-    binary: bool
     contrasts: int
-    skewness: float
     tied_share: float
+    adjust_for_sets: bool
+    distribution: str
+    rounded: bool
+    doubtful: bool
 
     @classmethod
-    def of(cls, comparison: Comparison) -> "Basis":
-        """The basis of one comparison."""
-        return cls(*(getattr(comparison, one.name) for one in fields(cls)))
+    def of(cls, comparison: Comparison, bound: Bound | None = None) -> "Basis":
+        """The basis of one comparison, whose test is `bound` if not that of no effect."""
+        one, bound = comparison, bound or comparison.no_effect
+        data = one.statistic, one.design, one.contrasts, one.tied_share, one.adjust_for_sets
+        return cls(*data, str(bound.distribution), bool(bound.noise), bound.doubtful)
+
+
+def tail_columns(bound: Bound, gamma: ArrayLike, alternative: str) -> dict[str, object]:
+    """The columns that say which tail a bound has, and what the Normal one gives."""
+    return {"distribution": bound.distribution, "p_normal": bound.p_normal(gamma, alternative)}
 
 
 def bases(comparisons: Mapping[str, Comparison]) -> dict[str, Basis]:
@@ -51,6 +60,7 @@ def comparison(sample: Sample, outcome: str, settings: Scoring, **options: Any) 
         covariates = covariate_matrix(sample.columns[settings.adjust])
     usual = {"statistic": settings.statistic, "ties": settings.ties, "alpha": settings.alpha}
     options = usual | {"kind": sample.outcomes[outcome].kind} | options
+    options.setdefault("distribution", settings.distribution)
     values = sample.values[outcome].to_numpy()
     with about(outcome):
         return Comparison(values, sample.treated, sample.sets, covariates=covariates, **options)

@@ -19,7 +19,7 @@ from hiddenbias.analyses.splitting import (
 )
 from hiddenbias.cohort.conditions import Condition, holds
 from hiddenbias.errors import InputError
-from hiddenbias.sensitivity.statistic import StatisticLike, suitable
+from hiddenbias.sensitivity.statistic import Statistic, StatisticLike, as_statistic, suitable
 from hiddenbias.settings import Alternative
 
 
@@ -30,6 +30,7 @@ class Analysis(ABC):
     method: str
     gamma: list[float]
     alpha: float
+    distribution: Literal["auto", "normal", "exact"]
     seed: int
     title: str | None = None
     outcomes: list[str] | None = None
@@ -68,6 +69,14 @@ class Scoring(Analysis):
     ties: Literal["tolerant", "raw"]
     statistic: StatisticLike | None = None
     adjust: list[str] = field(default_factory=list)
+
+    def level(self, tests: int = 1) -> float:
+        """The smallest P-value that matters if so many `tests`, each of two tails, share α."""
+        return self.alpha / 2 / tests
+
+    def tailed(self, statistic: StatisticLike, tests: int = 1) -> Statistic:
+        """`statistic` with the analysis's `distribution`, unless it names its own."""
+        return as_statistic(statistic).with_tail(self.distribution, self.level(tests))
 
     def check(self, sample: Sample, layout: Layout | None) -> None:
         """Also refuse a statistic that does not suit the layout, or some outcome."""

@@ -30,6 +30,14 @@ _AMPLIFIED = (
     " In a matched pair, that is the bias from an unmeasured covariate that multiplies by {} both "
     "the odds of treatment and the odds of having the higher (or the lower) outcome."
 )
+_DISTRIBUTIONS = {
+    "normal": "the Normal approximation",
+    "exact": "its exact distribution",
+    "recursion": "a bound on its exact distribution that holds under every confounder",
+    "saddlepoint": "a saddlepoint approximation to its distribution in the worst case",
+    "corrected": "the Normal approximation corrected by finite-sample bounds",
+    "bonferroni": "finite-sample bounds joined by the Bonferroni inequality",
+}
 _WORST_CASES = {
     "separable": "the separable approximation to the worst case",
     "taylor": "the Taylor correction to the separable approximation",
@@ -187,17 +195,9 @@ def described(
     users: dict[str, list[str]] = {}
     citations = ["rosenbaum2002"]
     for name, found in comparisons.items():
-        statistic, how = found.statistic, ""
-        citations += statistic.definition.citations
-        if found.design != "pairs" and not statistic.definition.counts:
-            usual = "separable" if found.design == "sets" else found.design
-            case = usual if statistic.bound == "auto" else statistic.bound
-            how = f" and {_WORST_CASES[case]}"
-            citations += ["gastwirth2000"] if case == "separable" else ["rosenbaum2018"]
-        law = "its exact distribution" if statistic.exact else "the Normal approximation"
-        if statistic.exact and statistic.definition.timed and found.design != "pairs":
-            law = "the distribution that it has if its risk sets are independent"
-        users.setdefault(f"{statistic.title}, with {law}{how}", []).append(name)
+        tail, sources = _distribution(found)
+        citations += [*found.statistic.citations, *sources]
+        users.setdefault(f"{found.statistic.title}, with {tail}", []).append(name)
     ways = [
         way + f" ({phrases.listing(names, None)})" * (len(users) > 1)
         for way, names in users.items()
@@ -206,14 +206,37 @@ def described(
         "P-values were bounded under a model in which two units of a matched set differ in their "
         f"odds of treatment by at most a factor Γ, using {'; '.join(ways)}."
     )
-    if adjust:
+    if any(one.statistic.distribution == "auto" for one in comparisons.values()):
         text += (
-            " Each hypothesis was tested on the residuals of a Huber regression on set indicators "
-            f"and {phrases.listing(adjust, None)}; missing covariates were filled "
+            " The Normal approximation was allowed only where the scores, without regard to who "
+            "was treated, showed it to be accurate."
+        )
+    if adjust:
+        indicators = "set indicators and " * all(c.adjust_for_sets for c in comparisons.values())
+        text += (
+            " Each hypothesis was tested on the residuals of a Huber regression on "
+            f"{indicators}{phrases.listing(adjust, None)}; missing covariates were filled "
             "in and flagged."
         )
         citations.append("rosenbaum2002adjustment")
     return text, list(dict.fromkeys(citations))
+
+
+def _distribution(found: Basis) -> tuple[str, list[str]]:
+    """Where a comparison's P-values come from, and the keys of the sources for it."""
+    statistic, tail = found.statistic, found.distribution
+    simple = found.design == "pairs" or statistic.definition.counts
+    if tail == "exact" and statistic.definition.timed and found.design != "pairs":
+        return "the distribution that it has if its risk sets are independent", []
+    if tail == "exact":
+        text = _DISTRIBUTIONS["exact" if simple or found.design == "samples" else "recursion"]
+        return text + " (scores rounded finely)" * found.rounded, ["rosenbaum1990"] * (not simple)
+    if simple or tail != "normal":
+        return _DISTRIBUTIONS[tail], []
+    usual = "separable" if found.design == "sets" else found.design
+    case = usual if statistic.bound == "auto" else statistic.bound
+    source = "gastwirth2000" if case == "separable" else "rosenbaum2018"
+    return f"{_DISTRIBUTIONS[tail]} and {_WORST_CASES[case]}", [source]
 
 
 def several_outcomes(count: int) -> list[str]:

@@ -44,6 +44,8 @@ def control_groups_in_order(
     alternative: str = "greater",
     statistic: StatisticLike | None = None,
     ties: str = "tolerant",
+    distribution: str | None = None,
+    level: float | None = None,
 ) -> OrderedTests:
     """Compare the units marked `treated` with the controls marked `first` and `second`.
 
@@ -74,7 +76,14 @@ def control_groups_in_order(
 
     def p(high: Bools, low: Bools, margin: float = 0.0, tail: str = "greater") -> Floats:
         bound = set_bound(
-            values - margin * high, high, sets, statistic, where=high | low, ties=ties
+            values - margin * high,
+            high,
+            sets,
+            statistic,
+            where=high | low,
+            ties=ties,
+            distribution=distribution,
+            level=level,
         )
         return bound.p_upper(gammas, alternative if timed else tail)
 

@@ -54,6 +54,8 @@ class Factor:
     control: Bools
     strata: Ints | None = None
     statistic: StatisticLike | None = None
+    distribution: str | None = None
+    level: float | None = None
     weights: Floats | None = None
 
     def __post_init__(self) -> None:
@@ -92,6 +94,8 @@ class Factor:
             where=None if units.all() else units,
             ties=ties,
             alpha=alpha,
+            distribution=self.distribution,
+            level=self.level,
         )
         if self.weights is None:
             return bound

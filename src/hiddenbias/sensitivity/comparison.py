@@ -81,7 +81,7 @@ class Comparison:
         if kind == "time" and (covariates is not None or effect != "additive"):
             raise InputError("A time to an event takes no `adjust` and no `effect`. Remove them.")
         self._check_effect()
-        self._adjustment, self._kind = None, kind
+        self._adjustment, self._kind, self.adjust_for_sets = None, kind, adjust_for_sets
         if covariates is not None:
             if statistic is not None and as_statistic(statistic).definition.counts:
                 raise InputError(
@@ -107,6 +107,11 @@ class Comparison:
         ):
             self.statistic = Statistic("aligned_rank").with_tail(*tail)
             self._no_effect = self._test(0.0)
+
+    @property
+    def no_effect(self) -> DesignBound:
+        """The bound for no effect. Unlike `bound`, it does not refuse a scale of zero."""
+        return self._no_effect
 
     @property
     def binary(self) -> bool:

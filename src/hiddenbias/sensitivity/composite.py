@@ -78,16 +78,9 @@ def composite_bound(
     >>> [round(float(b.sensitivity_value()), 1) for b in (planned, found)], found.weights.round(1)
     ([2.6, 2.2], array([ 0.3, -0.7]))
     """
-    values, chosen = np.asarray(outcomes, dtype=float), as_statistic(statistic)
+    values, chosen = np.asarray(outcomes, dtype=float), composite_statistic(statistic, planned)
     if values.ndim < 2:
         raise InputError("A composite takes a row of units for each outcome.")
-    if chosen.definition.set_scores is not SortedSets.huber_scores or chosen.pool != "compared":
-        raise InputError(f"A composite adds the scores of `huber`, not of {chosen.label}.")
-    if chosen.exact and not planned:
-        raise InputError(
-            "Scheffé's allowance has no exact distribution. Use `distribution: auto`, or fix the "
-            "weights beforehand and say `planned: true`."
-        )
     complete, count = ~np.isnan(values).any(axis=-2), values.shape[-2]
     each = [arrange(values[..., k, :], treated, sets, complete) for k in range(count)]
     scores = np.stack([_scores(*one, chosen, is_tolerant(ties)) for one in each], axis=-1)
@@ -104,6 +97,19 @@ def composite_bound(
     summed = np.einsum("...uk,...k->...u", scores, weights / np.abs(weights).max())
     bound = SetBound(each[0][1], summed, total, np.abs(scores).sum(axis=-1), alpha)
     return CompositeBound(bound, chosen, weights, planned)
+
+
+def composite_statistic(statistic: StatisticLike, planned: bool) -> Statistic:
+    """`statistic`, if a composite can add its scores and find its tail."""
+    chosen = as_statistic(statistic)
+    if chosen.definition.set_scores is not SortedSets.huber_scores or chosen.pool != "compared":
+        raise InputError(f"A composite adds the scores of `huber`, not of {chosen.label}.")
+    if chosen.exact and not planned:
+        raise InputError(
+            "Scheffé's allowance has no exact distribution. Use `distribution: auto`, or fix the "
+            "weights beforehand and say `planned: true`."
+        )
+    return chosen
 
 
 class CompositeBound(Bound):
@@ -127,6 +133,11 @@ class CompositeBound(Bound):
         return (
             own if self.planned else np.where(own == "normal", own, "corrected").astype(object)[()]
         )
+
+    @property
+    def noise(self) -> float:
+        """By about how much the rounding of the sums moves a deviate."""
+        return self.summed.noise
 
     @property
     def doubtful(self) -> bool:
@@ -200,7 +211,7 @@ def _best_weights(
             break
         gamma = withstood
         # The worst case changes in jumps, which a wide difference steps over.
-        options = {"eps": 1e-4, "gtol": 1e-3, "maxiter": 30}
-        best = minimize(shortfall, best, args=(gamma,), method="BFGS", options=options).x
+        options = {"finite_diff_rel_step": 1e-3, "gtol": 1e-3, "maxiter": 30}
+        best = minimize(shortfall, best, args=(gamma,), jac="3-point", options=options).x
     weights = whiten @ best
     return weights / np.abs(weights).sum()

@@ -76,6 +76,11 @@ class AdaptiveBound(Bound):
         self._cosines = cosines
 
     @property
+    def scores(self) -> Floats:
+        """The scores of the first statistic."""
+        return self.parts[0].scores
+
+    @property
     def scale(self) -> Floats:
         """The scale of the first statistic, if it is an M-statistic."""
         return self.parts[0].scale

@@ -80,6 +80,7 @@ class SetBound(ScoredBound):
         """The same scores under another `bound`: `auto`, `separable` or `taylor`."""
         other = object.__new__(type(self))
         vars(other).update(vars(self), statistic=replace(self.statistic, bound=bound))
+        vars(other).pop("_known", None)
         return other
 
     def _lines(self) -> Lines:

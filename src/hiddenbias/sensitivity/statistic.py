@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from hiddenbias.errors import InputError, suggest
+from hiddenbias.errors import InputError
+from hiddenbias.hints import hint
 from hiddenbias.sensitivity.definitions import DEFINITIONS, OUTCOMES, UNUSED, Definition, names_with
 
 _CHOICES = {
@@ -97,7 +98,7 @@ class Statistic:
     def _check_parameters(self) -> None:
         for key, choices in _CHOICES.items():
             if (value := getattr(self, key)) not in (*choices, UNUSED[key]):
-                raise InputError(f"A statistic has no `{key}: {value}`. {suggest(value, choices)}")
+                raise InputError(f"A statistic has no `{key}: {value}`. {hint(value, choices)}")
         places = (self.m, self.lo, self.hi)
         if (
             any(place % 1 for place in places)
@@ -206,7 +207,7 @@ def as_statistic(statistic: StatisticLike) -> Statistic:
     known = _definition(name).parameters
     for key in given:
         if key not in known:
-            raise InputError(f"Statistic {name!r} has no parameter {key!r}. {suggest(key, known)}")
+            raise InputError(f"Statistic {name!r} has no parameter {key!r}. {hint(key, known)}")
     return Statistic(name, **given)
 
 
@@ -219,7 +220,7 @@ def suitable(statistic: StatisticLike | None, design: str, kind: str) -> Statist
     ('mantel_haenszel', 'u(8,5,8)')
     """
     if kind not in OUTCOMES:
-        raise InputError(f"There is no kind of outcome {kind!r}. {suggest(kind, OUTCOMES)}")
+        raise InputError(f"There is no kind of outcome {kind!r}. {hint(kind, OUTCOMES)}")
     if statistic is None:
         statistic = names_with(lambda row: (design, kind) in row.default_for)
     chosen = as_statistic(statistic)
@@ -238,5 +239,5 @@ def suitable(statistic: StatisticLike | None, design: str, kind: str) -> Statist
 
 def _definition(name: str) -> Definition:
     if name not in DEFINITIONS:
-        raise InputError(f"There is no statistic {name!r}. {suggest(name, DEFINITIONS)}")
+        raise InputError(f"There is no statistic {name!r}. {hint(name, DEFINITIONS)}")
     return DEFINITIONS[name]

@@ -39,13 +39,23 @@ class MaximumTest(ABC):
 
     @property
     def parts(self) -> Sequence[ScoredBound]:
-        """Each comparison's own bound; none if the statistic asks for the Normal tail."""
+        """Each comparison's own bound."""
         return ()
 
     @property
     def distribution(self) -> np.ndarray:
         """`normal`; `corrected`, if finite-sample bounds stand in for deviates; or `bonferroni`."""
-        return joint_distribution(self.parts)
+        return joint_distribution(self._refined)
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether P-values may be too small, as an approximation is used where it is poor."""
+        return any(part.doubtful for part in self.parts)
+
+    @property
+    def _refined(self) -> Sequence[ScoredBound]:
+        """`parts`, unless the Normal tail is asked for, which needs none."""
+        return self.parts
 
     @abstractmethod
     def joint_moments(self, gamma: float, tail: str) -> tuple[Floats, Floats]:
@@ -54,7 +64,7 @@ class MaximumTest(ABC):
     def deviates(self, gamma: float = 1.0, alternative: str = "greater") -> Floats:
         """The deviate of each comparison, along the last axis; two-sided, of its larger tail."""
         found = np.max([deviates for deviates, _ in self._tails(gamma, alternative)], axis=0)
-        for k, part in enumerate(self.parts):
+        for k, part in enumerate(self._refined):
             if part.exact:
                 p = np.min([part.p_upper(gamma, tail) for tail in _sides(alternative)], axis=0)
                 own = part.distribution == "normal"
@@ -63,7 +73,7 @@ class MaximumTest(ABC):
 
     def p_upper(self, gamma: float = 1.0, alternative: str = "greater") -> Floats:
         """The largest P-value of the largest deviate that a bias of at most `gamma` allows."""
-        return _bound(self._largest(gamma, alternative, self.parts))
+        return _bound(self._largest(gamma, alternative, self._refined))
 
     def p_normal(self, gamma: float = 1.0, alternative: str = "greater") -> Floats:
         """`p_upper` by the Normal approximation, whichever tail the test uses."""
@@ -73,7 +83,7 @@ class MaximumTest(ABC):
         self, gamma: float = 1.0, alpha: float = 0.05, alternative: str = "greater"
     ) -> Bools:
         """Whether `p_upper` is at most `alpha`, at a fraction of its cost."""
-        tails = self._largest(gamma, alternative, self.parts)
+        tails = self._largest(gamma, alternative, self._refined)
         level = checked_alpha(alpha) / len(tails)
         return np.any([maximum_is_significant(z, rho, level) for z, rho in tails], axis=0)
 

@@ -1,14 +1,17 @@
 """Nested groups of pairs: the most promising group, the two most promising, and so on."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hiddenbias.arrays import Floats
 from hiddenbias.errors import InputError
-from hiddenbias.sensitivity import Bound, pair_bound
+from hiddenbias.sensitivity import pair_bound
+from hiddenbias.sensitivity.largest import AdaptiveBound
+from hiddenbias.sensitivity.pairs import PairBound
 from hiddenbias.sensitivity.scored import ScoredBound
 from hiddenbias.sensitivity.statistic import StatisticLike
 from hiddenbias.subgroups.maximum import MaximumTest, single_statistic
@@ -44,19 +47,27 @@ def nested_groups(
     members = entry[..., None, :] <= np.arange(last + 1)[:, None]
     chosen = single_statistic(statistic)
     bound = pair_bound(values[..., None, :], chosen, where=members, ties=ties)
-    if chosen.normal:
-        return _Nested(bound)
-    each = replace(chosen, level=chosen.level / (last + 1))
-    inside = np.moveaxis(members, -2, 0)
-    return _Nested(bound, [pair_bound(values, each, where=m, ties=ties).parts[0] for m in inside])
+    each, inside = replace(chosen, level=chosen.level / (last + 1)), np.moveaxis(members, -2, 0)
+    return _Nested(
+        bound, lambda: [pair_bound(values, each, where=m, ties=ties).parts[0] for m in inside]
+    )
 
 
 @dataclass(frozen=True)
 class _Nested(MaximumTest):
     """`bound` has the comparisons on its last leading axis."""
 
-    bound: Bound
-    parts: Sequence[ScoredBound] = ()
+    bound: PairBound | AdaptiveBound
+    _parts: Callable[[], Sequence[ScoredBound]]
+
+    @cached_property
+    def parts(self) -> Sequence[ScoredBound]:
+        """The bound of each comparison alone."""
+        return self._parts()
+
+    @property
+    def _refined(self) -> Sequence[ScoredBound]:
+        return () if self.bound.statistic.normal else self.parts
 
     def joint_moments(self, gamma: float, tail: str) -> tuple[Floats, Floats]:
         """Every comparison counts the same signs, so each pair's parts are perfectly correlated."""

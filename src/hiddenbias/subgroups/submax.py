@@ -202,8 +202,6 @@ class Submax(MaximumTest):
     @cached_property
     def parts(self) -> Sequence[ScoredBound]:
         """The bound for each comparison's sum of its cells' scores."""
-        if self.statistic.normal:
-            return ()
         data, scores = self._bound, np.where(np.isnan(self._bound.values), np.nan, 0.0)
         for members, bound, unit in self._scored:
             own = bound.scores
@@ -233,13 +231,17 @@ class Submax(MaximumTest):
         for union in self.cells.unions():
             cells = self.cells.within(union)
             inside = [self.comparisons.index(one) for one in cells.comparisons]
-            own = [self.parts[k] for k in inside] if self.parts else []
+            own = [self.parts[k] for k in inside] if self._refined else []
             part = (
                 replace(self, cells=cells) if rescale else _SumsOfCells(cells.holds, by_cell, own)
             )
             p = np.asarray(part.p_upper(gamma, alternative))
             adjusted[..., inside] = np.maximum(adjusted[..., inside], p[..., None])
         return adjusted
+
+    @property
+    def _refined(self) -> Sequence[ScoredBound]:
+        return () if self.statistic.normal else self.parts
 
     def _by_cell(self, gamma: float, tail: str) -> tuple[Floats, Floats]:
         """Each cell's statistic less its worst-case expectation, and its variance."""

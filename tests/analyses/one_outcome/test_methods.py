@@ -71,10 +71,12 @@ def test_each_outcome_gets_a_statistic_that_fits(analyse, reference_folder):
 
 def test_rough_approximations_are_flagged(analyse, pairs):
     few = pairs[pairs["set"].isin(pairs["set"].unique()[:12])]
-    assert "distribution: exact" in analyse(few).warnings[0]
+    assert "may be too small" in analyse(few, distribution="normal").warnings[0]
+    assert not analyse(few).warnings
     assert not analyse(few, statistic={"name": "wilcoxon", "distribution": "exact"}).warnings
     binary = pairs.assign(y=1 * (pairs["y"] > pairs["y"].median()))
-    assert "binary outcome" in analyse(binary, statistic="sign").warnings[0]
+    counted = analyse(binary, statistic={"name": "mcnemar", "distribution": "normal"})
+    assert "may be too small" in counted.warnings[0]
 
 
 def test_effect_in_the_untested_direction_is_not_called_significant(analyse, pairs):

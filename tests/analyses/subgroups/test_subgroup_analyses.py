@@ -76,7 +76,10 @@ def test_fixed_groups_work_on_sets_and_on_binary_outcomes(analyse):
     found = analyse({"method": "subgroups", "modifiers": ["site"]}, data, outcomes=["y", "event"])
     north = data[data["site"] == "north"]
     for outcome, p in rows(found).loc["site = north", ["outcome", "p_upper"]].to_numpy():
-        assert p == pytest.approx(set_bound(north[outcome], north["z"], north["pair"]).p_upper(2))
+        bound = set_bound(
+            north[outcome], north["z"], north["pair"], distribution="auto", level=0.0125
+        )
+        assert p == pytest.approx(bound.p_upper(2))
 
 
 def test_poor_balance_within_a_group_is_reported(analyse):

@@ -171,8 +171,9 @@ def effect_tests(
         factors = [replace(f, statistic=fitting(f.statistic, kind)) for f in declared.factors]
     if declared.dose is not None:
         values = np.where(np.isnan(declared.dose), np.nan, values)
+    level = settings.level(len(declared.factors))
     return EffectTests(
-        factors,
+        [replace(one, distribution=settings.distribution, level=level) for one in factors],
         values,
         dose=declared.dose,
         covariates=covariates_of(sample, settings),

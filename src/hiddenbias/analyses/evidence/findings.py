@@ -23,6 +23,7 @@ _MOST_SUMMARISED = 6
 _SOURCES = ("karmakar2019", "rosenbaum2011evidence", "marcus1976", "benjamini2008")
 
 _CAPTIONS = {
+    "bounds": "Each factor's bound, the tail that it comes from, and its Normal approximation.",
     "table": "Upper bounds on each factor's one-sided P-value, and on the joint one, when every "
     "factor's bias is at most Γ. `rests_on` lists the factors that reject by closed testing, "
     "even if the others are more biased than that; `joint` means that they reject only together.",
@@ -185,9 +186,9 @@ def _shared(result: FactorResult, design: str, warnings: list[str]) -> Findings:
     return Findings(
         Table(result.table, _CAPTIONS["table"]),
         _tables(result, "factors", "partial_conjunction", "claims", "odds_ratios", "hazard_ratios")
-        | _tables(result, "grid", "border", "curves"),
+        | _tables(result, "grid", "border", "curves", "bounds"),
         summary + several_outcomes(result.table["outcome"].nunique()),
-        warnings + cautions(result.bases, combined=len(result.names)),
+        warnings + cautions(result.bases),
         methods,
         list(dict.fromkeys([*_SOURCES, *sources, combiner.citation])),
         {"alpha": settings.alpha, "combiner": settings.combiner, "factors": result.names},
@@ -208,4 +209,4 @@ def _tables(result: FactorResult, *keys: str) -> dict[str, Table]:
 def _is_shown(key: str, frame: pd.DataFrame) -> bool:
     if key in ("grid", "border", "structure"):
         return len(frame) <= _MOST_ROWS_SHOWN
-    return key not in ("curves", "densities")
+    return key not in ("curves", "densities", "bounds")

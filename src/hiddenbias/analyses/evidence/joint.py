@@ -8,6 +8,7 @@ from functools import cache, cached_property
 import numpy as np
 import pandas as pd
 
+from hiddenbias.analyses.comparisons import tail_columns
 from hiddenbias.analyses.evidence.declaring import JOINT, CombinerSetting, FactorAnalysis
 from hiddenbias.arrays import Floats
 from hiddenbias.combining import Combiner, partial_conjunction
@@ -39,6 +40,18 @@ class Evidence:
         found = attribution(self._common, self.settings.combiner)
         columns = {"gamma": self._gammas} | self._labelled("p_", self._common.T)
         return pd.DataFrame(columns | self._verdicts(found.joint, found.closed))
+
+    def tails(self) -> pd.DataFrame:
+        """A row for each factor and Γ: its bound, the tail behind it, and the Normal value."""
+        gamma, alternative = self._gammas, self.settings.alternative
+        frames = [
+            pd.DataFrame(
+                {"factor": name, "gamma": gamma, "p_upper": p}
+                | tail_columns(one, gamma, alternative)
+            )
+            for name, one, p in zip(self.names, self.bounds, self._common.T, strict=True)
+        ]
+        return pd.concat(frames, ignore_index=True)
 
     def conjunctions(self) -> pd.DataFrame:
         """A row for each combiner and Γ: the P-values for "at least k factors show an effect"."""

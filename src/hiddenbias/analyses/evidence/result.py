@@ -57,6 +57,7 @@ class FactorResult:
     factors: pd.DataFrame
     partial_conjunction: pd.DataFrame
     claims: pd.DataFrame
+    bounds: pd.DataFrame
     balance: pd.DataFrame
     odds_ratios: pd.DataFrame | None = None
     hazard_ratios: pd.DataFrame | None = None
@@ -118,6 +119,7 @@ def _tables(evidence: Evidence, declared: Declared, tests: EffectTests) -> dict[
             {"at_least": range(1, len(values) + 1), "sensitivity_value": values}
         ),
     }
+    tables["bounds"] = evidence.tails()
     if ratios := _ratios(evidence):
         tables["odds_ratios" if "odds_ratio" in ratios[0] else "hazard_ratios"] = pd.DataFrame(
             ratios
@@ -151,6 +153,7 @@ def _factor_table(evidence: Evidence, declared: Declared, tests: EffectTests) ->
     return pd.DataFrame(rows).assign(
         sensitivity_value=evidence.values(alpha),
         bonferroni_value=evidence.values(alpha / len(rows)),
+        distribution=[bound.distribution for bound in evidence.bounds],
     )
 
 
@@ -192,5 +195,5 @@ def _bases(
             if kind == "measurement" and bound.statistic.definition.counts:
                 kind = "event"  # The factor's own units have only two values.
             plain = Comparison(values, factor.treated, factor.strata, bound.statistic, kind=kind)
-            found[name] = Basis.of(plain)
+            found[name] = Basis.of(plain, bound)
     return found, empty

@@ -44,7 +44,13 @@ class TwoControls(Testing):
                 for name, controls in [("both", first | second), (one, first), (other, second)]:
                     among = np.where(treated | controls, values, np.nan)
                     plain[f"{outcome} against {name}"] = Comparison(
-                        among, treated, sample.sets, self.statistic, alpha=self.alpha, kind=kind
+                        among,
+                        treated,
+                        sample.sets,
+                        self.statistic,
+                        alpha=self.alpha,
+                        kind=kind,
+                        distribution=self.distribution,
                     )
                 found = control_groups_in_order(
                     values,
@@ -56,6 +62,8 @@ class TwoControls(Testing):
                     alternative=self.alternative,
                     statistic=fitting(self.statistic, kind),
                     ties=self.ties,
+                    distribution=self.distribution,
+                    level=self.level(),
                 )
             steps = {f"p_{step}": p for step, p in vars(found).items()}
             frames.append(pd.DataFrame({"outcome": outcome, "gamma": gammas, **steps}))

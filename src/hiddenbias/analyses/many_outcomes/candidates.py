@@ -75,7 +75,7 @@ def score_outcomes(sample: Sample, settings: Scoring, level: float) -> Scored:
     sample, comparisons, bounds = sample.comparable(), {}, dict[str, Bound]()
     for name in sample.outcomes:
         if _compared(sample, name):
-            comparisons[name] = comparison(sample, name, settings, alpha=level)
+            comparisons[name] = comparison(sample, name, settings, alpha=level, level=level)
             with about(name):
                 bounds[name] = comparisons[name].bound()
     return Scored(list(sample.outcomes), comparisons, bounds)
@@ -95,13 +95,16 @@ def one_sided_bounds(candidates: list[Scored], settings: Testing) -> pd.DataFram
     """The unadjusted bound of every outcome, statistic and permitted tail at each Γ."""
     gammas = settings.gamma
     rows = [
-        (name, candidate.label(name), TAILS[sign], float(gamma), p)
+        (name, candidate.label(name), tail, float(gamma), p, bound.distribution, normal)
         for candidate in candidates
         for name, bound in candidate.bounds.items()
-        for sign in signs_of(settings.alternative)
-        for gamma, p in zip(gammas, bound.p_upper(gammas, TAILS[sign]), strict=True)
+        for tail in (TAILS[sign] for sign in signs_of(settings.alternative))
+        for gamma, p, normal in zip(
+            gammas, bound.p_upper(gammas, tail), bound.p_normal(gammas, tail), strict=True
+        )
     ]
-    return pd.DataFrame(rows, columns=["outcome", "statistic", "alternative", "gamma", "p_upper"])
+    tests = ["outcome", "statistic", "alternative", "gamma"]
+    return pd.DataFrame(rows, columns=[*tests, "p_upper", "distribution", "p_normal"])
 
 
 def _compared(sample: Sample, outcome: str) -> bool:

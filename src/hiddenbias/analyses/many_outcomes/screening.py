@@ -1,7 +1,7 @@
 """What single screening and cross-screening share: writing a plan, and following it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -35,7 +35,9 @@ class Screening(Choosing, Planning):
 
     def plan(self, part: Sample) -> WrittenPlan:
         """The tests that this part proposes for the other, in order, and those it sets aside."""
-        candidates = self.scored(part, self.alpha)
+        # Any plan is valid, so the quick Normal tail serves to make one.
+        quick = replace(self, distribution="normal") if self.distribution == "auto" else self
+        candidates = quick.scored(part, self.alpha)
         made = make_plan(candidates, alpha=self.alpha, alternative=self.alternative)
         outcomes, labels = list(part.outcomes), list(self.candidates)
         entries = [

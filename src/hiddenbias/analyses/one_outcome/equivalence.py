@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hiddenbias import phrases
-from hiddenbias.analyses.comparisons import Basis, about, bases, check_shift, comparison
+from hiddenbias.analyses.comparisons import Basis, about, check_shift, comparison
 from hiddenbias.analyses.method import Scoring
 from hiddenbias.analyses.sample import Layout, Sample
 from hiddenbias.analyses.terms import Terms
@@ -55,13 +55,17 @@ class Equivalence(Scoring):
         """Test each outcome on its own."""
         margins = _margins(list(sample.outcomes), self.margin)
         compared = {name: comparison(sample, name, self, effect=self.effect) for name in margins}
-        tables, values = [], {}
+        tables, values, bases = [], {}, {}
         for name, one in compared.items():
             with about(name):
                 rows, values[name] = _test(one, margins[name], self.gamma)
+            low, high = one.bound(-margins[name]), one.bound(margins[name])
+            bases[name] = Basis.of(one, low if low.exact or low.doubtful else high)
+            normal = np.maximum(low.p_normal(self.gamma), high.p_normal(self.gamma, "less"))
+            rows = rows.assign(distribution=bases[name].distribution, p_normal=normal)
             tables.append(rows.assign(outcome=name)[["outcome", *rows]])
         table = pd.concat(tables, ignore_index=True)
-        return EquivalenceResult(self, sample.terms, table, margins, values, bases(compared))
+        return EquivalenceResult(self, sample.terms, table, margins, values, bases)
 
 
 def _margins(outcomes: list[str], margin: float | dict[str, float]) -> dict[str, float]:

@@ -6,7 +6,14 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from hiddenbias.analyses.comparisons import Basis, about, bases, check_shift, comparison, gamma_grid
+from hiddenbias.analyses.comparisons import (
+    Basis,
+    about,
+    check_shift,
+    comparison,
+    gamma_grid,
+    tail_columns,
+)
 from hiddenbias.analyses.method import Testing
 from hiddenbias.analyses.one_outcome.events import Events, events_by_group
 from hiddenbias.analyses.sample import Layout, Sample
@@ -66,6 +73,7 @@ class Sensitivity(Testing):
     """Bounds on each outcome's P-value, estimate and confidence interval at each Γ."""
 
     null_effect: float
+    adjust_for_sets: bool
     effect: Literal["additive", "tobit"]
 
     def check(self, sample: Sample, layout: Layout | None) -> None:
@@ -83,9 +91,8 @@ class Sensitivity(Testing):
 
     def run(self, sample: Sample) -> SensitivityResult:
         """Test each outcome on its own."""
-        compared = {
-            name: comparison(sample, name, self, effect=self.effect) for name in sample.outcomes
-        }
+        options = {"effect": self.effect, "adjust_for_sets": self.adjust_for_sets}
+        compared = {name: comparison(sample, name, self, **options) for name in sample.outcomes}
         bounds: dict[str, Bound] = {}
         tables = []
         for name, one in compared.items():
@@ -108,7 +115,7 @@ class Sensitivity(Testing):
             verdicts,
             pd.concat(curves, ignore_index=True),
             _boxes(measured),
-            bases(compared),
+            {name: Basis.of(one, bounds[name]) for name, one in compared.items()},
             sample.is_paired,
             events_by_group(sample, self.alpha),
         )
@@ -127,8 +134,8 @@ def _rows(name: str, comparison: Comparison, bound: Bound, settings: Sensitivity
     }
     if isinstance(bound, SetBound) and comparison.design == "strata":
         for way in ("separable", "taylor"):
-            columns[f"p_{way}"] = bound.using(way).p_upper(gamma, alternative)
-    return pd.DataFrame(columns)
+            columns[f"p_{way}"] = bound.using(way).p_normal(gamma, alternative)
+    return pd.DataFrame(columns | tail_columns(bound, gamma, alternative))
 
 
 def _verdict(name: str, bound: Bound, settings: Sensitivity) -> Verdict:

@@ -62,10 +62,12 @@ class WithinGroups:
         pooled, within = comparison(grouping.sample, outcome, settings), {}
         with about(outcome):
             pooled.bound()
-        of_unit = grouping.group_of_unit
+        of_unit, level = grouping.group_of_unit, settings.level(len(grouping.present))
         for group in grouping.present:
             members = grouping.sample.where(of_unit == group)
-            within[group] = comparison(members, outcome, settings, statistic=pooled.statistic)
+            within[group] = comparison(
+                members, outcome, settings, statistic=pooled.statistic, level=level
+            )
             with about(f"{outcome}, where {grouping.labels[group]}"):
                 within[group].bound()
         return cls(outcome, grouping, settings, pooled, within)
@@ -96,6 +98,12 @@ class WithinGroups:
         if closed:
             adjusted = [np.full(len(gamma), np.nan), tests.p_combined, tests.p_adjusted]
             rows["p_adjusted"] = np.column_stack(adjusted).ravel()
+            each = [self.pooled.bound(), *self.bounds.values()]
+            first, *others = (one.p_normal(gamma, self.settings.alternative) for one in each)
+            joint = np.maximum(combine(np.column_stack(others), tests.combiner), SMALLEST_P)
+            tails = [str(one.distribution) for one in each]
+            rows["distribution"] = [tails[0], None, *tails[1:]] * len(gamma)
+            rows["p_normal"] = np.column_stack([first, joint, *others]).ravel()
         return rows
 
     def overview(self) -> pd.DataFrame:

@@ -103,12 +103,12 @@ def _findings(result: GroupsResult, how: str, doubts: dict[str, list[str]]) -> F
     """`how` is a sentence or two on how the groups were formed, and `doubts` are by outcome."""
     settings, tested, table = result.settings, result.tested, result.table
     combiner, rows = Combiner.parse(settings.combiner), dict(list(result.groups.groupby("outcome")))
-    methods, citations = described({name: one.pooled for name, one in tested.items()})
     within = {
         f"{name} in group {group + 1}": basis
         for name, one in tested.items()
         for group, basis in one.within.items()
     }
+    methods, citations = described({name: one.pooled for name, one in tested.items()} | within)
     verdicts = [
         sentence
         for name in list(tested)[:MOST_OUTCOMES_DESCRIBED]
@@ -141,8 +141,7 @@ def _findings(result: GroupsResult, how: str, doubts: dict[str, list[str]]) -> F
         },
         headlines=groups_headlines(result),
         summary=[*verdicts, wording.NOT_A_CONTRAST, *several_outcomes(len(tested))],
-        warnings=wording.by_outcome(doubts)
-        + cautions(within, combined=max(len(one.within) for one in tested.values())),
+        warnings=wording.by_outcome(doubts) + cautions(within),
         methods=f"{how} {methods} Each group was scored on its own. The groups' bounds were "
         f"combined by {combiner.label}, and closed testing controlled the family-wise error rate "
         f"of claims about single groups. Tests were {sides(settings.alternative, result.terms)}.",

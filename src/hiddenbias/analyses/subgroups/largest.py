@@ -1,6 +1,6 @@
 """Tests by the largest deviate, as nested groups and the submax method make them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -18,22 +18,17 @@ _CURVE_POINTS = 13
 
 
 @dataclass(frozen=True)
-class Overlapping:
-    """One outcome's comparisons, with a label and a number of sets for each."""
+class Largest:
+    """The test's `p` without bias, and the Γ up to which it rejects, or else NaN.
+
+    At that Γ the largest deviate is the `strongest`. One test of all sets has `pooled_value`.
+    Each comparison has a label and a number of sets.
+    """
 
     outcome: str
     labels: list[str]
     sizes: list[int]
-    pooled: Basis
-
-
-@dataclass(frozen=True)
-class Largest(Overlapping):
-    """The test's `p` without bias, and the Γ up to which it rejects, or else NaN.
-
-    At that Γ the largest deviate is the `strongest`. One test of all sets has `pooled_value`.
-    """
-
+    basis: Basis
     p: float
     sensitivity_value: float
     strongest: str | None
@@ -93,6 +88,9 @@ class Deviates:
         rows = self.by_gamma(gammas)
         # The model at one Γ contains those at smaller ones.
         rows.loc[rows["test"] == "maximum", "p_upper"] = np.maximum.accumulate(p)
+        normal = [self.test.p_normal(gamma, self.settings.alternative) for gamma in gammas]
+        rows["distribution"] = self.test.distribution
+        rows.loc[rows["test"] == "maximum", "p_normal"] = np.maximum.accumulate(normal)
         return rows
 
     def largest(self, unplaced: Unplaced) -> Largest:
@@ -104,7 +102,9 @@ class Deviates:
         p, alone = float(self.test.p_upper(1.0, alternative)), np.nan
         if len(self.labels) > 1:
             alone = float(self.pooled.bound().sensitivity_value(alpha, alternative))
-        compared = self.outcome, self.labels, self.sizes, Basis.of(self.pooled)
+        tail, doubtful = str(self.test.distribution), self.test.doubtful
+        basis = replace(Basis.of(self.pooled), distribution=tail, doubtful=doubtful)
+        compared = self.outcome, self.labels, self.sizes, basis
         return Largest(*compared, p, value, strongest, alone, unplaced)
 
 

@@ -1,15 +1,14 @@
 """The tables and sentences of tests by the largest deviate."""
 
-from collections.abc import Sequence
-
 import pandas as pd
 
 from hiddenbias import phrases
-from hiddenbias.analyses.cautions import skewness_cautions
+from hiddenbias.analyses.cautions import cautions
+from hiddenbias.analyses.comparisons import Basis
 from hiddenbias.analyses.sample import ALL_SETS
 from hiddenbias.analyses.subgroups import wording
 from hiddenbias.analyses.subgroups.headlines import largest_headlines
-from hiddenbias.analyses.subgroups.largest import Largest, LargestResult, Overlapping
+from hiddenbias.analyses.subgroups.largest import Largest, LargestResult
 from hiddenbias.analyses.subgroups.nested_subgroups import NestedResult
 from hiddenbias.analyses.subgroups.submax import SubmaxResult
 from hiddenbias.analyses.subgroups.tables import stacked, widened
@@ -18,14 +17,13 @@ from hiddenbias.analyses.wording import MOST_OUTCOMES_DESCRIBED, described, seve
 from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.sensitivity.statistic import as_statistic
 
-_FEW_SETS = 30
 _CAPTION = "Each comparison's deviate at each Γ, and the bound for the largest."
 
 
 def nested_findings(result: NestedResult) -> Findings:
     """Whether anyone is affected, and the tree that said where to look."""
     settings, tests, trees = result.settings, result.tested, result.trees
-    methods, citations = described({one.outcome: one.pooled for one in tests})
+    methods, citations = described(_bases(tests))
     fate = "Such a pair enters only the comparisons that hold both its members."
     doubts = {
         one.outcome: minority(trees[one.outcome].used, trees[one.outcome].total)
@@ -52,11 +50,10 @@ def nested_findings(result: NestedResult) -> Findings:
             *several_outcomes(len(tests)),
         ],
         headlines=largest_headlines(result),
-        warnings=wording.by_outcome(doubts) + normal_cautions(tests),
+        warnings=wording.by_outcome(doubts) + cautions(_bases(tests)),
         methods=f"{wording.tree_methods(settings, signed=False)} The hypothesis of no effect was "
         "tested in the leaf with the largest mean rank, in the two largest together, and so on up "
-        "to all pairs, and the largest deviate was referred to the multivariate Normal "
-        f"distribution of them all. {methods} "
+        f"to all pairs, and the largest deviate {_reference(tests)}. {methods} "
         f"Tests were {sides(settings.alternative, result.terms)}.",
         citations=["hsu2013", "breiman1984", "rosenbaum2012", *citations],
         facts={"alpha": settings.alpha, "response": wording.RESPONSES[False]},
@@ -73,7 +70,7 @@ def submax_findings(result: SubmaxResult) -> Findings:
     doubts = {one.outcome: wording.inexact(one.unplaced, fate) for one in tests}
     for name, refusal in result.refusals.items():
         doubts[name].append(f"No claim is made about single subgroups. {refusal}")
-    methods, citations = described({one.outcome: one.pooled for one in tests})
+    methods, citations = described(_bases(tests))
     groups = table[table["test"] == "group"]
     grouped = as_statistic(settings.statistic).scaled and settings.scale == "group"
     return Findings(
@@ -93,10 +90,10 @@ def submax_findings(result: SubmaxResult) -> Findings:
         },
         summary=[*summary, wording.NOT_A_CONTRAST, *several_outcomes(len(tests))],
         headlines=largest_headlines(result),
-        warnings=wording.by_outcome(doubts) + normal_cautions(tests),
+        warnings=wording.by_outcome(doubts) + cautions(_bases(tests)),
         methods="By the submax method, the hypothesis of no effect was tested in all matched sets "
         f"and at each level of {phrases.listing(settings.modifiers, None)}, and the largest "
-        f"deviate was referred to the multivariate Normal distribution of them all. {methods}"
+        f"deviate {_reference(tests)}. {methods}"
         + " Differences were trimmed within each combination of levels, at its own scale."
         * grouped
         + " Claims about subgroups come from closed testing, each union of subgroups being scored "
@@ -106,41 +103,17 @@ def submax_findings(result: SubmaxResult) -> Findings:
     )
 
 
-def normal_cautions(tests: Sequence[Overlapping]) -> list[str]:
-    """Warnings about comparisons that are too small for their deviates to be Normal."""
-    small = [
-        f"{one.outcome} in {label} ({size})"
-        for one in tests
-        for label, size in zip(one.labels, one.sizes, strict=True)
-        if size < _FEW_SETS
-    ]
-    warnings = []
-    if small:
-        warnings.append(
-            f"The Normal approximation rests on fewer than {_FEW_SETS} sets for "
-            f"{phrases.listing(small)}, so the P-values may be too small. Use larger groups."
-        )
-    if rough := [one.outcome for one in tests if one.pooled.binary or _mostly_tied(one)]:
-        warnings.append(
-            f"For {phrases.listing(rough)} the outcome is binary or seldom differs within a set, "
-            "and the Normal approximation can give P-values that are too small. The method "
-            "`subgroups` has exact tests."
-        )
-    # Skewness falls with the root of the size, and the comparisons share the level.
-    skewed = {
-        one.outcome: (
-            one.pooled.skewness * (max(one.sizes) / max(min(one.sizes), 1)) ** 0.5,
-            one.pooled.alpha / len(one.labels),
-        )
-        for one in tests
-    }
-    return warnings + skewness_cautions(skewed)
+def _bases(tests: list[Largest]) -> dict[str, Basis]:
+    return {one.outcome: one.basis for one in tests}
 
 
-def _mostly_tied(one: Overlapping) -> bool:
-    """Whether ties leave too few sets in all, or by proportion in a comparison that has enough."""
-    smallest = min((size for size in one.sizes if size >= _FEW_SETS), default=max(one.sizes))
-    return one.pooled.contrasts * smallest / max(one.sizes) < _FEW_SETS
+def _reference(tests: list[Largest]) -> str:
+    """What the largest deviate was compared with, to end a sentence."""
+    tails = {one.basis.distribution for one in tests}
+    if tails == {"bonferroni"}:
+        return "was the test statistic"
+    unless = ", except where the Bonferroni inequality is named below" * ("bonferroni" in tails)
+    return f"was referred to the multivariate Normal distribution of them all{unless}"
 
 
 def _verdicts(one: Largest, test: str, result: LargestResult) -> list[str]:

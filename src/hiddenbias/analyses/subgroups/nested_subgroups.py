@@ -46,7 +46,7 @@ class NestedSubgroups(trees.Growing):
                 # A pair enters with the first nested group that holds both its members.
                 first, last = trees.leaves_of_members(tree, observed, self.modifiers)
                 entry = np.where(first == NO_GROUP, len(tree.leaves) - 1, last)
-                test = nested_groups(differences, entry, self.statistic, ties="raw")
+                test = nested_groups(differences, entry, self.tailed(self.statistic), ties="raw")
             pooled = comparison(observed, outcome, self)
             sizes = np.bincount(entry).cumsum().tolist()
             names = ["group 1", *(f"groups 1-{k}" for k in range(2, len(sizes)))][: len(sizes) - 1]

@@ -87,7 +87,7 @@ def _scored(sample: Sample, outcome: str, settings: Submax) -> subgroups.Submax:
         sample.treated,
         sample.sets,
         sample.columns[settings.modifiers],
-        settings.statistic,
+        settings.tailed(settings.statistic),
         scale=settings.scale,
         ties=settings.ties,
     )

@@ -26,6 +26,9 @@ properties:
   alpha:
     description: In place of the study's level.
     $ref: "common#/$defs/alpha"
+  distribution:
+    description: In place of the study's choice of where P-values come from.
+    $ref: "statistic#/$defs/distribution"
   seed:
     description: In place of the study's seed.
     $ref: "common#/$defs/seed"

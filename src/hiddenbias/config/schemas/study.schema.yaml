@@ -46,6 +46,10 @@ properties:
     description: The level of tests; intervals have coverage 1 - alpha.
     $ref: "common#/$defs/alpha"
     default: 0.05
+  distribution:
+    description: Where the P-values of scores come from, unless a statistic says otherwise.
+    $ref: "statistic#/$defs/distribution"
+    default: auto
   seed:
     description: The seed of splits and random starts.
     $ref: "common#/$defs/seed"

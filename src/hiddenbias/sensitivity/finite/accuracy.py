@@ -9,7 +9,7 @@ from scipy import special
 from hiddenbias.sensitivity.finite.kinds import Kind
 
 # With fewer carriers of information, a series in the cumulants is no guide.
-FEWEST_CARRIERS = 20
+FEWEST_CARRIERS = 15
 # The share by which a test's error rate may be expected to exceed its level.
 _TOLERATED = 0.05
 # In units of 1 / sd. Steps finer than the last of these move a P-value by under 5%.

@@ -27,7 +27,7 @@ _WORK_OF_A_SET = 15_000
 _WIDTH = 14
 _TIED = 8
 _SAME = 1e-11
-_NODES_AT_ONCE = 2**20
+_NODES_AT_ONCE, _IN_CACHE = 2**20, 12_000
 
 # A set's possible shortfalls, and their chances (columns) at each split.
 _Totals = tuple[np.ndarray, Floats]
@@ -153,7 +153,7 @@ class Recursion:
             splits[at], totals[at] = stratum.splits, totals[at] * math.sqrt(kind.treated)
         fixed += (self._ways * splits)[np.isfinite(self._ways)].sum()
         widths = np.minimum(self._spans.cumsum(), _WIDTH * np.sqrt(self._variances.cumsum()))
-        each = widths * (totals * (1 + splits / 8) + splits) / 2
+        each = widths * (totals * (1 + splits / 8) + splits)
         return fixed, per_step + each[: self._stored].sum()
 
     def _totals(self, odds: float) -> tuple[list[_Totals], Floats]:
@@ -248,8 +248,11 @@ def _lattice(
         padded = np.empty(values.size + 2 * span)
         padded[:span], padded[span + values.size :] = below, 1.0
         padded[span : span + values.size] = values
-        shifted = np.ndarray((span + 1, width), float, padded, strides=(8, 8))[span - shifts]
-        values = pick.reduce(chances @ shifted)
+        windows, rows = np.ndarray((span + 1, width), float, padded, strides=(8, 8)), span - shifts
+        values, step = np.empty(width), max(_IN_CACHE // rows.size, 64)
+        for first in range(0, width, step):
+            part = slice(first, first + step)
+            pick.reduce(chances @ windows[rows, part], out=values[part])
         low = min(int(values.searchsorted(floor)), width - 1)
         below = values[low - 1] if low else below
         start, values = start + low, values[low : values.searchsorted(1 - 1e-11) + 1]

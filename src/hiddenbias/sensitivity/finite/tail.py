@@ -12,7 +12,7 @@ from hiddenbias.sensitivity.finite.recursion import Effort, Recursion
 from hiddenbias.sensitivity.finite.saddlepoint import saddlepoint_tail
 
 # An interval takes a hundred tails. Unasked, work hard only where a saddlepoint could mislead.
-_SMOOTH, _LUMPY = Effort(6e7, 2**14, 2**8), Effort(1e9, 2**14, 2**8)
+_SMOOTH, _LUMPY = Effort(6e7, 2**14, 2**8), Effort(3e8, 2**14, 2**8)
 _ASKED = Effort(1e9, 2**14, 2**14, thorough=True)
 _ASKED_OF_PAIRS = Effort(1.5e9, 2**20, 2**20, thorough=True)
 

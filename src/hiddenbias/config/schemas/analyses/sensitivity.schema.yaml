@@ -22,4 +22,8 @@ properties:
     default: 0
   effect: {$ref: "statistic#/$defs/effect"}
   adjust: {$ref: "statistic#/$defs/adjust"}
+  adjust_for_sets:
+    description: Whether the regression under adjust has an indicator for each set.
+    type: boolean
+    default: true
   ties: {$ref: "statistic#/$defs/ties"}
