@@ -3,13 +3,14 @@
 import re
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
-from hiddenbias import phrases, run_study
+from hiddenbias import run_study
 from hiddenbias.cli import main
 from hiddenbias.config.loading import load_config
 from hiddenbias.config.yaml_files import read_yaml
-from hiddenbias.findings.display import cell
+from hiddenbias.findings.display import cells
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -86,7 +87,8 @@ def test_the_tutorial_gives_what_it_says(capsys):
     for fact in [*counts, " 0.31 ", " 0.047", "up to Γ = 1.69", "multiplies by 3.05"]:
         assert fact in text
         assert fact in printed
-    for row in result.analyses["main"].table.frame.query("gamma in [1, 1.5, 2]").itertuples():
-        estimate = " to ".join(dict.fromkeys([cell(row.estimate_low), cell(row.estimate_high)]))
-        p, interval = phrases.p_value(row.p_upper), f"{cell(row.ci_low)} to {cell(row.ci_high)}"
-        assert f"| {row.gamma:g} | {p} | {estimate} | {interval} |" in text
+    shown = pd.DataFrame(cells(result.analyses["main"].table.frame.query("gamma in [1, 1.5, 2]")))
+    for row in shown.itertuples():
+        estimate = " to ".join(dict.fromkeys([row.estimate_low, row.estimate_high]))
+        line = f"{float(row.gamma):g} | {row.p_upper} | {estimate} | {row.ci_low} to {row.ci_high}"
+        assert f"| {line} |" in text

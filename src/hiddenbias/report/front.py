@@ -8,6 +8,7 @@ from hiddenbias import phrases
 from hiddenbias.datasets.registry import HOW_TO_GET, not_run_notice
 from hiddenbias.findings.findings import Findings
 from hiddenbias.papers.strength import WEAKNESSES
+from hiddenbias.report.manuscript import GAMMA
 from hiddenbias.report.papers import Score, paper_score, total
 from hiddenbias.report.rendering import pictures, render
 from hiddenbias.report.results import results_sheet
@@ -39,6 +40,7 @@ def front_page(
     page = render(
         "front.html",
         studies=run,
+        gamma=GAMMA,
         absent=absent,
         how_to_get=HOW_TO_GET,
         papers=scores,
@@ -53,9 +55,16 @@ def front_page(
 
 
 def _study(paths: StudyPaths, about: dict[str, Any]) -> dict[str, Any]:
-    found = {"design": Findings.load(paths.design), "balance": Findings.load(paths.balance)}
-    found |= {name: Findings.load(paths.analyses / name) for name in about["analyses"]}
-    return about | {"found": found, "stand_in": restore(paths.origin).stand_in}
+    """What the front page and the terminal say of a study: the first screen of its report."""
+    design, balance = Findings.load(paths.design), Findings.load(paths.balance)
+    analyses = {name: Findings.load(paths.analyses / name) for name in about["analyses"]}
+    warnings = design.warnings + balance.warnings
+    sheet = results_sheet(analyses, about["analyses"], warnings)
+    lines = design.summary[:1] + balance.summary[:1]
+    if sheet is None:
+        lines += [f"Warning: {line}" for line in warnings]
+        lines += [f"{name}: {line}" for name, one in analyses.items() for line in one.sentences()]
+    return about | {"lines": lines, "sheet": sheet, "stand_in": restore(paths.origin).stand_in}
 
 
 def _study_lines(results: Path, studies: dict[str, dict[str, Any]]) -> Iterator[str]:
@@ -65,22 +74,8 @@ def _study_lines(results: Path, studies: dict[str, dict[str, Any]]) -> Iterator[
         if left := _left_over(study_paths(name, results), study["analyses"]):
             yield f"  Warning: from an earlier config, and not renewed: {phrases.listing(left)}."
         if len(studies) <= _MOST_STUDIES_IN_FULL:
-            yield from (f"  {line}" for line in _findings_lines(study))
-
-
-def _findings_lines(study: dict[str, Any]) -> Iterator[str]:
-    """The first screen of the study's report."""
-    design, balance = study["found"]["design"], study["found"]["balance"]
-    analyses = {name: study["found"][name] for name in study["analyses"]}
-    warnings = design.warnings + balance.warnings
-    yield from design.summary[:1] + balance.summary[:1]
-    if sheet := results_sheet(analyses, study["analyses"], warnings):
-        yield from aligned(sheet)
-    else:
-        yield from (f"Warning: {line}" for line in warnings)
-    for name, found in analyses.items():
-        if not found.headlines:
-            yield from (f"{name}: {line}" for line in found.sentences())
+            table = aligned(study["sheet"]) if study["sheet"] else []
+            yield from (f"  {line}" for line in [*study["lines"], *table])
 
 
 def _left_over(paths: StudyPaths, analyses: list[str]) -> list[str]:

@@ -156,7 +156,8 @@ class Manuscript:
         treatment = self.settings.get("treatment")
         if treatment is None:
             return ""
-        column = self.description.title(treatment["column"])
+        column, title = treatment["column"], self.description.title(treatment["column"])
+        column += f" ({title})" * (title != column)
         if "groups" in treatment:
             return f"The groups ({', '.join(self.description.groups)}) are given by {column}."
         sides = [
