@@ -18,6 +18,7 @@ rule draw_study:
         "results/logs/{study}/draw_study.log",
     conda:
         ENVIRONMENT
+    threads: 2
     resources:
         mem_mb=memory("present"),
         runtime=minutes("present"),

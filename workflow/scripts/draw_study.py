@@ -17,4 +17,4 @@ with logged(snakemake):
     analyses = [Findings.load(Path(path)) for path in snakemake.input.analyses]
     with house_style():
         plots = draw_study(description, balance, dict(zip(methods, analyses, strict=True)), methods)
-        save_gallery(plots, Path(snakemake.output[0]), stand_in(snakemake))
+        save_gallery(plots, Path(snakemake.output[0]), stand_in(snakemake), cores=snakemake.threads)

@@ -35,6 +35,7 @@ _PRELOADED = (
     *("hiddenbias.studies.stages.balance", "hiddenbias.studies.stages.analyse", "scipy.optimize"),
     *("statsmodels.discrete.discrete_model", "hiddenbias.studies.stages.describe"),
     *("hiddenbias.studies.drawing", "hiddenbias.report.study", "hiddenbias.report.word"),
+    *("matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf", "fontTools.subset"),
     "hiddenbias.report.front",
 )
 # Open for as long as this process lives; the server ends when it closes.
