@@ -1,7 +1,8 @@
-"""CPU time and memory of optimal matching: python benchmarks/matching.py [--million]
+"""CPU time and memory of optimal matching: python benchmarks/matching.py [--million] [PART ...]
 
 Every time includes the distances. Fails if a target is missed or two methods' optima differ.
-`--million` adds 100,000 treated units and 1,000,000 controls, which takes a few minutes.
+`--million` adds 100,000 treated units and 1,000,000 controls, which takes a few minutes. Peak
+memory is that of the whole run so far, so run a part alone to know its own.
 """
 
 import argparse
@@ -20,7 +21,15 @@ from scipy.spatial.distance import cdist
 
 from hiddenbias.datasets.loading import load_source
 from hiddenbias.datasets.registry import is_absent, known_datasets
-from hiddenbias.matching import mahalanobis, match, rank_mahalanobis
+from hiddenbias.matching import (
+    Match,
+    caliper,
+    full_match,
+    mahalanobis,
+    match,
+    propensity_score,
+    rank_mahalanobis,
+)
 from hiddenbias.seeds import stream
 
 
@@ -37,6 +46,11 @@ def timed(work: Callable[[], float], repeats: int = 1) -> tuple[float, float]:
 def report(name: str, figures: str, met: bool) -> bool:
     print(f"{'ok    ' if met else 'MISSED'} {name}: {figures}", flush=True)
     return met
+
+
+def peak_gigabytes() -> float:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
 
 
 def normal(treated: int, controls: int, shift: float = 0.3) -> np.ndarray:
@@ -117,8 +131,7 @@ def large(treated: int, gigabytes: int) -> bool:
     distance = mahalanobis(normal(treated, 10 * treated))
     found = match(distance, np.arange(treated))
     seconds = time.process_time() - start
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    peak /= 1e9 if sys.platform == "darwin" else 1e9 / 1024
+    peak = peak_gigabytes()
     # A spot check that does not rest on the prices: no unused control is nearer than the chosen.
     unused = np.setdiff1d(np.arange(treated, len(distance)), found.control)
     sound = all(
@@ -132,7 +145,80 @@ def large(treated: int, gigabytes: int) -> bool:
     return report(f"{treated:,} × {10 * treated:,}", figures, sound and peak < gigabytes)
 
 
-def mixed_study() -> None:
+def logits(x: np.ndarray, treated: int) -> np.ndarray:
+    """The propensity score's logits, in standard deviations."""
+    fitted = propensity_score(x, np.arange(len(x)) < treated).logits[:, 0]
+    return fitted / fitted.std(ddof=1)
+
+
+def against(name: str, work: Callable[[], Match], baseline: float, allowed: float) -> bool:
+    """Whether `work` is proved optimal within `allowed` times the baseline, and in 2 GB."""
+    start = time.process_time()
+    found = work()
+    seconds = time.process_time() - start
+    figures = (
+        f"{seconds:.2f} s, {seconds / baseline:.1f} times (at most {allowed}), "
+        f"{peak_gigabytes():.2f} GB, total {found.total:,.3f} proved optimal to {found.gap:.0e}"
+    )
+    proved = found.gap < 1e-6 * len(found.set)
+    return report(name, figures, proved and seconds <= allowed * baseline and peak_gigabytes() < 2)
+
+
+def on_one_score(n: int) -> list[bool]:
+    x, treated = normal(n, 4 * n), np.arange(n)
+    # The first fit also imports its library.
+    logits(normal(100, 400), 100)
+    baseline, _ = timed(lambda: np.argsort(logits(x, n))[0])
+    print(f"       {n:,} × {4 * n:,}, the logit fit and a sort: {baseline:.2f} s")
+
+    def in_caliper(controls: int) -> Match:
+        score = logits(x, n)
+        distance = mahalanobis(score) + caliper(score, 0.2)
+        return match(distance, treated, controls=controls, exact=x[:, 0] > 0, partial=True)
+
+    works = {
+        "propensity score alone": lambda: match(mahalanobis(logits(x, n)), treated),
+        "three controls each": lambda: match(mahalanobis(logits(x, n)), treated, controls=3),
+        "a caliper and two strata, partial": partial(in_caliper, 1),
+        "the same with three controls each": partial(in_caliper, 3),
+        "full matching": lambda: full_match(mahalanobis(logits(x, n)), treated),
+    }
+    return [against(f"  {name}", work, baseline, 3) for name, work in works.items()]
+
+
+def against_plain_pairs() -> list[bool]:
+    n = 20_000
+    x, treated = normal(n, 4 * n), np.arange(n)
+    score = logits(x, n)
+    baseline, _ = timed(partial(sparse, x, n), 2)
+    print(f"       20,000 × 80,000, plain Mahalanobis pairs: {baseline:.2f} s")
+    penalty = caliper(score, 0.2, penalty=1000)
+    works = {
+        "rank Mahalanobis with a penalty caliper": (
+            lambda: match(rank_mahalanobis(x) + penalty, treated),
+            2,
+        ),
+        "full matching": (lambda: full_match(mahalanobis(x), treated), 3),
+        "three controls each": (lambda: match(mahalanobis(x), treated, controls=3), 3),
+    }
+    return [against(f"  {name}", work, baseline, most) for name, (work, most) in works.items()]
+
+
+def within_limits() -> list[bool]:
+    n, limit = 20_000, 0.02
+    x = normal(n, 4 * n)
+    start = time.process_time()
+    found = match(mahalanobis(x), np.arange(n), balance=x, max_std_diff=limit)
+    scale = np.sqrt((x[:n].var(axis=0, ddof=1) + x[n:].var(axis=0, ddof=1)) / 2)
+    largest = np.abs((x[found.treated] - x[found.control]).mean(axis=0) / scale).max()
+    figures = (
+        f"{time.process_time() - start:.1f} s, {peak_gigabytes():.2f} GB, largest {largest:.4f}, "
+        f"{found.total / found.unlimited.total - 1:.2%} farther, gap {found.gap / found.total:.2%}"
+    )
+    return [report(f"20,000 × 80,000, max_std_diff {limit}", figures, largest <= limit + 1e-9)]
+
+
+def mixed_study() -> list[bool]:
     """100,000 people with continuous, binary and nominal covariates, exact on sex."""
     x = normal(20_000, 80_000)
     people = pd.DataFrame({"age": (50 + 12 * x[:, 0]).round(), "bmi": x[:, 1], "income": x[:, 2]})
@@ -142,19 +228,32 @@ def mixed_study() -> None:
         lambda: match(rank_mahalanobis(people), np.arange(20_000), exact=people["sex"]).total
     )
     print(f"       20,000 × 80,000, mixed covariates, exact on sex: {seconds:.1f} s")
+    return []
+
+
+PARTS: dict[str, Callable[[], list[bool]]] = {
+    "large": lambda: [large(20_000, 1)],
+    "mixed": mixed_study,
+    "dense": against_dense,
+    "fish": fish,
+    "designs": against_plain_pairs,
+    "limits": within_limits,
+    "score": lambda: on_one_score(20_000) + on_one_score(200_000),
+}
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--million", action="store_true", help="also match a million controls")
-    million = parser.parse_args().million
-    met = [large(20_000, 1)]
-    if million:
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(PARTS)}")
+    asked = parser.parse_args()
+    if unknown := set(asked.parts) - set(PARTS):
+        parser.error(f"there is no part {unknown.pop()!r}")
+    met = [each for part in asked.parts or PARTS for each in PARTS[part]()]
+    if asked.million:
         logging.basicConfig(level=logging.INFO, format="       %(message)s")
         met.append(large(100_000, 2))
-        logging.disable(logging.INFO)
-    mixed_study()
-    return int(not all([*met, *against_dense(), *fish()]))
+    return int(not all(met))
 
 
 if __name__ == "__main__":

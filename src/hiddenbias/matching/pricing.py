@@ -94,7 +94,7 @@ class Pricer:
 
         A row with room to spare needs a look only at the columns whose prices fell by more.
         """
-        open_ = limits > floor
+        open_, alike = limits > floor, len(rows)
         self.bound[rows[~open_]] = np.broadcast_to(floor, len(rows))[~open_]
         rows, limits, falls = rows[open_], limits[open_], falls[cols]
         room, fall = self.bound[rows] - limits, np.inf
@@ -105,16 +105,20 @@ class Pricer:
             fall = tried[np.argmin(whole * len(cols) + (len(rows) - whole) * fallen)]
         spared = room >= fall
         for part, among in ((~spared, cols), (spared, cols[falls > fall])):
-            tails, heads, bound = self._below(rows[part], among, limits[part] + margin)
+            # When few rows are still wanting, arcs for them cost less than another solve.
+            times = 4 if self.costs.is_large and 3 * part.sum() < alike else 1
+            tails, heads, bound = self._below(rows[part], among, limits[part] + margin, times)
             rest = np.inf if among is cols else self.bound[rows[part]] - fall
             self.bound[rows[part]] = np.minimum(bound, rest)
             yield tails, heads
 
-    def _below(self, rows: Ints, cols: Ints, limits: Floats) -> tuple[Ints, Ints, Floats]:
+    def _below(
+        self, rows: Ints, cols: Ints, limits: Floats, times: int = 1
+    ) -> tuple[Ints, Ints, Floats]:
         cols = cols[self.prices[cols] < limits.max(initial=-np.inf)]
         if not len(cols):
             return cols, cols, limits
-        wanted = self.wanted[rows[0]]
+        wanted = times * self.wanted[rows[0]]
         found = nearest(self.costs, rows, cols, self.prices[cols], limits, wanted, wanted // 2)
         return found.rows, found.cols, found.bound
 

@@ -79,7 +79,9 @@ class Program:
             bounds = np.vstack([bounds, np.tile([0, np.inf], (2 * sides, 1))])
             equal.resize(equal.shape[0], len(cost))
             below = sparse.hstack([below, -sparse.eye_array(sides), sparse.eye_array(sides)])
-        found = linprog(cost, below, self.constraints.bounds, equal, supply, bounds)
+        # With no costs but the excess, the simplex method stalls among equally good vertices.
+        how = {} if self.cost.any() else {"method": "highs-ipm", "options": {"presolve": False}}
+        found = linprog(cost, below, self.constraints.bounds, equal, supply, bounds, **how)
         if not found.success:
             raise RuntimeError(f"HiGHS could not balance the match: {found.message}")
         last = size + len(self.offset)
