@@ -20,14 +20,19 @@ QUANTILES = {"min": 0, "p05": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95":
 class Balance:
     """Covariate balance. A nominal covariate has a row for each level, and so has missingness.
 
-    `means` has a row for each covariate, with `mean_before_<group>`, `mean_after_<group>`,
-    `std_diff_before` and `std_diff_after`; with several groups these two are the largest absolute
-    values in `comparisons`, which has a row for each covariate and two groups. Both go on with
-    `variance_ratio_before` and `_after`, the first group's variance over the second's, and
-    `cdf_gap_before` and `_after`, the largest gap between the two distribution functions. With
-    several groups `means` has the ratio farthest from 1, as larger over smaller, and the largest
-    gap. An indicator has no ratio, and its gap is the difference in shares. `quantiles` has a row
-    for each stage, group and numeric covariate that is not an indicator.
+    Attributes
+    ----------
+    means : DataFrame
+        A row for each covariate, with `mean_before_<group>` and `mean_after_<group>`, and three
+        measures that end in `_before` and `_after`: `std_diff`; `variance_ratio`, the first
+        group's variance over the second's; and `cdf_gap`, the largest gap between their
+        distribution functions. An indicator has no ratio, and its gap is the difference in shares.
+        With several groups each is the worst in `comparisons`: an absolute difference, or the
+        larger variance over the smaller.
+    comparisons : DataFrame
+        Those measures for each covariate and two groups.
+    quantiles : DataFrame
+        A row for each stage, group and numeric covariate that is not an indicator.
     """
 
     means: pd.DataFrame
@@ -38,9 +43,6 @@ class Balance:
 def covariate_balance(covariates: pd.DataFrame, group: ArrayLike, sets: ArrayLike) -> Balance:
     """Means and standardised differences of `covariates`, before and after matching.
 
-    `sets` gives each unit's matched set, and is missing or -1 for an unmatched unit. Groups come
-    in the order of the categories of `group`, and a difference is the earlier less the later.
-
     The standardised difference divides by the root of the average of the groups' variances before
     matching (Rosenbaum and Rubin 1985), so both stages are on one scale. After matching, a group's
     mean is taken within each set and then averaged over the sets. With two groups a set counts as
@@ -48,6 +50,28 @@ def covariate_balance(covariates: pd.DataFrame, group: ArrayLike, sets: ArrayLik
     so that 1-3-1 and 1-1-1 sets count the same (Karmakar 2019, Table 3). Two groups are compared
     in the sets that hold both. Missing values are left out of a numeric covariate's mean.
 
+    Parameters
+    ----------
+    covariates : DataFrame
+        A row for each unit.
+    group : array_like
+        Each unit's group. Groups come in the order of its categories, and a difference is the
+        earlier less the later.
+    sets : array_like
+        Each unit's matched set; missing or -1 for an unmatched unit.
+
+    Returns
+    -------
+    Balance
+
+    References
+    ----------
+    Rosenbaum, P. R. and Rubin, D. B. (1985). Constructing a control group using multivariate
+    matched sampling methods that incorporate the propensity score. The American Statistician 39,
+    33-38.
+
+    Examples
+    --------
     >>> age = pd.DataFrame({"age": [30.0, 40, 29, 31, 42, 70]})
     >>> found = covariate_balance(age, list("aabbbb"), [1, 2, 1, 1, 2, None])
     >>> found.means.loc[0, ["mean_before_b", "mean_after_a", "mean_after_b"]].tolist()

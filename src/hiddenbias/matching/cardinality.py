@@ -47,15 +47,42 @@ def cardinality_match(
 ) -> CardinalityMatch:
     """The largest sample of pairs that is balanced.
 
-    Every table of `strength` of the nominal `basic` covariates has the same counts in both groups.
-    The means of `covariates` differ by at most `max_std_diff` pooled standard deviations before
-    matching. Pairs agree on `exact`. The sample is then paired so that as many pairs as possible
-    agree on all of `basic`, and those are close in `covariates`. `rng` chooses among equally good
-    samples, which the order of the rows would otherwise do.
+    The sample is paired so that as many pairs as possible agree on all of `basic`, and those are
+    close in `covariates`.
 
-    The search stops once the sample is proved to be within a share `gap` of the largest, or after
-    about `time_limit` seconds; only in the second case can the result differ between runs.
+    Parameters
+    ----------
+    treated : array_like of bool
+        Whether each unit is treated.
+    basic : DataFrame or array_like, optional
+        Nominal covariates, every table of `strength` of which has the same counts in both groups.
+    strength : int, default 1
+        The number of basic covariates in a table.
+    covariates : DataFrame or array_like, optional
+        Covariates whose means are held to `max_std_diff`.
+    max_std_diff : float, default 0.1
+        The largest difference in means, in pooled standard deviations before matching.
+    exact : DataFrame or array_like, optional
+        Labels on which the units of a pair agree.
+    gap : float, default 0.001
+        The search stops once the sample is proved to be within this share of the largest.
+    time_limit : float, default 60
+        Or after about this many seconds; only then can the result differ between runs.
+    rng : numpy.random.Generator
+        Chooses among equally good samples, which would otherwise favour the first rows.
 
+    Returns
+    -------
+    CardinalityMatch
+
+    References
+    ----------
+    Hsu, J. Y., Zubizarreta, J. R., Small, D. S. and Rosenbaum, P. R. (2015). Strong control of the
+    familywise error rate in observational studies that discover effect modification by exploratory
+    methods. Biometrika 102, 767-782.
+
+    Examples
+    --------
     >>> basic = [["f", "old"], ["m", "young"], ["f", "young"], ["m", "old"], ["m", "old"]]
     >>> found = cardinality_match([1, 1, 0, 0, 0], basic=basic, rng=np.random.default_rng(0))
     >>> found.pairs, found.most_pairs, found.exact_pairs
@@ -105,13 +132,31 @@ def re_pair(
 ) -> Ints:
     """Break the pairs that differ on a `basic` covariate, and pair their units within `groups`.
 
-    All arguments have one entry for each unit. Exact pairs are untouched. The new pairs agree on
-    `keep`, such as the strata of the first match, as often as they can, and then differ on as few
-    basic covariates as they can. Each takes the number of its treated unit's old pair.
+    Exact pairs are untouched. The new pairs differ on as few basic covariates as they can, and
+    each takes the number of its treated unit's old pair.
 
     After a strength-k match, groups defined by at most k basic covariates lose no unit (Hsu et al.
     2015, section 4.3). Otherwise a unit for which its group has no partner gets -1.
 
+    Parameters
+    ----------
+    sets : array_like of int
+        Each unit's pair, or -1.
+    treated : array_like of bool
+        Whether each unit is treated.
+    basic, groups : DataFrame or array_like
+        Labels with a row for each unit.
+    keep : DataFrame or array_like, optional
+        Labels, such as the strata of the first match, on which the new pairs agree as often as
+        they can. That comes before agreement on `basic`.
+
+    Returns
+    -------
+    ndarray of int
+        Each unit's new pair.
+
+    Examples
+    --------
     >>> basic = [["f", "old"], ["m", "old"], ["m", "young"], ["f", "young"]]
     >>> re_pair([1, 1, 2, 2], [1, 0, 1, 0], basic, groups=["f", "m", "m", "f"])
     array([1, 2, 2, 1])

@@ -25,6 +25,8 @@ class Distance:
 
     Distances add, and scale by weights. Calling one with positions that broadcast gives its values.
 
+    Examples
+    --------
     >>> distance = 2 * mahalanobis([1.0, 2.0, 3.0]) + 10 * mismatch(["a", "a", "b"])
     >>> distance(0, [1, 2]), distance.is_metric
     (array([ 2., 14.]), True)
@@ -47,7 +49,7 @@ class Distance:
 
     @property
     def is_metric(self) -> bool:
-        """Whether the triangle inequality is sure to hold. A caliper breaks it."""
+        """Whether the triangle inequality is sure to hold. A caliper or a square breaks it."""
         return all(term.is_metric for term in self.terms)
 
     def __len__(self) -> int:
@@ -144,6 +146,17 @@ def rank_mahalanobis(covariates: Columns, *, squared: bool = False) -> Distance:
 def mismatch(labels: Columns) -> Distance:
     """The number of columns of `labels` in which two units differ. Missing is a level.
 
+    Parameters
+    ----------
+    labels : DataFrame, Series or array_like
+        A row for each unit.
+
+    Returns
+    -------
+    Distance
+
+    Examples
+    --------
     >>> mismatch([["a", "x"], ["a", "y"], ["b", "y"]])(0, [1, 2])
     array([1., 2.])
     """
@@ -156,8 +169,28 @@ def caliper(
 ) -> Distance:
     """Zero for units whose `values` differ by at most `width`, else `penalty` times the excess.
 
-    The default penalty forbids such pairs. `name` stands for the values in messages.
+    Parameters
+    ----------
+    values : array_like
+        A finite number for each unit.
+    width : float
+        The widest gap that costs nothing.
+    penalty : float, optional
+        The cost of each unit of excess. By default wider gaps are forbidden.
+    name : str, optional
+        What messages call the values.
 
+    Returns
+    -------
+    Distance
+
+    References
+    ----------
+    Cochran, W. G. and Rubin, D. B. (1973). Controlling bias in observational studies: a review.
+    Sankhyā A 35, 417-446.
+
+    Examples
+    --------
     >>> caliper([30, 35, 37], 5)(0, [1, 2])
     array([ 0., inf])
     """

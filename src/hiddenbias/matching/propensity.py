@@ -79,6 +79,24 @@ def propensity_score(covariates: Columns, group: ArrayLike) -> PropensityScore:
     uncorrelated covariates get a standard Normal prior, which keeps every logit finite.
     `mahalanobis(score.logits)` is the propensity distance; it does not depend on the baseline.
 
+    Parameters
+    ----------
+    covariates : DataFrame, Series or array_like
+        A row for each unit, as for `mahalanobis`.
+    group : array_like
+        Each unit's group.
+
+    Returns
+    -------
+    PropensityScore
+
+    References
+    ----------
+    Rosenbaum, P. R. and Rubin, D. B. (1983). The central role of the propensity score in
+    observational studies for causal effects. Biometrika 70, 41-55.
+
+    Examples
+    --------
     >>> score = propensity_score([0, 0, 0, 1, 1, 1], [False, False, True, False, True, True])
     >>> np.exp(score.logits[[0, 3], 0]).round(6)
     array([0.5, 2. ])
