@@ -44,7 +44,7 @@ def tie_cautions(comparisons: Mapping[str, Basis], table: pd.DataFrame) -> list[
     text = (
         f"Many units share one value of {phrases.listing(coarse)}, and an effect that shifts "
         "everyone equally fits such data badly. The estimates and intervals stick to a few values "
-        "and can be far from the average effect; the test of no effect stays valid. Use "
+        "and can be far from the average effect; the test of no effect does not assume it. Use "
         "`statistic: mean` or, if the shared value is a floor at zero, `effect: tobit`."
     )
     return [Caution(text, coarse)] if coarse else []

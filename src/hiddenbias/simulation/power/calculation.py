@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -137,7 +137,8 @@ def pair_statistics(statistics: Sequence[StatisticLike]) -> dict[str, Statistic]
                 f"Power is simulated for pair differences and Normal tails, which rules out "
                 f"{statistic.label} as given. Choose from: {names_with(lambda r: r.pair_scores)}."
             )
-    return labelled
+    # A finite-sample bound for each replicate would take hours, so `auto` is Normal here.
+    return {label: replace(one, distribution=None) for label, one in labelled.items()}
 
 
 def joint_limit(own: Floats, combiner: Combiner, alpha: float, at_least: int = 1) -> float:
