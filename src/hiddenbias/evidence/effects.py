@@ -12,11 +12,11 @@ from hiddenbias.arrays import Floats
 from hiddenbias.combining import combine
 from hiddenbias.combining.combiners import CombinerLike
 from hiddenbias.errors import InputError
-from hiddenbias.evidence.factor import Factor, FactorBound
+from hiddenbias.evidence.factor import Factor
 from hiddenbias.sensitivity import Intervals
 from hiddenbias.sensitivity.adjustment import Adjustment
 from hiddenbias.sensitivity.bound import checked_alpha, normal_deviate
-from hiddenbias.sensitivity.designs import count_values
+from hiddenbias.sensitivity.designs import DesignBound, count_values
 from hiddenbias.sensitivity.intervals import Search, invert
 
 # Ends are found to this many decimal places of the outcome's spread: each trial is a regression.
@@ -80,7 +80,7 @@ class EffectTests:
         """Whether effects other than 0 can be tested: the outcome is graded and the dose varies."""
         return not self.binary and self._dose is not None and np.ptp(self._dose[self.present]) > 0
 
-    def bounds(self, null_effect: float = 0.0) -> list[FactorBound]:
+    def bounds(self, null_effect: float = 0.0) -> list[DesignBound]:
         """Each factor's bound for the hypothesis that β is `null_effect`."""
         return [self._bound(at, null_effect) for at in range(len(self.factors))]
 
@@ -130,7 +130,7 @@ class EffectTests:
         values = self._outcome - effect * self._shiftable_dose() if effect else self._outcome
         return self._adjustment.residuals(values) if self._adjustment else values
 
-    def _factor_bound(self, at: int, effect: float) -> FactorBound:
+    def _factor_bound(self, at: int, effect: float) -> DesignBound:
         return self.factors[at].bound(self._without(effect), ties=self._ties, alpha=self.alpha)
 
     def _shiftable_dose(self) -> Floats:

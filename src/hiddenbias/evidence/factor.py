@@ -8,13 +8,9 @@ from numpy.typing import ArrayLike
 
 from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.errors import InputError
-from hiddenbias.evidence.weighted import WeightedCounts
 from hiddenbias.sensitivity import Bound, count_bound, set_bound
-from hiddenbias.sensitivity.counts import CountBound
 from hiddenbias.sensitivity.designs import DesignBound
-from hiddenbias.sensitivity.statistic import StatisticLike
-
-FactorBound = DesignBound | WeightedCounts
+from hiddenbias.sensitivity.statistic import Statistic, StatisticLike, as_statistic
 
 
 @dataclass(frozen=True)
@@ -35,7 +31,7 @@ class Factor:
         By default, `set_bound` picks the one that suits the outcome and the strata.
     weights : array_like, optional
         For a binary outcome, how much each stratum's count of events weighs, in the order of the
-        strata's labels. They must not depend on the outcomes, and the tail is then Normal.
+        strata's labels. They must not depend on the outcomes.
 
     References
     ----------
@@ -83,25 +79,29 @@ class Factor:
 
     def bound(
         self, outcome: ArrayLike, *, ties: str = "tolerant", alpha: float = 0.05
-    ) -> FactorBound:
+    ) -> DesignBound:
         """The sensitivity bound for `outcome`, scored afresh among this factor's units."""
-        units = self.units
-        bound = set_bound(
+        units, statistic = self.units, self.statistic
+        if self.weights is not None:
+            counts = as_statistic(statistic or "mantel_haenszel")
+            if not counts.definition.counts:
+                raise InputError("Weights are for counts of events. Use `mantel_haenszel`.")
+            # The weighted count of events is the treated side's sum of weight times outcome.
+            stratum = np.unique(0 if self.strata is None else self.strata, return_inverse=True)[1]
+            outcome = self.weights[stratum] * np.asarray(outcome, dtype=float)
+            tail = counts.distribution or self.distribution or "auto"
+            statistic = Statistic("mean", distribution=tail)
+        return set_bound(
             outcome,
             self.treated,
             self.strata,
-            self.statistic,
+            statistic,
             where=None if units.all() else units,
             ties=ties,
             alpha=alpha,
             distribution=self.distribution,
             level=self.level,
         )
-        if self.weights is None:
-            return bound
-        if not isinstance(bound, CountBound):
-            raise InputError("Weights of strata are for counts of events. Use `mantel_haenszel`.")
-        return WeightedCounts(bound, self.weights)
 
     def counted_bound(self, patterns: ArrayLike, repeats: ArrayLike) -> Bound:
         """The bound for a binary outcome in many sets that are all laid out like this factor.

@@ -1,6 +1,6 @@
 """A case-control study with narrow and marginal cases, as two evidence factors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -55,6 +55,7 @@ class CaseControl(FactorAnalysis):
     """Exposure among narrow against marginal cases, and among all cases against controls."""
 
     overlap: Overlap | None = None
+    weights: dict[str, str] = field(default_factory=dict)
     # Not a setting: two values leave no doubt about what is tied.
     ties: Literal["tolerant"] = "tolerant"
 
@@ -76,8 +77,22 @@ class CaseControl(FactorAnalysis):
         """The joint analysis of each exposure."""
         narrow, marginal, control = three_marks(sample, "narrow cases, marginal cases and controls")
         statistic = self.statistic or "mantel_haenszel"
-        factors = case_control_factors(narrow, marginal, control, sample.sets, statistic=statistic)
+        weights = {name: _set_weights(sample, column) for name, column in self.weights.items()}
+        factors = case_control_factors(
+            narrow, marginal, control, sample.sets, statistic=statistic, weights=weights
+        )
         declared = Declared(list(factors), [side_by_side(sample, factor) for factor in factors])
         found = joint_analysis(sample, self, declared, outcome_tests(sample, self, declared))
         overlap = self.overlap.needed(found.factors) if self.overlap else None
         return CaseControlResult(**vars(found), overlap=overlap)
+
+
+def _set_weights(sample: Sample, name: str) -> pd.Series:
+    """Each set's mean of the column, which does not depend on who in it was exposed."""
+    column = sample.columns[name]
+    if not pd.api.types.is_numeric_dtype(column) or not column.between(0, np.inf, "left").all():
+        raise InputError(
+            f"The weight {name!r} must be a number of 0 or more for every matched unit. Fill in "
+            "any missing values, or choose another column under `weights:`."
+        )
+    return column.groupby(sample.matched["set"]).mean()

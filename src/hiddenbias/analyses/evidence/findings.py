@@ -41,6 +41,10 @@ _CAPTIONS = {
     "the level with no further correction; `rests_on` keeps the level in any one row.",
     "border": "The border on that grid. The hypothesis is rejected if no factor's bias exceeds "
     "that of some `rejected` row, and retained if none is below that of some `retained` row.",
+    "conjunction_grid": "Bounds on the P-values for the claims that at least so many factors show "
+    "an effect, when each has its own Γ. All may be read against the level together.",
+    "conjunction_border": "The border of each such claim. It stands if no factor's bias exceeds "
+    "that of one of its `rejected` rows. All the claims and rows keep the level together.",
     "curves": "Each factor's bound over the range of the decision map.",
     "structure": "Units by instruments and treatment, before any with missing outcomes are left "
     "out.",
@@ -106,6 +110,12 @@ def case_control_findings(result: CaseControlResult) -> Findings:
         f"Two definitions of a case gave two evidence factors for exposure: {words[0]}; and "
         f"{words[1]}. If exposure has no effect, their P-values behave as if independent."
     )
+    for name, column in settings.weights.items():
+        methods += (
+            f" In the {name} factor, each set's count of exposed cases was weighted by the set's "
+            f"mean of {column}, by applying the statistic `mean` to weight times exposure; the "
+            "odds ratio is unweighted."
+        )
     found = _shared(result, methods, [])
     if result.odds_ratios is not None:
         found.summary.append(wording.odds_ratios(result.odds_ratios, result.terms, settings.alpha))
@@ -166,7 +176,9 @@ def _shared(result: FactorResult, design: str, warnings: list[str]) -> Findings:
     summary = [wording.conclusions(result, one) for one in hypotheses[:_MOST_SUMMARISED]]
     if len(hypotheses) > _MOST_SUMMARISED:
         summary.append("The other outcomes and hypotheses are in the tables.")
-    if result.border is None or any(one.rows(result.border).empty for one in hypotheses):
+    summary += wording.own_biases(result, hypotheses[0])
+    borders = [result.border, *[result.conjunction_border] * bool(settings.factor_gamma)]
+    if any(found is None or one.rows(found).empty for found in borders for one in hypotheses):
         warnings.append(
             "The border of the retention set was not found: the factors' values of Γ have too "
             "many combinations. Give fewer under `factor_gamma`."
@@ -186,7 +198,8 @@ def _shared(result: FactorResult, design: str, warnings: list[str]) -> Findings:
     return Findings(
         Table(result.table, _CAPTIONS["table"]),
         _tables(result, "factors", "partial_conjunction", "claims", "odds_ratios", "hazard_ratios")
-        | _tables(result, "grid", "border", "curves", "bounds"),
+        | _tables(result, "grid", "border", "conjunction_grid", "conjunction_border")
+        | _tables(result, "curves", "bounds"),
         summary + several_outcomes(result.table["outcome"].nunique()),
         warnings + cautions(result.bases),
         methods,
@@ -207,6 +220,6 @@ def _tables(result: FactorResult, *keys: str) -> dict[str, Table]:
 
 
 def _is_shown(key: str, frame: pd.DataFrame) -> bool:
-    if key in ("grid", "border", "structure"):
+    if key in ("grid", "border", "conjunction_border", "structure"):
         return len(frame) <= _MOST_ROWS_SHOWN
-    return key not in ("curves", "densities", "bounds")
+    return key not in ("curves", "densities", "bounds", "conjunction_grid")

@@ -13,6 +13,7 @@ from hiddenbias.analyses.evidence.declaring import JOINT, CombinerSetting, Facto
 from hiddenbias.arrays import Floats
 from hiddenbias.combining import Combiner, partial_conjunction
 from hiddenbias.evidence import attribution, joint_evidence, retention_border
+from hiddenbias.evidence.joint import on_grid
 from hiddenbias.sensitivity import Bound
 from hiddenbias.sensitivity.bound import normal_deviate
 
@@ -57,26 +58,35 @@ class Evidence:
         """A row for each combiner and Γ: the P-values for "at least k factors show an effect"."""
         frames = []
         for chosen in [self.settings.combiner, *self.settings.also_combine]:
-            claims = partial_conjunction(self._common, chosen).T
-            columns = {f"p_at_least_{k}": claim for k, claim in enumerate(claims, start=1)}
-            label = {"combiner": combiner_label(chosen), "gamma": self._gammas}
+            columns = _claims(self._common, chosen)
+            label = {"combiner": Combiner.parse(chosen).short_label, "gamma": self._gammas}
             frames.append(pd.DataFrame(label | columns))
         return pd.concat(frames, ignore_index=True)
 
     def grid(self) -> pd.DataFrame:
         """A row for each combination of the factors' own Γs."""
         found = joint_evidence(self._curves, self.settings.combiner)
-        gammas = [axis.ravel() for axis in np.meshgrid(*self.own_gammas, indexing="ij")]
         verdicts = self._verdicts(found.joint.ravel(), found.closed.reshape(-1, len(self.names)))
-        return pd.DataFrame(self._labelled("gamma_", gammas) | verdicts)
+        return pd.DataFrame(self._combinations() | verdicts)
 
-    def border(self) -> pd.DataFrame:
+    def conjunction_grid(self) -> pd.DataFrame:
+        """The same rows, with the P-values for "at least k factors show an effect"."""
+        p = on_grid(self._curves).reshape(-1, len(self.names))
+        return pd.DataFrame(self._combinations() | _claims(p, self.settings.combiner))
+
+    def border(self, at_least: int = 1) -> pd.DataFrame:
         """The largest combinations of those Γs that reject, and the smallest that do not."""
-        found = retention_border(self._curves, self.settings.combiner, alpha=self.settings.alpha)
+        combiner, alpha = self.settings.combiner, self.settings.alpha
+        found = retention_border(self._curves, combiner, alpha=alpha, at_least=at_least)
         sides = np.repeat(["rejected", "retained"], [len(found.rejected), len(found.retained)])
         points = np.concatenate([found.rejected, found.retained])
         gammas = [own[at] for own, at in zip(self.own_gammas, points.T, strict=True)]
         return pd.DataFrame({"side": sides} | self._labelled("gamma_", gammas))
+
+    def conjunction_border(self) -> pd.DataFrame:
+        """The border of each claim that at least k factors show an effect."""
+        borders = {k: self.border(k) for k in range(1, len(self.names) + 1)}
+        return pd.concat(borders, names=["at_least"]).reset_index(0).reset_index(drop=True)
 
     def map_curves(self) -> pd.DataFrame:
         """Each factor's bound from Γ = 1 until it has nothing left to add, for a map."""
@@ -136,6 +146,10 @@ class Evidence:
         rows = zip(self.names, self.bounds, self.own_gammas, self._common.T, strict=True)
         return [b.p_upper(own, alternative) if name in given else p for name, b, own, p in rows]
 
+    def _combinations(self) -> dict[str, Floats]:
+        axes = np.meshgrid(*self.own_gammas, indexing="ij")
+        return self._labelled("gamma_", [axis.ravel() for axis in axes])
+
     def _labelled(self, prefix: str, columns: Floats | list[Floats]) -> dict[str, Floats]:
         return {prefix + name: column for name, column in zip(self.names, columns, strict=True)}
 
@@ -150,12 +164,6 @@ class Evidence:
         return {f"p_{JOINT}": joint, "rests_on": rests_on}
 
 
-def combiner_label(combiner: CombinerSetting) -> str:
-    """A combiner's name in a table, with any parameters that tell it from its namesakes.
-
-    >>> combiner_label("truncated_product"), combiner_label({"name": "fisher"})
-    ('truncated_product(0.2)', 'fisher')
-    """
-    parsed = Combiner.parse(combiner)
-    values = parsed.weights or ([parsed.truncation] if parsed.truncation else [])
-    return parsed.name + (f"({','.join(f'{v:g}' for v in values)})" if values else "")
+def _claims(p: Floats, combiner: CombinerSetting) -> dict[str, Floats]:
+    claims = partial_conjunction(p, combiner).T
+    return {f"p_at_least_{k}": claim for k, claim in enumerate(claims, start=1)}

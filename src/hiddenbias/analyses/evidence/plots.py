@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from hiddenbias.analyses.evidence.case_control import NEEDED, CaseControlResult
-from hiddenbias.analyses.evidence.joint import combiner_label
 from hiddenbias.analyses.evidence.reinforced import ReinforcedResult
 from hiddenbias.analyses.evidence.result import FactorResult, Hypothesis
 from hiddenbias.analyses.evidence.two_controls import TwoControlResult
+from hiddenbias.combining import Combiner
 from hiddenbias.figures.evidence import (
     decision_map,
     evidence_curves,
@@ -31,7 +31,7 @@ def factor_plots(result: FactorResult) -> dict[str, Plot]:
     plots: dict[str, Plot] = {}
     for position, one in _drawn(result):
         main, claims = one.rows(result.table), one.rows(result.partial_conjunction)
-        claims = claims[claims["combiner"] == combiner_label(settings.combiner)]
+        claims = claims[claims["combiner"] == Combiner.parse(settings.combiner).short_label]
         alone = main.set_index("gamma")[[f"p_{name}" for name in names]].set_axis(names, axis=1)
         together = claims.set_index("gamma").filter(like="p_at_least_")
         own = {"curves": evidence_curves(alone, together, settings.alpha)}

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -64,6 +64,8 @@ class FactorResult:
     grid: pd.DataFrame | None = None
     border: pd.DataFrame | None = None
     curves: pd.DataFrame | None = None
+    conjunction_grid: pd.DataFrame | None = None
+    conjunction_border: pd.DataFrame | None = None
 
     def decisions(self, hypothesis: Hypothesis) -> Decisions | None:
         """The joint test on a fine grid, if there are two factors."""
@@ -120,14 +122,18 @@ def _tables(evidence: Evidence, declared: Declared, tests: EffectTests) -> dict[
         ),
     }
     tables["bounds"] = evidence.tails()
-    if ratios := _ratios(evidence):
+    if ratios := _ratios(evidence, tests):
         tables["odds_ratios" if "odds_ratio" in ratios[0] else "hazard_ratios"] = pd.DataFrame(
             ratios
         )
     if math.prod(map(len, evidence.own_gammas)) <= _MOST_GRID_ROWS:
         tables["grid"] = evidence.grid()
+        if evidence.settings.factor_gamma:
+            tables["conjunction_grid"] = evidence.conjunction_grid()
     with suppress(GridTooLarge):
         tables["border"] = evidence.border()
+        if evidence.settings.factor_gamma:
+            tables["conjunction_border"] = evidence.conjunction_border()
     if len(evidence.names) == 2:
         tables["curves"] = evidence.map_curves()
     return tables
@@ -157,13 +163,15 @@ def _factor_table(evidence: Evidence, declared: Declared, tests: EffectTests) ->
     )
 
 
-def _ratios(evidence: Evidence) -> list[dict[str, object]]:
+def _ratios(evidence: Evidence, tests: EffectTests) -> list[dict[str, object]]:
     rows: list[dict[str, object]] = []
-    for name, bound in zip(evidence.names, evidence.bounds, strict=True):
-        if isinstance(bound, CountBound) and bound.informative:
-            found = bound.odds_ratio(alpha=evidence.settings.alpha)
+    for factor, counts in zip(tests.factors, evidence.bounds, strict=True):
+        if factor.weights is not None:
+            counts = replace(factor, weights=None).bound(tests.outcome_without(0.0))
+        if isinstance(counts, CountBound) and counts.informative:
+            found = counts.odds_ratio(alpha=evidence.settings.alpha)
             ends = {"ci_low": float(found.ci_low), "ci_high": float(found.ci_high)}
-            rows.append({"factor": name, bound.effect: float(found.estimate_low), **ends})
+            rows.append({"factor": factor.name, counts.effect: float(found.estimate_low), **ends})
     return rows
 
 

@@ -41,6 +41,26 @@ def conclusions(result: FactorResult, tested: Hypothesis) -> str:
     )
 
 
+def own_biases(result: FactorResult, tested: Hypothesis) -> list[str]:
+    """One choice of the factors' own Γs at which the strongest claim of concurrence stands."""
+    if result.conjunction_border is None:
+        return []
+    rows = tested.rows(result.conjunction_border).query("side == 'rejected' and at_least > 1")
+    if rows.empty:
+        return []
+    k = rows["at_least"].max()
+    gammas = rows.loc[rows["at_least"] == k, [f"gamma_{name}" for name in result.names]]
+    # Of several, the one whose smallest Γ is largest, and then their product.
+    best = max(gammas.to_numpy().tolist(), key=lambda row: (min(row), math.prod(row)))
+    each = [f"{gamma:g} in {name}" for name, gamma in zip(result.names, best, strict=True)]
+    others = " Other such choices are in the table of borders." * (len(gammas) > 1)
+    return [
+        f"{tested.outcome}: with a Γ for each factor, the support of "
+        f"{_how_many(k, len(result.names))} withstands biases of up to {listing(each, most=12)}, "
+        f"among the values tried.{others}"
+    ]
+
+
 def _concurrence(values: list[float]) -> str:
     claims = [
         f"{_how_many(k, len(values) + 1)} up to {gamma_in_words(value)}"

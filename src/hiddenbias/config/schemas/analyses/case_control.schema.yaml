@@ -11,6 +11,13 @@ x-groups: 3
 properties:
   method: {const: case_control}
   statistic: {$ref: "statistic#/$defs/statistic"}
+  weights:
+    description: For either factor, a covariate whose mean in a set weighs that set's exposed cases.
+    type: object
+    additionalProperties: false
+    properties:
+      narrow: {$ref: "common#/$defs/column"}
+      broad: {$ref: "common#/$defs/column"}
   overlap:
     description: Two confounders that bias both comparisons, in different shares.
     type: object
