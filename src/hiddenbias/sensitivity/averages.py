@@ -18,7 +18,7 @@ from hiddenbias.sensitivity.bound import (
     largest_rejecting_gamma,
     signs_of,
 )
-from hiddenbias.sensitivity.designs import arrange
+from hiddenbias.sensitivity.designs import arrange, count_values
 from hiddenbias.sensitivity.intervals import Intervals
 
 _POPULATIONS = ("treated", "everyone")
@@ -53,9 +53,10 @@ class AverageEffect:
     of Γ each difference is divided by the most, or the least, that bias can multiply the chance
     of the set's assignment by, and the mean of these is tested by Student's t.
 
-    Two safeguards keep the level in small samples. The variance is at least what the worst bias
+    Three safeguards keep the level in small samples. The variance is at least what the worst bias
     gives a constant effect, since a sample can lack the rare contrary sets that would reveal it.
-    And where sets larger than pairs skew the estimate, the tail that suffers is lengthened.
+    Where sets larger than pairs skew the estimate, the tail that suffers is lengthened. And an
+    outcome with two values, whose estimate moves in steps, has a continuity correction.
 
     Parameters
     ----------
@@ -196,6 +197,13 @@ class AverageEffect:
         shares = self._shares
         return shares**2 / np.maximum(1 - 2 * shares + shares @ shares, np.finfo(float).eps)
 
+    @cached_property
+    def _steps(self) -> Floats:
+        """How far the estimate moves if an event changes sides in each set; 0 if not a count."""
+        values = self._outcome
+        gap = np.nanmax(values) - np.nanmin(values) if count_values(values) == 2 else 0.0
+        return gap * self._shares * (1 / self._counts).sum(axis=0)
+
     def _within(self) -> tuple[float, float]:
         """Neyman's variance in the sets that allow it, with Satterthwaite's degrees of freedom."""
         counts, large = self._counts[:, self._large], self._large
@@ -277,7 +285,7 @@ class AverageEffect:
         if gamma > 1:
             unseen = self._inflation @ (excess**2 * limits.shrink * limits.stretch - worst**2)
             variance = self._between(worst).sum() + max(unseen, 0.0)
-        mean = self._shares @ worst
+        mean = self._shares @ worst - (self._steps * (limits.shrink + limits.stretch) / 2).min() / 2
         t = mean / math.sqrt(variance) if variance else math.inf if mean > 0 else -math.inf
         tail = special.stdtr(self.degrees_of_freedom, -_unskewed(t, -sign * self._skewness))
         # No test can have a P-value below the chance of the assignment that occurred.
