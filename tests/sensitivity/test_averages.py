@@ -80,9 +80,22 @@ def test_pairs_that_all_agree_withstand_no_more_bias_than_the_sign_test():
     for differences in (np.ones(12), 1 + np.arange(12) / 100):
         chance = 0.05 ** (1 / 12)
         assert 1 < pairs(differences).sensitivity_value() <= 1.0001 * chance / (1 - chance)
-    sparse = pairs(np.arange(200) < 4)
+    sparse = pairs(np.r_[1, 1, 1, 1.01, np.zeros(196)])
     assert sparse.p_upper() == pytest.approx(1 / 16)
     assert sparse.intervals().ci_low <= 0
+
+
+@pytest.mark.parametrize("size", [2, 4])
+def test_an_event_keeps_the_level_whatever_the_number_of_sets_that_have_one(size):
+    """Each of `count` sets has one event, so the treated have a binomial number of them."""
+    sets, place = np.divmod(np.arange(60 * size), size)
+    for count in (12, 20, 29, 37):
+        for alternative, sign in (("greater", 1), ("less", -1)):
+            # The most extreme total that an exact test of level 0.05 would not reject.
+            law = stats.binom(count, 1 / size)
+            hits = law.isf(0.05) if sign > 0 else law.ppf(0.05)
+            events = (sets < count) & (place == (sets >= hits))
+            assert AverageEffect(events, place == 0, sets).p_upper(1, alternative) > 0.05
 
 
 def test_two_samples_give_welchs_test_and_no_bound_under_bias():

@@ -137,7 +137,10 @@ def _meaning(one: Outcome) -> str:
 
 
 def event_cautions(outcomes: Iterable[Outcome]) -> dict[str, str]:
-    """A warning for each outcome whose event was guessed, or has several alternatives."""
+    """A warning for each outcome whose event was guessed, or has several alternatives.
+
+    So too for one that seems to be half of a time to an event.
+    """
     found = {}
     for one in outcomes:
         if one.event and one.event.guessed:
@@ -154,7 +157,23 @@ def event_cautions(outcomes: Iterable[Outcome]) -> dict[str, str]:
                 f"{fate if one.kind == 'time' else 'no event'}. List any that means unknown under "
                 "`missing:`."
             )
+        if one.other_half:
+            found[one.name] = f"{found.get(one.name, '')} {_half_a_time(one)}".strip()
     return found
+
+
+def _half_a_time(one: Outcome) -> str:
+    if one.event:
+        return (
+            f"Among those without {one.happening}, {one.other_half} differs between the groups. If "
+            "that is how long they were followed, counts of events compare the follow-up as much "
+            f"as the treatment: add `time: {one.other_half}` to the outcome."
+        )
+    return (
+        f"{one.column} is analysed as a measurement. If it is a time of follow-up, and "
+        f"{one.other_half} says who had the event, that takes every censored time for an event: "
+        f"write the outcome as {{column: {one.other_half}, time: {one.column}}}, with its `event:`."
+    )
 
 
 def p_in_words(p: float) -> str:

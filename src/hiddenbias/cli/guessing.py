@@ -323,7 +323,7 @@ def _event(columns: Columns, outcome: Choice, time: Choice | None) -> Choice | N
     name = str(outcome.value)
     levels = _levels(columns, name)
     # In a column called `censored` or `alive`, yes is the absence of an event.
-    if time and mentions(name, rf"cens\w*|cnsr|{_NO_EVENT}"):
+    if time and mentions(name, roles.NO_EVENT):
         return Choice(None, levels)
     likely = [one for one in levels if is_named(spell(one), _EVENT)]
     if not likely and (yes := _yes(columns, name)) is not None:

@@ -1,6 +1,6 @@
 """From a table to the people of a study, with every dropped row counted."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -18,7 +18,6 @@ from hiddenbias.cohort.reshaping import Step, one_row_each
 from hiddenbias.cohort.settings import CohortSettings, cohort_settings
 from hiddenbias.cohort.treatment import assign_groups
 from hiddenbias.errors import InputError
-from hiddenbias.files.names import fold
 from hiddenbias.files.tables import plain_table
 from hiddenbias.files.values import as_labels
 from hiddenbias.settings import Settings
@@ -55,7 +54,11 @@ class Cohort:
     def outcomes(self, entries: Iterable[str | Settings]) -> Outcomes:
         """The outcomes that a study's `outcomes:` list describes."""
         with _in_file(self.source):
-            return measure(self.columns, entries)
+            return measure(self.columns, entries, self.group)
+
+    def titled(self, titles: Mapping[str, str]) -> "Cohort":
+        """The cohort with a study's `labels:`, which come late so that editing one is cheap."""
+        return replace(self, columns=self.columns.titled(titles))
 
     def _column(self, name: str) -> pd.Series:
         found = self.columns.find(name)
@@ -156,6 +159,4 @@ def _people(table: pd.DataFrame, study: CohortSettings) -> tuple[Columns, list[s
     notes += columns.notes()
     if columns.frame.index.empty:
         raise InputError("The data have no rows.")
-    labels = [*found.get("labels", {}).items(), *study.labels.items()]
-    columns = replace(columns, titles={fold(name): label for name, label in labels})
-    return columns, notes, steps
+    return columns.titled(found.get("labels", {})), notes, steps

@@ -1,6 +1,6 @@
 """A table's columns, fetched by the names that a config uses and checked as they are fetched."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 from hiddenbias.cohort.conditions import Condition, comparisons
 from hiddenbias.errors import InputError
 from hiddenbias.files.amounts import AMOUNT, numbers_in
-from hiddenbias.files.dates import IN_DAYS, UNSETTLED, as_days, date_order
+from hiddenbias.files.dates import IN_DAYS, NO_DATES, UNSETTLED, as_days, date_order
 from hiddenbias.files.names import find_column, fold
 from hiddenbias.files.values import (
     FEW_LEVELS,
@@ -35,13 +35,23 @@ _QUANTITY = (
 
 
 @dataclass(frozen=True)
+class Scale:
+    """The values `transform`(`source` + `offset`)."""
+
+    transform: str | None
+    source: str
+    offset: float
+
+
+@dataclass(frozen=True)
 class Columns:
     """Columns of floats or text.
 
     `codes` has the code behind each value label of a Stata or SPSS column. `withheld` names the
     file's columns that cannot be used, each with the reason. `dates` has the order in which each
     column of dates is written. In the `differences`, a pair's control stands at 0. `titles` has the
-    words for some columns and outcomes, under their folded names.
+    words for some columns and outcomes, under their folded names. `scales` has the transform, the
+    source and the offset of each column that the study made by one.
     """
 
     frame: pd.DataFrame = field(metadata=BY_COLUMN)
@@ -50,6 +60,7 @@ class Columns:
     dates: dict[str, str] = field(default_factory=dict)
     differences: list[str] = field(default_factory=list)
     titles: dict[str, str] = field(default_factory=dict)
+    scales: dict[str, Scale] = field(default_factory=dict)
 
     def find(self, name: str) -> str:
         """The file's spelling of `name`."""
@@ -61,6 +72,10 @@ class Columns:
     def title(self, name: str) -> str:
         """What sentences and figures call a column or an outcome: its label, or else its name."""
         return self.titles.get(fold(name), name)
+
+    def titled(self, titles: Mapping[str, str]) -> "Columns":
+        """These columns with more `titles`, or other ones."""
+        return replace(self, titles=self.titles | {fold(name): one for name, one in titles.items()})
 
     def raw(self, name: str) -> pd.Series:
         """The column as it is held."""
@@ -143,7 +158,7 @@ class Columns:
         }
         if isinstance(told, dict):
             orders |= {self.find(name): order for name, order in told.items()}
-        return replace(self, dates=orders)
+        return replace(self, dates={name: one for name, one in orders.items() if one != NO_DATES})
 
     def notes(self) -> list[str]:
         """How the dates and the differences are read."""
@@ -157,6 +172,11 @@ class Columns:
             + f", which count in days from 1970-01-01: {listing(names)}."
             for order, names in by_order.items()
         ]
+        if digits := [name for name in self.dates if not is_text(self.frame[name])]:
+            notes.append(
+                f"If {listing(digits)} holds plain numbers instead, say so under `data:`, as in "
+                f"`dates: {{{digits[0]}: none}}`."
+            )
         if self.differences:
             notes.append(
                 f"Read as treated minus control: {listing(self.differences)}. Each control stands "

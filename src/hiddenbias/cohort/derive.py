@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from hiddenbias.cohort.columns import Columns
+from hiddenbias.cohort.columns import Columns, Scale
 from hiddenbias.cohort.conditions import holds, on_the_scale, unknown
 from hiddenbias.config.lineage import inputs
 from hiddenbias.errors import InputError
@@ -65,7 +65,7 @@ def derive(
                 columns = add(columns, by_folded[source], (*waiting, name))
         try:
             made = _operation(recipes[name])(columns, recipes[name], rows)
-            columns = _inheriting(columns, name, recipes[name])
+            columns = _inheriting(columns, name, recipes[name], rows)
         except InputError as error:
             raise InputError(f"derive: {name}: {error}") from None
         return columns.with_frame(pd.concat([columns.frame, made.rename(name)], axis=1))
@@ -76,9 +76,12 @@ def derive(
     return columns
 
 
-def _inheriting(columns: Columns, name: str, recipe: Settings) -> Columns:
-    """`columns`, knowing whether the new column `name` will hold dates or differences."""
+def _inheriting(columns: Columns, name: str, recipe: Settings, rows: pd.Series | None) -> Columns:
+    """`columns`, knowing whether the new column `name` will hold dates, differences or logs."""
     sources = list(map(columns.find, inputs(recipe)))
+    for kind in recipe.keys() & _TRANSFORMS:
+        offset = added(columns.numbers(sources[0], rows), recipe.get("offset"))
+        columns = replace(columns, scales=columns.scales | {name: Scale(kind, sources[0], offset)})
     if "first_known" in recipe and columns.dates.keys() & sources:
         return replace(columns, dates=columns.dates | {name: "year_first"})
     differences = [source for source in sources if source in columns.differences]
@@ -207,7 +210,8 @@ def _are_dates(columns: Columns, names: list[str]) -> bool:
     if dates and others:
         raise InputError(
             f"{dates[0]!r} holds dates and {others[0]!r} does not. Save both as dates, such as "
-            "2020-01-31, or both as numbers of days."
+            f"2020-01-31, or both as numbers of days. If {others[0]!r} has dates such as 20200131, "
+            f"add `dates: {{{others[0]}: year_first}}` under `data:`."
         )
     return bool(dates)
 

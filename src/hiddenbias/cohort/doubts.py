@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from hiddenbias.cohort.censoring import statuses
 from hiddenbias.cohort.columns import Columns
 from hiddenbias.cohort.repeats import repeated_people, shared_controls
 from hiddenbias.cohort.settings import CohortSettings, DesignOutline
@@ -9,8 +10,6 @@ from hiddenbias.files import roles
 from hiddenbias.files.exports import bookkeeping
 from hiddenbias.files.names import fold
 from hiddenbias.phrases import listing
-
-_EVENT = r"status|stat|fustat|event|death|dead|died|cens\w*|cnsr|fail\w*|relapse\w*|recur\w*|delta"
 
 
 def design_doubts(columns: Columns, study: CohortSettings, design: DesignOutline) -> list[str]:
@@ -50,7 +49,7 @@ def design_doubts(columns: Columns, study: CohortSettings, design: DesignOutline
 def _odd_covariates(frame: pd.DataFrame, names: list[str]) -> list[str]:
     warnings = []
     times = [name for name in names if roles.is_named(name, roles.FOLLOW_UP)]
-    events = [n for n in frame if roles.is_named(n, _EVENT) and frame[n].nunique() <= 3]
+    events = statuses(frame)
     if times and events:
         warnings.append(
             f"The design uses {listing(times)}, which looks like a time of follow-up. Matching on "

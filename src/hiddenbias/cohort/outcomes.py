@@ -1,17 +1,19 @@
 """What each outcome is. This is decided here, on the whole cohort, and nowhere else."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import pandas as pd
 
-from hiddenbias.cohort.columns import Columns
+from hiddenbias.cohort.censoring import Censoring
+from hiddenbias.cohort.columns import Columns, Scale
 from hiddenbias.cohort.conditions import has_label
 from hiddenbias.cohort.derive import added, transform
 from hiddenbias.errors import InputError, suggest
+from hiddenbias.files import roles
 from hiddenbias.files.names import match_pattern
-from hiddenbias.files.values import as_labels, is_text, refuse_cells, yes_no
+from hiddenbias.files.values import among, as_labels, is_text, refuse_cells, spell, yes_no
 from hiddenbias.phrases import listing
 from hiddenbias.settings import Settings, listed, typed
 
@@ -22,7 +24,8 @@ Kind = Literal["measurement", "event", "time"]
 class Event:
     """The `level` of a column that counts, held as `value`, and the `others` that do not.
 
-    It is `guessed` if the config did not name it, and the coding is not plainly 0/1 or yes/no.
+    It is `guessed` if the config did not name it, and the coding is not plainly 0/1 or yes/no,
+    or the name of a time's status suggests that yes means censored.
     """
 
     level: str
@@ -35,10 +38,11 @@ class Event:
 class Outcome:
     """An outcome, called `name` in tables and `label` in sentences and figures.
 
-    A measurement is analysed on the scale `transform`(`column` + `offset`); `label` says so, and
-    `subject` is the label without it. An event and a time have an `event`. The values of a time
-    are `event_times`, which are signed, and `time` labels the column that they came from. An
-    outcome is `differenced` if the file holds pair differences, so that each control stands at 0.
+    A measurement is analysed on the scale `transform`(`subject` + `offset`), whether `outcomes:`
+    or `derive:` put it there, and `label` says so. An event and a time have an `event`. The values
+    of a time are `event_times`, which are signed, and `time` labels the column that they came from.
+    An outcome is `differenced` if the file holds pair differences, so that each control stands at
+    0. `other_half` is an unused column with which the outcome seems to make a time to an event.
     """
 
     name: str
@@ -51,6 +55,7 @@ class Outcome:
     event: Event | None = None
     time: str = ""
     differenced: bool = False
+    other_half: str = ""
 
     @property
     def is_event(self) -> bool:
@@ -95,17 +100,25 @@ class _Entry:
     time: str | None = None
 
 
-def measure(columns: Columns, entries: Iterable[str | Settings]) -> Outcomes:
+def measure(columns: Columns, entries: Iterable[str | Settings], group: pd.Series) -> Outcomes:
     """The outcomes that a study's `outcomes:` list describes."""
     described: dict[str, Outcome] = {}
-    values = {}
+    values, censoring = {}, Censoring(columns, group)
     for written in entries:
         entry = typed(_Entry, written if isinstance(written, dict) else {"column": written})
         for name, column in _names(columns, entry):
             if name in described:
                 raise InputError(f"Two outcomes are called {name!r}. Give one a `name:`.")
-            described[name], values[name] = _outcome(columns, entry, name, column)
+            one, values[name] = _outcome(columns, entry, name, column)
+            described[name] = replace(one, other_half=_other_half(censoring, one, values[name]))
     return Outcomes(described, pd.DataFrame(values, columns.frame.index))
+
+
+def _other_half(censoring: Censoring, outcome: Outcome, values: pd.Series) -> str:
+    column = censoring.columns.find(outcome.column)
+    if outcome.is_event:
+        return censoring.time_of(column, outcome.happened(values) == 0)
+    return censoring.status_of(column) if outcome.is_measured else ""
 
 
 def _outcome(columns: Columns, entry: _Entry, name: str, column: str) -> tuple[Outcome, pd.Series]:
@@ -120,7 +133,7 @@ def _outcome(columns: Columns, entry: _Entry, name: str, column: str) -> tuple[O
     numbers = _numbers(columns, column, entry.event)
     offset = added(numbers, entry.offset)
     values = transform(numbers, entry.transform, offset)
-    event = None if subtracted else _event(columns, column, values, named=entry.event is not None)
+    event = None if subtracted else _event(columns, column, values, entry)
     subject = columns.title(name)
     if event is None:
         if entry.time:
@@ -128,9 +141,14 @@ def _outcome(columns: Columns, entry: _Entry, name: str, column: str) -> tuple[O
                 f"Column {column!r} does not have two values, so it does not say who had the "
                 "event. Name the level that counts with `event:`."
             )
-        label = _on_scale(subject, entry.transform, offset, renamed=name != column)
-        scale = entry.transform, offset, subject
-        return Outcome(name, column, "measurement", label, *scale, differenced=subtracted), values
+        scale, renamed = Scale(entry.transform, column, offset), name != column
+        if not entry.transform and not offset and columns.find(column) in columns.scales:
+            scale, renamed = columns.scales[columns.find(column)], True
+        label = _on_scale(subject, scale.transform, scale.offset, renamed=renamed)
+        analysed = scale.transform, scale.offset, columns.title(scale.source)
+        return Outcome(
+            name, column, "measurement", label, *analysed, differenced=subtracted
+        ), values
     what = f"{'time to ' * bool(entry.time)}{column} = {event.level}"
     label = what if subject == column else f"{subject} ({what})"
     if not entry.time:
@@ -145,7 +163,9 @@ def _outcome(columns: Columns, entry: _Entry, name: str, column: str) -> tuple[O
 def _numbers(columns: Columns, name: str, event: object) -> pd.Series:
     column = columns.raw(name)
     if event is not None:
-        happened = has_label(column, listed(event), columns.codes.get(columns.find(name)))
+        codes = columns.codes.get(columns.find(name))
+        levels = [one for one in listed(event) if not _nobody_had(column, one, codes)]
+        happened = has_label(column, levels, codes)
         return happened.astype(float).where(column.notna())
     try:
         return columns.numbers(name)
@@ -158,7 +178,19 @@ def _numbers(columns: Columns, name: str, event: object) -> pd.Series:
     )
 
 
-def _event(columns: Columns, name: str, values: pd.Series, *, named: bool) -> Event | None:
+def _nobody_had(column: pd.Series, level: object, codes: dict[str, float] | None) -> bool:
+    """Whether `level` is absent, and yet no slip: a value label, or yes in a column of noes."""
+    if among(column, level, codes).any():
+        return False
+    if codes and among(pd.Series(list(codes), dtype="str"), level, codes).any():
+        return True
+    return (
+        yes_no(pd.concat([as_labels(column), pd.Series([spell(level)], dtype="str")])) is not None
+    )
+
+
+def _event(columns: Columns, name: str, values: pd.Series, entry: _Entry) -> Event | None:
+    named = entry.event is not None
     levels = values.dropna().unique()
     happened_to_all_or_none = len(levels) == 1 and levels[0] in (0, 1)
     if len(levels) != 2 and not happened_to_all_or_none:
@@ -168,11 +200,14 @@ def _event(columns: Columns, name: str, values: pd.Series, *, named: bool) -> Ev
         list(as_labels(column[rows].drop_duplicates().sort_values()))
         for rows in (values == value, values < value)
     )
+    counted = counted or list(map(spell, listed(entry.event))) * named
     answers = yes_no(column) if is_text(column) else None
     if answers is not None:
         # Yes, Y and TRUE are one level.
         counted, others = counted[:1] or ["yes"], others[:1]
-    guessed = not named and answers is None and not set(levels) <= {0, 1}
+    plain = answers is not None or set(levels) <= {0, 1}
+    reversed_ = bool(entry.time and others) and roles.mentions(name, roles.NO_EVENT)
+    guessed = not named and (reversed_ or not plain)
     return Event(" or ".join(counted) or "1", value, others, guessed)
 
 

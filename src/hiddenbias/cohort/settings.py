@@ -82,7 +82,6 @@ class CohortSettings:
     treatment: Treatment | None = None
     id: str | None = None
     outline: DesignOutline | None = None
-    labels: dict[str, str] = field(default_factory=dict)
 
 
 def cohort_settings(study: Settings) -> CohortSettings:

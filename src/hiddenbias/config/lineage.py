@@ -47,7 +47,7 @@ def outcome_leaks(study: dict[str, Any], design_columns: Iterable[str]) -> list[
         sources = _ancestry(outcome, parents) - set(parents)
         if sources <= seen:
             revealing |= sources
-    revealing |= set(_ends_of_follow_up(study))
+    revealing |= _ends_of_follow_up(study)
     return [name for name, line in ancestry.items() if line & revealing]
 
 
@@ -84,16 +84,14 @@ def is_outcome(name: str, study: dict[str, Any]) -> bool:
     return False
 
 
-def _ends_of_follow_up(study: dict[str, Any]) -> Iterable[str]:
-    """The dates at which the times to events stop, and those that stand in for them."""
-    recipes = {fold(name): recipe for name, recipe in (study.get("derive") or {}).items()}
-    for entry in study.get("outcomes") or []:
-        recipe = recipes.get(fold(entry.get("time", ""))) if isinstance(entry, dict) else None
-        if recipe and "difference" in recipe:
-            end = fold(recipe["difference"][0])
-            yield end
-            if "first_known" in recipes.get(end, {}):
-                yield from map(fold, recipes[end]["first_known"])
+def _ends_of_follow_up(study: dict[str, Any]) -> set[str]:
+    """All that the times to events are derived from, but for the starts that are subtracted."""
+    parents = {
+        fold(name): set(map(fold, recipe.get("difference", [])[:1] or inputs(recipe)))
+        for name, recipe in (study.get("derive") or {}).items()
+    }
+    entries = [one for one in study.get("outcomes") or [] if isinstance(one, dict)]
+    return set().union(*(_ancestry(fold(one["time"]), parents) for one in entries if "time" in one))
 
 
 def _ancestry(name: str, parents: dict[str, set[str]]) -> set[str]:

@@ -10,7 +10,7 @@ from hiddenbias.settings import Settings, listed
 
 # The results of a study that are not analyses; an analysis may not take their names.
 INCLUSION, MATCHED, BALANCE, DESIGN = "inclusion", "matched", "balance", "design"
-_COHORT_KEYS = ("data", "derive", "include", "nominal", "treatment", "id", "labels")
+_COHORT_KEYS = ("data", "derive", "include", "nominal", "treatment", "id")
 _INHERITED = {"designs": ("seed",), "analyses": ("gamma", "alpha", "distribution", "seed")}
 
 

@@ -37,10 +37,10 @@ def plain_amounts(
     cells = text[text.str.fullmatch(f"{AMOUNT}|{_ZERO}")]
     signs = cells.str.replace(r"[-+−\d.,' ’()]", "", regex=True)
     units, negative = set(signs.unique()) - {""}, cells.str.contains(r"\(|\d-$")
-    # Beside 12%, 0.3 could be 30% or 0.3%; and (1), (2), (3) are labels.
+    # Beside 12%, 0.3 could be 30% or 0.3%; and (1), (2), (3) are labels, and (12%), (5%) asides.
     if len(units) > 1 or (units == {"%"} and (signs == "").any()):
         return None
-    if not units and (negative.all() or not negative.any()):
+    if (negative.all() and units <= {"%"}) or not (units or negative.any()):
         return None
     bare = cells.mask(cells.str.fullmatch(_ZERO), "0")
     bare = bare.str.replace(rf" ?(?:{_UNIT}|[()]) ?", "", regex=True).str.replace("− ", "-")

@@ -11,6 +11,8 @@ from hiddenbias.files.values import FEW_LEVELS, REMEDY, as_labels, is_text, refu
 # A column of dates has one of `ORDERS`, or is `UNSETTLED`, or `IN_DAYS` once it has been counted.
 ORDERS = ("day_first", "month_first", "year_first")
 UNSETTLED, IN_DAYS = "unsettled", "in_days"
+# What a config says of columns that only look like dates.
+NO_DATES = "none"
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _MONTH = (
@@ -94,10 +96,12 @@ def as_days(column: pd.Series, order: str) -> pd.Series:
         )
     days = pd.Series(np.append(_days(fields, order), np.nan)[positions], column.index)
     reading = f" with the {order.replace('_', ' ')}" if fields["unordered"].any() else ""
+    otherwise = f". If these are plain numbers, add `dates: {{{column.name}: none}}` there"
     refuse_cells(
         column,
         days.isna() & column.notna(),
-        f"is not a date of the years {_FIRST_YEAR} to {_LAST_YEAR}{reading}. {REMEDY}",
+        f"is not a date of the years {_FIRST_YEAR} to {_LAST_YEAR}{reading}. {REMEDY}"
+        + otherwise * (not is_text(column)),
     )
     return days.rename(column.name)
 

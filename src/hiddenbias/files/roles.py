@@ -46,6 +46,7 @@ FOLLOW_UP = (
     r"|(?:time|days|weeks|months|years|t) ?(?:to |2[a-z]|until |till |at risk|followed).*"
     r"|(?:time|t) (?:days|months|years|death|event)"
 )
+STATUS = r"status|stat|fustat|event|death|dead|died|cens\w*|cnsr|fail\w*|relapse\w*|recur\w*|delta"
 
 # Each of these describes some of the words of a name.
 CLUSTER = (
@@ -54,6 +55,7 @@ CLUSTER = (
     r"|physician|surgeon|school\w*|class\w*|teacher|village|community|area|region|county|state"
     r"|district|zip|interviewer|batch|team"
 )
+NO_EVENT = r"cens\w*|cnsr|alive|living|survived"
 SEX = r"sex|gender|male|female"
 BIRTH = r"dob|yob|birth ?(?:date|day|year|yr)|(?:date|year) of birth|born"
 

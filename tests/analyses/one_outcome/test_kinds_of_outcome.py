@@ -6,9 +6,13 @@ import pytest
 from scipy import stats
 
 from hiddenbias import run_study
+from hiddenbias.config.lineage import outcome_leaks
+from hiddenbias.config.loading import config_from_mapping
 from hiddenbias.config.methods import code_of
 from hiddenbias.errors import InputError
 from hiddenbias.figures.style import house_style
+from hiddenbias.studies.paths import StudyPaths
+from hiddenbias.studies.stages import study_jobs
 
 SURVIVAL = {"column": "status", "event": "Dead", "time": "days", "name": "survival"}
 SENSITIVITY = {"method": "sensitivity", "alternative": "two-sided"}
@@ -82,6 +86,78 @@ def test_a_stata_file_gives_its_labels_and_takes_a_label_or_a_code(run, people, 
         assert found.summary[0].startswith("Vital status (code = Dead): ")
         assert found.summary[1].startswith("Bill: ") and "Values are higher" in found.summary[1]
         assert ["In a matched pair" in text for text in found.summary[:2]] == [True, False]
+
+
+def test_a_status_called_censored_is_doubted_although_it_is_zero_or_one(run, people):
+    people["cnsr"] = (people["status"] == "Alive").astype(int)
+    doubted = run([{"column": "cnsr", "time": "days"}])
+    assert "`event: 0` or `event: 1`" in doubted.warnings[0]
+    assert "The event, 1, occurred" in doubted.summary[0]
+    assert not run([{"column": "cnsr", "time": "days", "event": 0}]).warnings
+
+
+@pytest.mark.parametrize("time", [{}, {"time": "days"}])
+@pytest.mark.parametrize(("held", "event"), [(0, 1), ("No", "yes"), (1, 0)])
+def test_an_event_that_nobody_had_is_no_slip(run, people, held, event, time):
+    people["stroke"] = held
+    found = run([{"column": "stroke", "event": event} | time])
+    assert f"stroke = {event}" in found.summary[0] and "in 0 of 150" in found.summary[0]
+    assert (found.table.frame["p_upper"] == 1).all()
+
+
+def test_half_of_a_time_to_an_event_draws_a_warning(run, people):
+    people["futime"], people["died"] = people["days"], people["code"] % 2
+    assert "add `time: futime`" in run(["died"]).warnings[0]
+    assert "{column: status, time: futime}" in run(["futime"]).warnings[0]
+    assert not run([{"column": "died", "time": "futime"}]).warnings
+    people["futime"] = people["futime"].where(people["died"] == 1, 900 + people["set"])
+    assert not run(["died"]).warnings
+
+
+@pytest.mark.parametrize("seen", ["days", "cost", "end", "span"])
+def test_a_design_sees_nothing_that_a_time_is_made_of_but_its_start(run, seen):
+    derive = {
+        "end": {"first_known": ["days", "cost"]},
+        "span": {"difference": ["end", "sex"]},
+        "years": {"scale": "span", "by": 1 / 365},
+    }
+    timed, design = [SURVIVAL | {"time": "years"}], {"method": "optimal", "covariates": [seen]}
+    with pytest.raises(InputError, match="must not see"):
+        run(timed, derive=derive, design=design)
+    assert not outcome_leaks({"outcomes": timed, "derive": derive}, ["sex"])
+
+
+def test_a_derived_logarithm_is_reported_as_a_transformed_outcome_is(run):
+    derive = {"lcost": {"log10": "cost", "offset": 2}}
+    derived = run(["lcost"], derive=derive, labels={"cost": "Bill"}).summary[0]
+    direct = run([{"column": "cost", "transform": "log10", "offset": 2}], labels={"cost": "Bill"})
+    assert derived.startswith("lcost (log10 scale, offset 2): ") and "(Bill + 2) by" in derived
+    assert derived.partition(": ")[2] == direct.summary[0].partition(": ")[2]
+
+
+def test_labels_reach_no_job_before_the_match(people, tmp_path):
+    people.to_csv(tmp_path / "people.csv")
+
+    def settings(label):
+        study = {"data": str(tmp_path / "people.csv"), "labels": {"cost": label}}
+        study |= {"treatment": THREE, "outcomes": ["cost"], "design": {"method": "given"}}
+        study["analyses"] = {"main": {"method": "three_groups"}}
+        config = config_from_mapping({"studies": {"s": study}})
+        jobs = study_jobs(config.studies["s"], config.datasets, StudyPaths(tmp_path))
+        return {job.stage: job.settings for job in jobs}
+
+    before, after = settings("Bill"), settings("Cost")
+    assert [stage for stage in before if before[stage] != after[stage]] == ["describe", "analyse"]
+
+
+def test_eight_digits_are_days_unless_they_are_said_to_be_numbers(run, people, tmp_path):
+    people["stamp"] = pd.date_range("2020-01-01", periods=450).strftime("%Y%m%d").astype(int)
+    people.to_csv(tmp_path / "people.csv", index=False)
+    data, average = {"file": str(tmp_path / "people.csv")}, {"method": "average_effect"}
+    gaps = people["stamp"].to_numpy().reshape(-1, 3) @ [1, 0, -1]
+    for told, gap in [({}, -2), ({"dates": {"stamp": "none"}}, gaps.mean())]:
+        found = run(["stamp"], average, data=data | told)
+        assert found.table.frame["estimate_low"][0] == pytest.approx(gap)
 
 
 def test_other_levels_are_listed(run, people):

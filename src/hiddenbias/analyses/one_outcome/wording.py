@@ -68,9 +68,7 @@ def factors(outcome: Outcome, effects: Iterable[float]) -> list[float]:
 
 def before_transform(outcome: Outcome) -> str:
     """The quantity whose logarithm or root was analysed."""
-    # A name that the user gave may itself say `log`.
-    subject = outcome.subject if outcome.name == outcome.column else outcome.column
-    sign = "+" if outcome.offset > 0 else "-"
+    subject, sign = outcome.subject, "+" if outcome.offset > 0 else "-"
     return f"({subject} {sign} {abs(outcome.offset):g})" if outcome.offset else subject
 
 
@@ -82,14 +80,18 @@ def occurrences(name: str, events: Events, terms: Terms, alpha: float) -> str:
         f"{row['events']:,} of {row['units']:,} in {the_group(row['group'])}"
         for row in rows.to_dict("records")
     )
+    # A label such as "Died" must not be read as the event, if that is Alive.
+    event = terms.outcomes[name].event
+    named = f", {event.level}," if event and event.guessed else ""
     if timed:
         medians = " and ".join(map(phrases.number, rows["time_median"]))
         return (
-            f"The event occurred in {counts}. Their median times to the event or to the end of "
-            f"follow-up were {medians} ({terms.outcomes[name].time})."
+            f"The event{named} occurred in {counts}. Their median times to the event or to the end "
+            f"of follow-up were {medians} ({terms.outcomes[name].time})."
         )
     risks = " and ".join(map(percent, rows["risk"]))
-    text = f"The event occurred in {counts}: {'weighted ' * events.weighted[name]}risks of {risks}"
+    weighted = "weighted " * events.weighted[name]
+    text = f"The event{named} occurred in {counts}: {weighted}risks of {risks}"
     contrasts = _own(events.contrasts, name).set_index("effect").dropna()
     if "risk_difference" in contrasts.index:
         estimate, low, high = 100 * contrasts.loc["risk_difference", "estimate":]

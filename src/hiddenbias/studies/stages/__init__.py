@@ -91,6 +91,7 @@ def study_jobs(study: Study, registry: Registry, paths: StudyPaths) -> Iterator[
             "columns": study.balance_columns,
             # A study without analyses is still being designed, and that is done blind.
             "outcomes": study.outcomes if study.analyses else [],
+            "titles": study.settings.get("labels", {}),
             "blind": not study.shows_outcomes,
         },
     )
@@ -115,6 +116,7 @@ def _analysis_jobs(
     doubts = {
         "covariates": study.analysis_covariates(name),
         "labels": study.set_labels,
+        "titles": study.settings.get("labels", {}),
         "selected_on": outcomes_in_include(study.settings),
     }
     yield Job(

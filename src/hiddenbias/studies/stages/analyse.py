@@ -28,6 +28,7 @@ def analyse(
     covariates: list[str],
     labels: list[str],
     selected_on: list[str],
+    titles: dict[str, str],
 ) -> Findings:
     """The findings of one analysis. `plans` has one entry for each of the planning `parts`.
 
@@ -35,7 +36,7 @@ def analyse(
     tests the outcomes in `selected_on`.
     """
     analysis: Analysis = as_method("analyses", settings)
-    selection = select_sample(cohort, sets, outcomes, columns, analysis)
+    selection = select_sample(cohort.titled(titles), sets, outcomes, columns, analysis)
     measured = with_strata(
         cohort.select([*covariates, *selection.covariates]), cohort.select(labels)
     )

@@ -26,9 +26,11 @@ def describe(
     balance: Findings,
     columns: list[str],
     outcomes: list[str | Settings],
+    titles: dict[str, str],
     blind: bool,
 ) -> tuple[Description, pd.DataFrame]:
     """The description and the matched data. If `blind`, the data hold only the `columns`."""
+    cohort = cohort.titled(titles)
     units, matched = Units(cohort.group, cohort.select(columns)), sets.matched().set_index("row")
     measured = cohort.outcomes([] if blind else outcomes)
     rows = matched.index
