@@ -180,4 +180,4 @@ def test_differences_of_matched_pairs_have_no_before_and_no_control_mean():
     assert_allclose(described.by_group["mean"], [table["gain"].mean(), np.nan])
     assert described.table1.filter(like="_before").isna().all().all()
     assert described.yardstick.empty
-    assert [text for text, _ in table_one_sheet(described).spans] == ["", "After matching"]
+    assert table_one_sheet(described).headings == ["", "treated", "control", "Std. diff."]

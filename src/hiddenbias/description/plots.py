@@ -1,6 +1,6 @@
 """The flow chart of a study."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import pandas as pd
 
@@ -35,7 +35,8 @@ def _inclusion(study: Description) -> Iterator[Step]:
     reshaped = [step for step, removed, left in steps if not removed and left != rows]
     reshaped = [step for step in reshaped if _as_loss(step) == step]
     yield Step(f"Rows in the data: {rows:,}", reshaped)
-    gone = [f"Left out: {study.inclusion['removed'].sum():,}", *lost] if lost else []
+    combined = " or combined" * any(step.endswith("combined") for step, _, _ in steps)
+    gone = [f"Left out{combined}: {study.inclusion['removed'].sum():,}", *lost] if lost else []
     yield Step(
         f"People in the study: {study.fates['people'].sum():,}", _by_group(study.fates), gone
     )
@@ -45,7 +46,7 @@ def _matching(study: Description) -> Step:
     is_matched = study.fates["reason"] == ""
     matched, left = study.fates[is_matched], study.fates[~is_matched]
     lost = [
-        f"{REASONS[str(reason)].capitalize()} " + _sizes(rows["group"], rows["people"])
+        f"{REASONS[str(reason)].capitalize()} ({'; '.join(_counts(rows))})"
         for reason, rows in left.groupby("reason")
     ]
     where = "one stratum" if study.sets == 1 else count(study.sets, "set")
@@ -66,8 +67,9 @@ def _analysis(study: Description) -> Iterator[Step]:
     kept, lost = [], []
     for (missing, *sizes), labels in list(alike.items())[:_MOST_OUTCOMES_NAMED]:
         named = listing(labels, 2)
-        shares = _sizes(study.groups, sizes)
-        kept.append(f"{named} {shares}" if len(alike) > 1 else shares)
+        shares = _shares(study.groups, sizes)
+        in_line = "; ".join(shares) or f"{sum(sizes):,}"
+        kept += [f"{named} ({in_line})"] if len(alike) > 1 else shares
         partners = matched - missing - sum(sizes)
         parts = [f"{missing:,} without it"] * bool(missing)
         parts += [f"{partners:,} in sets with no comparison left"] * bool(partners)
@@ -81,9 +83,13 @@ def _analysis(study: Description) -> Iterator[Step]:
 
 def _by_group(fates: pd.DataFrame) -> list[str]:
     sizes = fates.groupby("group", observed=False)["people"].sum()
-    return [_sizes(sizes.index, sizes)] * (len(sizes) > 1)
+    return _shares(list(sizes.index), list(sizes))
 
 
-def _sizes(groups: Iterable[str], sizes: Iterable[int]) -> str:
-    each = (f"{shortened(group, 30)}: {n:,}" for group, n in zip(groups, sizes, strict=True))
-    return f"({'; '.join(each)})"
+def _shares(groups: list[str], sizes: list[int]) -> list[str]:
+    """A line for each group, if there are several."""
+    return _counts(pd.DataFrame({"group": groups, "people": sizes})) * (len(groups) > 1)
+
+
+def _counts(fates: pd.DataFrame) -> list[str]:
+    return [f"{shortened(row.group, 30)}: {row.people:,}" for row in fates.itertuples()]

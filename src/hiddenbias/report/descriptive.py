@@ -18,8 +18,11 @@ _MOST_LEVELS = 25
 def table_one_sheet(study: Description) -> Sheet:
     """Each covariate by group, before and after matching."""
     total, *records = study.table1.to_dict("records")
-    groups, compared = study.groups, len(study.groups) > 1
-    stages = STAGES[study.only_matched :]
+    groups, compared = study.groups, len(study.groups) > 1 and bool(records)
+    # A design that leaves nobody out and weights nobody changes no figure.
+    unchanged = not study.weighted and (study.fates["reason"] == "").all()
+    stages = STAGES[1:] if study.only_matched or unchanged else STAGES
+    when = "" if unchanged and not study.only_matched else f", {' and '.join(stages)} matching"
 
     def row(label: str, record: Any, style: Any = "plain") -> Row:
         cells = [label]
@@ -44,12 +47,13 @@ def table_one_sheet(study: Description) -> Sheet:
             rows.append(row(": ".join(filter(None, [label, first["level"]])), first))
         rows += [row("missing", one, "indented") for one in own if one["kind"] == "missing"]
     columns = [*groups, *["Std. diff."] * compared]
+    spans = [("", 1), *((f"{stage.capitalize()} matching", len(columns)) for stage in stages)]
     return Sheet(
-        f"The people of the study, {' and '.join(stages)} matching.",
+        f"The people of the study{when}.",
         ["", *columns * len(stages)],
         rows,
-        [Note(" ".join(_table_one_notes(study)))],
-        spans=[("", 1), *((f"{stage.capitalize()} matching", len(columns)) for stage in stages)],
+        [Note(" ".join(_table_one_notes(study)))] * bool(records),
+        spans=spans * (len(stages) > 1),
     )
 
 

@@ -21,7 +21,8 @@ from hiddenbias.report.sheets import Row, Sheet, code_spans
 
 # The text fits both A4 and Letter paper.
 _WIDTH, _TALLEST = 6.5, 7.8
-_TWIPS = 1440
+# Twentieths of a point in an inch, and in a wide letter of a table.
+_TWIPS, _LETTER = 1440, 95
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _RULE = '<w:{} w:val="single" w:sz="6" w:space="0" w:color="000000"/>'
 _EPOCH = datetime(2000, 1, 1)
@@ -197,15 +198,19 @@ _SIDES = {
 
 
 def _widths(sheet: Sheet) -> list[int]:
-    """The text's width, shared out so that words wrap before numbers do."""
+    """Room for each column's longest word, and what is left for its cells to stay on one line."""
     table = [row.cells for row in sheet.rows if row.style != "heading"]
-    needs = []
+    least, most = [], []
     for place, heading in enumerate(sheet.headings):
-        longest = max((len(cells[place]) for cells in table), default=0)
-        longest = min(longest + 2, 24) if place in sheet.words else longest
-        needs.append(2 + max(longest, *(min(len(word) + 1, 14) for word in heading.split(" "))))
-    each = min(_WIDTH * _TWIPS / sum(needs), 150)
-    return [int(each * need) for need in needs]
+        cells = [row[place] for row in table]
+        words = [word for text in (heading, *cells) for word in text.split()]
+        least.append(_LETTER * (2.5 + min(max(map(len, words), default=0), 14)))
+        whole = min(max(map(len, cells), default=0), 30 if place in sheet.words else 40)
+        most.append(max(least[-1], _LETTER * (2.5 + whole)))
+    room = _WIDTH * _TWIPS
+    spare = min(max((room - sum(least)) / max(sum(most) - sum(least), 1), 0), 1)
+    widths = [low + spare * (high - low) for low, high in zip(least, most, strict=True)]
+    return [int(width * min(room / sum(widths), 1.5)) for width in widths]
 
 
 def _paragraph(style: str, runs: str, layout: str) -> str:
