@@ -121,8 +121,15 @@ def test_the_workflows_folder_is_not_written_over(result, tmp_path):
 def test_a_column_has_one_number_of_decimals(result):
     sheet = frame_sheet(result.analyses["main"].table.frame, "")
     for heading in ("Γ", "lowest estimate", "interval to"):
-        cells = [row.cells[sheet.headings.index(heading)] for row in sheet.rows]
+        cells = [row.cells[sheet.headings.index(heading)] for row in sheet.rows if row.cells[1:]]
         assert len({len(cell.partition(".")[2]) for cell in cells if cell[-1:].isdigit()}) == 1
+
+
+def test_an_outcome_heads_its_rows():
+    frame = pd.DataFrame({"outcome": list("aabb"), "gamma": [1, 2] * 2, "test": list("xxyy")})
+    cells = [row.cells for row in frame_sheet(frame, "", {"a": "Age"}).rows]
+    assert cells == [["Age (test is x)"], ["1"], ["2"], ["b (test is y)"], ["1"], ["2"]]
+    assert frame_sheet(frame.sort_values("gamma"), "").headings == ["outcome", "Γ", "test"]
 
 
 def test_rounding_never_moves_a_p_value_across_the_level():

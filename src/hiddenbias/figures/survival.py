@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from hiddenbias.figures.labels import shortened
 from hiddenbias.figures.style import BLUE, VERMILION, Plot, new_figure
 
-_LINES = ((VERMILION, "-"), (BLUE, "--"))
+_LINES = ((BLUE, "-"), (VERMILION, "--"))
 
 
 def survival_curves(curves: pd.DataFrame, outcome: str, time: str) -> Plot:

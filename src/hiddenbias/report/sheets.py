@@ -3,8 +3,9 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from hiddenbias.findings import display
@@ -85,44 +86,66 @@ def heading_of(column: str) -> str:
     >>> heading_of("p_upper"), heading_of("mean_after_control")
     ('largest P', 'control: mean after')
     """
-    return re.sub(r"^mean_(before|after)_(.*)", r"\2: mean \1", _HEADINGS.get(column, column))
+    heading = re.sub(r"^mean_(before|after)_(.*)", r"\2: mean \1", _HEADINGS.get(column, column))
+    return heading if heading.startswith("p_") else _spaced(heading)
+
+
+def _spaced(name: str) -> str:
+    return name.replace("_", " ") if re.fullmatch(r"[a-z]+(_[a-z]+)+", name) else name
 
 
 def frame_sheet(
     frame: pd.DataFrame, caption: str, labels: Mapping[str, str] | None = None
 ) -> Sheet:
     """The first rows of a result's table. `labels` has the words for its outcomes."""
-    constants = _constants(frame)
-    shown = frame.drop(columns=list(constants)).head(MOST_ROWS)
-    cells = display.cells(shown)
-    if labels and "outcome" in cells:
+    shown, labels = frame.head(MOST_ROWS).reset_index(drop=True), labels or {}
+    constants = _constants(frame, [0] * len(frame))
+    shown = shown.drop(columns=constants)
+    cells, headings = display.cells(shown), {}
+    if "outcome" in cells:
         cells["outcome"] = [labels.get(name, name) for name in cells["outcome"]]
-    notes = []
-    if constants:
-        facts = "; ".join(f"{heading_of(name)} is {value}" for name, value in constants.items())
-        notes.append(Note(f"In every row, {facts}."))
+    # An outcome with several rows becomes their heading, with what is the same in them all.
+    has_numbers = not shown.select_dtypes("number").empty
+    if has_numbers and shown.columns[0] == "outcome" and _comes_in_blocks(shown["outcome"]):
+        shared, named = _constants(shown, shown["outcome"]), cells.pop("outcome")
+        for place in shown["outcome"].drop_duplicates().index:
+            headings[place] = named[place] + f" ({_facts(shown.iloc[place], shared)})" * bool(
+                shared
+            )
+        cells = {name: column for name, column in cells.items() if name not in shared}
+    rows = []
+    for place, row in enumerate(zip(*cells.values(), strict=True)):
+        rows += [Row([headings[place]], "heading")] if place in headings else []
+        rows.append(Row(list(row)))
+    notes = [Note(f"In every row, {_facts(frame.iloc[0], constants)}.")] if constants else []
     if display.is_point(shown).any():
         notes.append(Note("Where ties shrink an interval to a point, it is left blank."))
     if len(frame) > MOST_ROWS:
         notes.append(Note(f"The first {MOST_ROWS} of {len(frame):,} rows are shown."))
-    is_numeric = map(pd.api.types.is_numeric_dtype, shown.dtypes)
-    return Sheet(
-        caption,
-        [heading_of(name) for name in shown],
-        [Row(list(row)) for row in zip(*cells.values(), strict=True)],
-        notes,
-        tuple(place for place, numeric in enumerate(is_numeric) if not numeric),
-    )
+    numeric = [pd.api.types.is_numeric_dtype(shown[name]) for name in cells]
+    words = tuple(place for place, is_numeric in enumerate(numeric) if not is_numeric)
+    return Sheet(caption, list(map(heading_of, cells)), rows, notes, words)
 
 
-def _constants(frame: pd.DataFrame) -> dict[str, str]:
-    """The columns of text, after the first, that say the same in every row of several."""
+def _comes_in_blocks(names: pd.Series) -> bool:
+    return len(names) > names.nunique() == (names != names.shift()).sum()
+
+
+def _constants(frame: pd.DataFrame, blocks: Any) -> list[str]:
+    """The columns of text, after the first, that say the same in every row of each block."""
     text = frame.iloc[:, 1:].select_dtypes(exclude=["number", "bool"])
-    return {
-        name: column.iloc[0]
+    return [
+        name
         for name, column in text.items()
-        if len(column) > 1 and column.notna().all() and column.nunique() == 1
-    }
+        if len(column) > 1
+        and column.notna().all()
+        and (column.groupby(np.asarray(blocks)).nunique() == 1).all()
+    ]
+
+
+def _facts(row: pd.Series, names: list[str]) -> str:
+    values = {name: _spaced(row[name]) if name == "effect" else row[name] for name in names}
+    return "; ".join(f"{heading_of(name)} is {value}" for name, value in values.items())
 
 
 def code_spans(text: str) -> list[tuple[str, bool]]:

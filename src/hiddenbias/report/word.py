@@ -22,7 +22,7 @@ from hiddenbias.report.sheets import Row, Sheet, code_spans
 # The text fits both A4 and Letter paper.
 _WIDTH, _TALLEST = 6.5, 7.8
 # Twentieths of a point in an inch, and in a wide letter of a table.
-_TWIPS, _LETTER = 1440, 95
+_TWIPS, _LETTER = 1440, 82
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _RULE = '<w:{} w:val="single" w:sz="6" w:space="0" w:color="000000"/>'
 _EPOCH = datetime(2000, 1, 1)
@@ -72,6 +72,7 @@ class _Word:
         page.left_margin = page.right_margin = Inches(1)
         about.title, about.author, about.comments = _legal(title)[:255], "", ""
         about.last_modified_by, about.created, about.modified = "", _EPOCH, _EPOCH
+        document.styles["Normal"].font.name = "Times New Roman"
         for name, size in (("Table Text", 8.5), ("Table Note", 8)):
             style = document.styles.add_style(name, 1)
             style.base_style, style.font.size = document.styles["Normal"], Pt(size)
