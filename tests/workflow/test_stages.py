@@ -61,6 +61,13 @@ def test_the_outputs_are_those_of_the_library(folder, tmp_path):
     np.testing.assert_allclose(main[contract], found.analyses["main"].table.frame[contract])
 
 
+@pytest.mark.parametrize("name", ["summary.txt", "report.html", "s/report.html"])
+def test_every_summary_has_the_outcomes_in_the_users_order(folder, name):
+    text = (folder / "results" / name).read_text(encoding="utf-8").partition("Γ withstood")[2]
+    outcomes = config()["studies"]["s"]["outcomes"]
+    assert sorted(outcomes, key=text.index) == outcomes
+
+
 def test_the_design_is_given_no_outcome(folder):
     given = restore(folder / "results/s/stages/units")
     assert list(given.columns) == ["age", "sex"]

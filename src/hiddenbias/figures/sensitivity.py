@@ -139,7 +139,7 @@ def amplification_curves(gammas: Sequence[float], labels: Sequence[str] | None =
     axes.set_xlabel("Δ: factor on the odds of the higher (or lower) outcome")
     axes.set_ylabel("Λ: factor on the odds of treatment")
     axes.grid(color=PALE, linewidth=0.5)
-    axes.legend(axes.lines, names, loc="upper left", bbox_to_anchor=(1.02, 1))
+    figure.legend(axes.lines, names, loc="outside right upper")
     caption = (
         "Each point of a curve is an unmeasured covariate, described by its effects on treatment "
         "and on the outcome within a matched pair, that amounts to the same Γ."
