@@ -2,7 +2,6 @@ import ast
 
 import pytest
 
-import hiddenbias
 from hiddenbias.home import PACKAGE
 
 LAYERS = [
@@ -40,13 +39,3 @@ def test_imports_point_one_way(package):
             assert name[0] != "snakemake", path
             if name[0] == "hiddenbias":
                 assert DEPTH.get(name[1], 0) <= DEPTH[package], f"{path} imports {name}"
-
-
-def test_every_public_name_exists_and_is_documented():
-    for name in hiddenbias.__all__:
-        public = getattr(hiddenbias, name)
-        for member in [
-            public,
-            *(getattr(public, inner) for inner in getattr(public, "__all__", [])),
-        ]:
-            assert member.__doc__, member

@@ -7,6 +7,7 @@ from pathlib import Path
 from pygments.lexers import PythonLexer
 
 import hiddenbias
+from hiddenbias.results import Result
 
 ROOT = Path(__file__).parents[2]
 
@@ -41,8 +42,12 @@ def contents(readme):
     return "\n```{toctree}\n:hidden:\n" + "\n".join(dict.fromkeys(named + others)) + "\n```\n"
 
 
+def results(kind):
+    return {found for child in kind.__subclasses__() for found in (child, *results(child))}
+
+
 def reference(module):
-    """The entries of the names that a module lists in `__all__`."""
+    """The entries of the names that a module lists in `__all__`, and of what they return."""
     members = {name: getattr(module, name) for name in module.__all__}
     entries = [
         f".. autoclass:: {module.__name__}.{name}\n   :members:\n"
@@ -50,6 +55,13 @@ def reference(module):
         else f".. autofunction:: {module.__name__}.{name}\n"
         for name, member in members.items()
         if callable(member) and hasattr(member, "__qualname__")
+    ]
+    entries += [
+        f".. autoclass:: {kind.__module__}.{kind.__name__}()\n   :members:\n"
+        for kind in sorted(results(Result), key=lambda kind: kind.__name__)
+        if kind.__module__.rpartition(".")[0] == module.__name__
+        and kind not in members.values()
+        and not kind.__name__.startswith("_")
     ]
     about = f".. automodule:: {module.__name__}\n   :no-members:\n"
     return f"\n## {module.__name__}\n\n```{{eval-rst}}\n" + "\n".join([about, *entries]) + "```\n"

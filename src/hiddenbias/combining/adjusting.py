@@ -31,6 +31,33 @@ def adjust(p: ArrayLike, procedure: str = "holm", *, spread: int = 2) -> Floats:
     - `recycling` does the same, but shares go round the first `spread` until all of these are
       rejected, and only then pass to the rest (Burman, Sonesson and Guilbaud 2009).
 
+    Parameters
+    ----------
+    p : array_like, shape (..., hypotheses)
+        P-values, or their bounds.
+    procedure : str, default "holm"
+        One of those above.
+    spread : int, default 2
+        For `fallback` and `recycling`, how many hypotheses start with a share of the level.
+
+    Returns
+    -------
+    ndarray
+        The adjusted P-values, in the order of `p`.
+
+    References
+    ----------
+    Holm, S. (1979). A simple sequentially rejective multiple test procedure. Scandinavian Journal
+    of Statistics 6, 65-70.
+
+    Wiens, B. L. (2003). A fixed sequence Bonferroni procedure for testing multiple endpoints.
+    Pharmaceutical Statistics 2, 211-215.
+
+    Burman, C. F., Sonesson, C. and Guilbaud, O. (2009). A recycling framework for the construction
+    of Bonferroni-based multiple tests. Statistics in Medicine 28, 739-761.
+
+    Examples
+    --------
     >>> adjust([0.04, 0.01, 0.02], "fixed_sequence")
     array([0.04, 0.04, 0.04])
     >>> adjust([0.04, 0.01, 0.02], "fallback")

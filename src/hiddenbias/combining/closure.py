@@ -32,6 +32,25 @@ def closed_testing(p: ArrayLike, combiner: CombinerLike = "fisher") -> Floats:
     error rate. Without weights, the worst subset of each size joins the hypothesis to the largest
     other P-values, so the 2^L subsets need not be visited. Bonferroni's closure is Holm's method.
 
+    Parameters
+    ----------
+    p : array_like, shape (..., hypotheses)
+        P-values, or their bounds.
+    combiner : str, mapping or Combiner, default "fisher"
+        A method of `combine`.
+
+    Returns
+    -------
+    ndarray
+        The adjusted P-values, in the order of `p`.
+
+    References
+    ----------
+    Marcus, R., Peritz, E. and Gabriel, K. R. (1976). On closed testing procedures with special
+    reference to ordered analysis of variance. Biometrika 63, 655-660.
+
+    Examples
+    --------
     >>> closed_testing([0.001, 0.03, 0.6], {"name": "truncated_product", "truncation": 0.05})
     array([0.00381629, 0.0595    , 1.        ])
     """
@@ -71,6 +90,27 @@ def closed_intersection(
     It is the largest combined P-value of any subset that holds all the members. Any number of
     these may be read beside `closed_testing` at no further cost in family-wise error.
 
+    Parameters
+    ----------
+    p : array_like, shape (..., hypotheses)
+        P-values, or their bounds.
+    members : sequence of int
+        Positions on the last axis, from 0.
+    combiner : str, mapping or Combiner, default "fisher"
+        A method of `combine`.
+
+    Returns
+    -------
+    ndarray
+        In the shape of the leading axes.
+
+    References
+    ----------
+    Marcus, R., Peritz, E. and Gabriel, K. R. (1976). On closed testing procedures with special
+    reference to ordered analysis of variance. Biometrika 63, 655-660.
+
+    Examples
+    --------
     >>> closed_intersection([0.04, 0.04, 0.3], [0, 1]).round(4)
     np.float64(0.0182)
     """
@@ -95,6 +135,28 @@ def partial_conjunction(p: ArrayLike, combiner: CombinerLike = "fisher") -> Floa
     is the worst of all subsets of that size. A running maximum keeps it from falling as k grows,
     so all L claims may be tested at level α together (Karmakar 2019, Proposition 5).
 
+    Parameters
+    ----------
+    p : array_like, shape (..., hypotheses)
+        P-values, or their bounds.
+    combiner : str, mapping or Combiner, default "fisher"
+        A method of `combine`.
+
+    Returns
+    -------
+    ndarray
+        In the shape of `p`, with the claim for k at position k - 1 of the last axis.
+
+    References
+    ----------
+    Benjamini, Y. and Heller, R. (2008). Screening for partial conjunction hypotheses. Biometrics
+    64, 1215-1222.
+
+    Karmakar, B. (2019). Evidence Factors for Observational Studies: Design, Analysis and
+    Computation. PhD dissertation, University of Pennsylvania. Proposition 5.
+
+    Examples
+    --------
     >>> partial_conjunction([0.001, 0.02, 0.3], "simes")
     array([0.003, 0.04 , 0.3  ])
     """

@@ -18,9 +18,25 @@ _USUAL_TRUNCATION = 0.2
 class Combiner:
     """A method of `combine`, with its parameters.
 
-    `truncation` belongs to `truncated_product` (0.2 unless given), and `weights`, one positive
-    number for each P-value, to `stouffer`.
+    Parameters
+    ----------
+    name : str
+        A method listed under `combine`.
+    truncation : float, optional
+        For `truncated_product`, the largest P-value that enters the product; 0.2 unless given.
+    weights : tuple of float, optional
+        For `stouffer`, one positive number for each P-value.
 
+    References
+    ----------
+    Zaykin, D. V., Zhivotovsky, L. A., Westfall, P. H. and Weir, B. S. (2002). Truncated product
+    method for combining P-values. Genetic Epidemiology 22, 170-185.
+
+    Lipták, T. (1958). On the combination of independent tests. Magyar Tudományos Akadémia
+    Matematikai Kutató Intézetének Közleményei 3, 171-197.
+
+    Examples
+    --------
     >>> Combiner.parse({"name": "truncated_product", "truncation": 0.05}).label
     'the truncated product (truncation 0.05)'
     """
@@ -48,7 +64,17 @@ class Combiner:
 
     @classmethod
     def parse(cls, combiner: "CombinerLike") -> "Combiner":
-        """The combiner that a name, or a mapping with `name` and parameters, describes."""
+        """The combiner that a name, or a mapping with `name` and parameters, describes.
+
+        Parameters
+        ----------
+        combiner : str, mapping or Combiner
+            As it would stand in a config.
+
+        Returns
+        -------
+        Combiner
+        """
         if isinstance(combiner, Combiner):
             return combiner
         return cls(combiner) if isinstance(combiner, str) else cls(**combiner)
@@ -96,9 +122,31 @@ def combine(p: ArrayLike, combiner: CombinerLike = "fisher") -> Floats:
 
     Only the first row is valid under any dependence. The others need P-values that are jointly no
     smaller than independent uniforms, as are the bounds of disjoint groups or of evidence factors.
-    No result falls when an input grows. A P-value of 1 takes Stouffer's result to 1, even beside
-    a 0. See Zaykin et al. (2002), and Karmakar (2019, Propositions 5 and 6).
+    No result falls when an input grows. A P-value of 1 takes Stouffer's result to 1, even beside a
+    0.
 
+    Parameters
+    ----------
+    p : array_like, shape (..., hypotheses)
+        P-values, or their bounds.
+    combiner : str, mapping or Combiner, default "fisher"
+        A method above; a mapping has its `name` and the parameters of `Combiner`.
+
+    Returns
+    -------
+    ndarray
+        In the shape of the leading axes.
+
+    References
+    ----------
+    Zaykin, D. V., Zhivotovsky, L. A., Westfall, P. H. and Weir, B. S. (2002). Truncated product
+    method for combining P-values. Genetic Epidemiology 22, 170-185.
+
+    Karmakar, B. (2019). Evidence Factors for Observational Studies: Design, Analysis and
+    Computation. PhD dissertation, University of Pennsylvania. Propositions 5 and 6.
+
+    Examples
+    --------
     >>> combine([0.05, 0.5]).round(4)
     np.float64(0.1172)
     >>> combine([[0.05, 0.5], [0.2, 0.5]], {"name": "truncated_product", "truncation": 0.1})

@@ -24,11 +24,36 @@ def three_group_factors(
     apart: str = "lowest",
     statistic: StatisticLike | None = None,
 ) -> tuple[Factor, Factor]:
-    """Two factors from three groups in order of exposure, each given by its marks (chapters 2-3).
+    """Two factors from three groups in order of exposure.
 
-    The group that stands `apart`, `lowest` or `highest`, is compared with the other two together
-    (`pooled`); those two are compared with each other (`within`). `within` comes first.
+    One group stands apart, and is compared with the other two together (`pooled`); those two are
+    compared with each other (`within`).
 
+    Parameters
+    ----------
+    highest, middle, lowest : array_like of bool
+        Who is in each group.
+    sets : array_like, optional
+        Each unit's matched set.
+    apart : {"lowest", "highest"}, default "lowest"
+        The group that stands apart.
+    statistic : str, mapping or Statistic, optional
+        By default, `set_bound` picks one for each factor.
+
+    Returns
+    -------
+    within, pooled : Factor
+
+    References
+    ----------
+    Rosenbaum, P. R. (2011). Some approximate evidence factors in observational studies. Journal of
+    the American Statistical Association 106, 285-295.
+
+    Karmakar, B. (2019). Evidence Factors for Observational Studies: Design, Analysis and
+    Computation. PhD dissertation, University of Pennsylvania. Chapters 2 and 3.
+
+    Examples
+    --------
     >>> dose = np.array([2, 1, 0])
     >>> within, pooled = three_group_factors(dose == 2, dose == 1, dose == 0)
     >>> within.units, pooled.treated
@@ -103,11 +128,32 @@ def reinforced_factors(
     *,
     statistic: StatisticLike | None = "van_elteren",
 ) -> list[Factor]:
-    """A factor for each instrument and, last in `steps`, the treatment itself (chapter 5).
+    """A factor for each instrument and, last in `steps`, the treatment itself.
 
-    Each step is true or false for every unit, and is compared within `strata` divided by all the
-    steps before it. To test an effect β, bound the outcome minus β times the treatment.
+    To test an effect β, bound the outcome minus β times the treatment.
 
+    Parameters
+    ----------
+    steps : mapping of array_like
+        By name and in order, whether each unit took the step, with none missing. A step is compared
+        within `strata` divided by all the steps before it.
+    strata : array_like, optional
+        Each unit's stratum of covariates.
+    statistic : str, mapping or Statistic, default "van_elteren"
+        That of every factor.
+
+    Returns
+    -------
+    list of Factor
+        In the order of `steps`.
+
+    References
+    ----------
+    Karmakar, B. (2019). Evidence Factors for Observational Studies: Design, Analysis and
+    Computation. PhD dissertation, University of Pennsylvania. Chapter 5.
+
+    Examples
+    --------
     >>> near, school = reinforced_factors({"near": [1, 1, 0, 0], "school": [1, 0, 1, 0]})
     >>> school.strata
     array([1, 1, 0, 0])
@@ -130,11 +176,32 @@ def nested_factors(
     *,
     statistics: Sequence[StatisticLike | None] | None = None,
 ) -> list[Factor]:
-    """A factor for each prediction of an elaborate theory (chapter 6).
+    """A factor for each prediction of an elaborate theory.
 
-    The first step is compared within `sets`. Each later one is compared across the sets, among
-    the units that took all the steps before it. A step is 1, 0 or, if unknown, NaN.
+    The first step is compared within `sets`. Each later one is compared across the sets, among the
+    units that took all the steps before it.
 
+    Parameters
+    ----------
+    steps : mapping of array_like
+        By name and in order, whether each unit took the step: 1, 0 or, if unknown, NaN.
+    sets : array_like, optional
+        Each unit's matched set.
+    statistics : sequence, optional
+        One for each step; for None, `set_bound` picks it.
+
+    Returns
+    -------
+    list of Factor
+        In the order of `steps`.
+
+    References
+    ----------
+    Karmakar, B. (2019). Evidence Factors for Observational Studies: Design, Analysis and
+    Computation. PhD dissertation, University of Pennsylvania. Chapter 6.
+
+    Examples
+    --------
     >>> exposed, heavily = nested_factors(
     ...     {"exposed": [1, 0, 1, 0], "heavily": [1, np.nan, 0, np.nan]}, [1, 1, 2, 2]
     ... )

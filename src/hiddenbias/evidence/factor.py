@@ -32,6 +32,10 @@ class Factor:
     weights : array_like, optional
         For a binary outcome, how much each stratum's count of events weighs, in the order of the
         strata's labels. They must not depend on the outcomes.
+    distribution : {"normal", "exact", "auto"}, optional
+        The tail, as in `set_bound`.
+    level : float, optional
+        The smallest P-value at which `auto` needs the Normal tail to be accurate.
 
     References
     ----------
@@ -50,9 +54,9 @@ class Factor:
     control: Bools
     strata: Ints | None = None
     statistic: StatisticLike | None = None
+    weights: Floats | None = None
     distribution: str | None = None
     level: float | None = None
-    weights: Floats | None = None
 
     def __post_init__(self) -> None:
         for side in ("treated", "control"):
@@ -80,7 +84,21 @@ class Factor:
     def bound(
         self, outcome: ArrayLike, *, ties: str = "tolerant", alpha: float = 0.05
     ) -> DesignBound:
-        """The sensitivity bound for `outcome`, scored afresh among this factor's units."""
+        """The sensitivity bound for `outcome`, scored afresh among this factor's units.
+
+        Parameters
+        ----------
+        outcome : array_like, shape (..., units)
+            NaN leaves a unit out.
+        ties : {"tolerant", "raw"}, default "tolerant"
+            Whether values that differ only by rounding error are ties.
+        alpha : float, default 0.05
+            As in `set_bound`.
+
+        Returns
+        -------
+        Bound
+        """
         units, statistic = self.units, self.statistic
         if self.weights is not None:
             counts = as_statistic(statistic or "mantel_haenszel")
@@ -106,9 +124,21 @@ class Factor:
     def counted_bound(self, patterns: ArrayLike, repeats: ArrayLike) -> Bound:
         """The bound for a binary outcome in many sets that are all laid out like this factor.
 
-        The factor describes a single set. Each row of `patterns` is one way in which its units
-        can have the event, and the last axis of `repeats` counts the sets that show each row.
+        The factor describes a single set.
 
+        Parameters
+        ----------
+        patterns : array_like of int, shape (patterns, units)
+            Each row is one way in which the set's units can have the event.
+        repeats : array_like of int, shape (..., patterns)
+            How many sets show each row.
+
+        Returns
+        -------
+        Bound
+
+        Examples
+        --------
         >>> pair = Factor("pair", [True, False], [False, True])
         >>> float(pair.counted_bound([[1, 0], [0, 1], [1, 1]], [9, 1, 30]).p_upper().round(4))
         0.0107
@@ -143,6 +173,28 @@ def factor_p_values(
 
     That is the axis along which `hiddenbias.combining` works.
 
+    Parameters
+    ----------
+    factors : sequence of Factor
+        On the same units.
+    outcome : array_like, shape (..., units)
+        NaN leaves a unit out.
+    gamma : array_like, default 1
+        The biases to allow for, each 1 or more.
+    alternative : {"greater", "less", "two-sided"}, default "greater"
+        The direction of the effect that is looked for.
+
+    Returns
+    -------
+    ndarray, shape (..., factors)
+
+    References
+    ----------
+    Karmakar, B. (2019). Evidence Factors for Observational Studies: Design, Analysis and
+    Computation. PhD dissertation, University of Pennsylvania. Chapter 2.
+
+    Examples
+    --------
     >>> from hiddenbias.evidence import three_group_factors
     >>> dose = np.array([2, 1, 0] * 6)
     >>> factors = three_group_factors(dose == 2, dose == 1, dose == 0, np.arange(18) // 3)

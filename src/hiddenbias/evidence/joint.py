@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,10 @@ from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.combining import closed_testing, combine, partial_conjunction
 from hiddenbias.combining.combiners import CombinerLike, as_p_values
 from hiddenbias.errors import InputError
+from hiddenbias.results import Result, long_frame
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # In P-values held at once.
 _LARGEST_SEARCH = 20_000_000
@@ -23,29 +28,65 @@ class GridTooLarge(InputError):
         super().__init__("The factors' values of Γ have too many combinations. Give fewer values.")
 
 
-@dataclass(frozen=True)
-class Border:
+@dataclass(frozen=True, repr=False)
+class Border(Result):
     """The two sides of the border. A row holds, for each factor, a position in its list of Γs.
 
     No effect is rejected exactly at the points that lie at or below a row of `rejected` in every
     factor, and retained at those at or above a row of `retained`. Neither has a row to spare.
-    `evaluations` counts the joint P-values that it took to find them.
+
+    Attributes
+    ----------
+    rejected, retained : ndarray of int, shape (points, factors)
+        The largest biases at which the test rejects, and the smallest at which it does not.
+    evaluations : int
+        The joint P-values that it took to find them.
     """
 
     rejected: Ints
     retained: Ints
     evaluations: int
 
+    def to_frame(self) -> "pd.DataFrame":
+        """The points on both sides of the border.
 
-@dataclass(frozen=True)
-class Attribution:
-    """The `joint` P-value, and each factor's by closed testing along the last axis of `closed`.
+        Returns
+        -------
+        DataFrame
+            A row for each point, with its `side` and its positions `factor_0`, `factor_1`, ...
+        """
+        points = np.concatenate([self.rejected, self.retained])
+        side = np.repeat(["rejected", "retained"], [len(self.rejected), len(self.retained)])
+        return long_frame({"side": side, **{f"factor_{k}": at for k, at in enumerate(points.T)}})
+
+
+@dataclass(frozen=True, repr=False)
+class Attribution(Result):
+    """Whether factors reject together, and which of them would alone.
 
     Where `joint` is at most α and no `closed` is, the rejection rests on no single factor.
+
+    Attributes
+    ----------
+    joint : ndarray
+        The combined P-value.
+    closed : ndarray
+        Each factor's P-value by closed testing, along one more axis.
     """
 
     joint: Floats
     closed: Floats
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Each factor's P-value by closed testing, beside the joint one.
+
+        Returns
+        -------
+        DataFrame
+            A row for each `factor`, by position, at each choice of Γs.
+        """
+        joint = np.asarray(self.joint)[..., None]
+        return long_frame({"closed": self.closed, "joint": joint}, "factor")
 
 
 def attribution(p: ArrayLike, combiner: CombinerLike = "truncated_product") -> Attribution:
@@ -55,6 +96,24 @@ def attribution(p: ArrayLike, combiner: CombinerLike = "truncated_product") -> A
     small (Karmakar 2019, section 2.5.3). Those attributions keep the family-wise error rate at any
     one choice of Γs; `joint` keeps it over all choices at once.
 
+    Parameters
+    ----------
+    p : array_like, shape (..., factors)
+        Each factor's bound, as from `factor_p_values`.
+    combiner : str, mapping or Combiner, default "truncated_product"
+        A method of `hiddenbias.combining.combine`.
+
+    Returns
+    -------
+    Attribution
+
+    References
+    ----------
+    Karmakar, B. (2019). Evidence Factors for Observational Studies: Design, Analysis and
+    Computation. PhD dissertation, University of Pennsylvania. Section 2.5.3.
+
+    Examples
+    --------
     >>> found = attribution([0.06, 0.08], "fisher")
     >>> found.joint.round(3), found.closed
     (np.float64(0.03), array([0.06, 0.08]))
@@ -66,10 +125,27 @@ def attribution(p: ArrayLike, combiner: CombinerLike = "truncated_product") -> A
 def joint_evidence(
     curves: Sequence[ArrayLike], combiner: CombinerLike = "truncated_product"
 ) -> Attribution:
-    """`attribution` at every combination of Γs. `curves` has each factor's bounds over its Γs.
+    """`attribution` at every combination of the factors' Γs.
 
-    The result has one axis for each factor.
+    Parameters
+    ----------
+    curves : sequence of array_like
+        Each factor's bounds over its own increasing values of Γ.
+    combiner : str, mapping or Combiner, default "truncated_product"
+        A method of `hiddenbias.combining.combine`.
 
+    Returns
+    -------
+    Attribution
+        With one axis for each factor.
+
+    References
+    ----------
+    Karmakar, B. (2019). Evidence Factors for Observational Studies: Design, Analysis and
+    Computation. PhD dissertation, University of Pennsylvania. Section 2.5.
+
+    Examples
+    --------
     >>> joint_evidence([[0.0021, 0.0443], [0.0131, 0.9207]], "fisher").joint.round(3)
     array([[0.   , 0.014],
            [0.005, 0.171]])

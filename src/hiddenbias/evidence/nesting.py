@@ -23,10 +23,28 @@ def assignment_order(factors: Sequence[Factor]) -> list[str]:
     earlier P-value as it was, so the later P-value is valid given the earlier ones, and together
     they are no smaller than independent uniforms (Karmakar 2019, Propositions 2 and 3).
 
-    Raises `InputError` if there is no such order, or if an earlier factor's strata plainly follow
-    a later contrast, so that they would change with it. Strata that follow it only in part cannot
-    be seen here. The factors must have no leading axes.
+    Parameters
+    ----------
+    factors : sequence of Factor
+        On the same units, with no leading axes.
 
+    Returns
+    -------
+    list of str
+
+    Raises
+    ------
+    InputError
+        If there is no such order, or if an earlier factor's strata plainly follow a later contrast,
+        so that they would change with it. Strata that follow it only in part cannot be seen here.
+
+    References
+    ----------
+    Karmakar, B. (2019). Evidence Factors for Observational Studies: Design, Analysis and
+    Computation. PhD dissertation, University of Pennsylvania. Propositions 2 and 3.
+
+    Examples
+    --------
     >>> dose = np.array([2, 2, 1, 1, 0, 0])
     >>> within = Factor("within", dose == 2, dose == 1)
     >>> assignment_order([within, Factor("pooled", dose > 0, dose == 0)])

@@ -73,6 +73,10 @@ class Findings:
         extras = f"; .extras: {', '.join(self.extras)}" if self.extras else ""
         return f"(.table.frame has {count(len(self.table.frame), 'row')}{extras})"
 
+    def to_frame(self) -> pd.DataFrame:
+        """The main table, as in `<name>.csv`."""
+        return self.table.frame.copy()
+
     def sentences(self) -> list[str]:
         """The conclusions, the warnings, and who was left out."""
         return [*self.summary, *(f"Warning: {line}" for line in self.warnings), *self.exclusions]

@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike
 
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.errors import InputError
+from hiddenbias.results import Result
 
 UNMATCHED = -1
 QUANTILES = {"min": 0, "p05": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95, "max": 1}
 
 
-@dataclass(frozen=True)
-class Balance:
+@dataclass(frozen=True, repr=False)
+class Balance(Result):
     """Covariate balance. A nominal covariate has a row for each level, and so has missingness.
 
     Attributes
@@ -39,6 +40,19 @@ class Balance:
     comparisons: pd.DataFrame
     quantiles: pd.DataFrame
 
+    def to_frame(self) -> pd.DataFrame:
+        """The balance table.
+
+        Returns
+        -------
+        DataFrame
+            A copy of `means`.
+        """
+        return self.means.copy()
+
+    def _preview(self) -> pd.DataFrame:
+        return self.means[["covariate", "std_diff_before", "std_diff_after"]]
+
 
 def covariate_balance(covariates: pd.DataFrame, group: ArrayLike, sets: ArrayLike) -> Balance:
     """Means and standardised differences of `covariates`, before and after matching.
@@ -53,7 +67,7 @@ def covariate_balance(covariates: pd.DataFrame, group: ArrayLike, sets: ArrayLik
     Parameters
     ----------
     covariates : DataFrame
-        A row for each unit.
+        A row for each unit, matched or not.
     group : array_like
         Each unit's group. Groups come in the order of its categories, and a difference is the
         earlier less the later.
@@ -69,6 +83,9 @@ def covariate_balance(covariates: pd.DataFrame, group: ArrayLike, sets: ArrayLik
     Rosenbaum, P. R. and Rubin, D. B. (1985). Constructing a control group using multivariate
     matched sampling methods that incorporate the propensity score. The American Statistician 39,
     33-38.
+
+    Karmakar, B. (2019). Evidence Factors for Observational Studies: Design, Analysis and
+    Computation. PhD dissertation, University of Pennsylvania. Table 3.
 
     Examples
     --------

@@ -80,6 +80,24 @@ def make_blocks(
 def within_block_distance(distance: Distance, sets: ArrayLike) -> float:
     """The sum of the distances between every two units that share a block of `make_blocks`.
 
+    Parameters
+    ----------
+    distance : Distance
+        On all units.
+    sets : array_like of int
+        Each unit's block, or -1. The blocks must be of one size.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    Karmakar, B. (2019). Evidence Factors for Observational Studies: Design, Analysis and
+    Computation. PhD dissertation, University of Pennsylvania. Section 5.6.1.
+
+    Examples
+    --------
     >>> from hiddenbias.matching import mismatch
     >>> within_block_distance(mismatch(list("aabccd")), [1, 1, 1, 2, 2, 2])
     4.0

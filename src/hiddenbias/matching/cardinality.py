@@ -15,22 +15,46 @@ from hiddenbias.matching.covariates import Columns, category_codes, covariate_ma
 from hiddenbias.matching.distances import Distance, mismatch, rank_mahalanobis
 from hiddenbias.matching.optimal import match
 from hiddenbias.matching.selection import Pool, largest_balanced_sample
+from hiddenbias.results import Result, long_frame
 
 _MOST_TABLES = 5_000
 _MOST_KINDS = 500_000
 
 
-@dataclass(frozen=True)
-class CardinalityMatch:
-    """`sets` gives each unit's pair, from 1, or -1. No balanced sample has more than `most_pairs`.
+@dataclass(frozen=True, repr=False)
+class CardinalityMatch(Result):
+    """A balanced sample of pairs, and how far it can be from the largest.
 
-    In `exact_pairs` of the `pairs`, both units agree on every basic covariate.
+    Attributes
+    ----------
+    sets : ndarray of int
+        Each unit's pair, from 1, or -1.
+    pairs, most_pairs : int
+        The number of pairs, and a number that no balanced sample exceeds.
+    exact_pairs : int
+        The pairs in which both units agree on every basic covariate.
+
+    References
+    ----------
+    Hsu, J. Y., Zubizarreta, J. R., Small, D. S. and Rosenbaum, P. R. (2015). Strong control of the
+    familywise error rate in observational studies that discover effect modification by exploratory
+    methods. Biometrika 102, 767-782. Section 4.
     """
 
     sets: Ints
     pairs: int
     most_pairs: int
     exact_pairs: int
+
+    def to_frame(self) -> pd.DataFrame:
+        """Who is in which pair.
+
+        Returns
+        -------
+        DataFrame
+            A row for each `unit`, by position, with its `set`.
+        """
+        return long_frame({"set": self.sets}, "unit")
 
 
 def cardinality_match(
@@ -47,39 +71,48 @@ def cardinality_match(
 ) -> CardinalityMatch:
     """The largest sample of pairs that is balanced.
 
-    The sample is paired so that as many pairs as possible agree on all of `basic`, and those are
-    close in `covariates`.
+    The sample is chosen first. It is then paired so that as many pairs as possible agree on all of
+    `basic`, and those are close in `covariates`.
 
     Parameters
     ----------
-    treated : array_like of bool
-        Whether each unit is treated.
-    basic : DataFrame or array_like, optional
-        Nominal covariates, every table of `strength` of which has the same counts in both groups.
+    treated : array_like
+        True or 1 for treated units, and false or 0 for controls.
+    basic : DataFrame, Series or array_like, optional
+        Nominal covariates, with a row for each unit.
     strength : int, default 1
-        The number of basic covariates in a table.
-    covariates : DataFrame or array_like, optional
-        Covariates whose means are held to `max_std_diff`.
+        Every table of so many of the `basic` covariates has the same counts in both groups.
+    covariates : DataFrame, Series or array_like, optional
+        The covariates whose means are balanced.
     max_std_diff : float, default 0.1
-        The largest difference in means, in pooled standard deviations before matching.
-    exact : DataFrame or array_like, optional
-        Labels on which the units of a pair agree.
+        The most by which those means differ, in pooled standard deviations before matching.
+    exact : DataFrame, Series or array_like, optional
+        Labels on which every pair agrees.
     gap : float, default 0.001
         The search stops once the sample is proved to be within this share of the largest.
     time_limit : float, default 60
-        Or after about this many seconds; only then can the result differ between runs.
+        Or it stops after about so many seconds; only then can the result differ between runs.
     rng : numpy.random.Generator
-        Chooses among equally good samples, which would otherwise favour the first rows.
+        Chooses among equally good samples, which the order of the rows would otherwise do.
 
     Returns
     -------
     CardinalityMatch
 
+    Raises
+    ------
+    InfeasibleDesign
+        If not one pair can be kept.
+
     References
     ----------
+    Zubizarreta, J. R., Paredes, R. D. and Rosenbaum, P. R. (2014). Matching for balance, pairing
+    for heterogeneity in an observational study of the effectiveness of for-profit and
+    not-for-profit high schools in Chile. Annals of Applied Statistics 8, 204-231.
+
     Hsu, J. Y., Zubizarreta, J. R., Small, D. S. and Rosenbaum, P. R. (2015). Strong control of the
     familywise error rate in observational studies that discover effect modification by exploratory
-    methods. Biometrika 102, 767-782.
+    methods. Biometrika 102, 767-782. Section 4.
 
     Examples
     --------
@@ -132,8 +165,9 @@ def re_pair(
 ) -> Ints:
     """Break the pairs that differ on a `basic` covariate, and pair their units within `groups`.
 
-    Exact pairs are untouched. The new pairs differ on as few basic covariates as they can, and
-    each takes the number of its treated unit's old pair.
+    Exact pairs are untouched. The new pairs agree on `keep`, such as the strata of the first match,
+    as often as they can, and then differ on as few basic covariates as they can. Each takes the
+    number of its treated unit's old pair.
 
     After a strength-k match, groups defined by at most k basic covariates lose no unit (Hsu et al.
     2015, section 4.3). Otherwise a unit for which its group has no partner gets -1.
@@ -153,7 +187,13 @@ def re_pair(
     Returns
     -------
     ndarray of int
-        Each unit's new pair.
+        Each unit's new pair, or -1.
+
+    References
+    ----------
+    Hsu, J. Y., Zubizarreta, J. R., Small, D. S. and Rosenbaum, P. R. (2015). Strong control of the
+    familywise error rate in observational studies that discover effect modification by exploratory
+    methods. Biometrika 102, 767-782. Section 4.3.
 
     Examples
     --------

@@ -25,6 +25,16 @@ class Distance:
 
     Distances add, and scale by weights. Calling one with positions that broadcast gives its values.
 
+    Attributes
+    ----------
+    terms : tuple
+        The parts that are added. Make them with `mahalanobis`, `rank_mahalanobis`, `mismatch`,
+        `caliper` or `from_matrix`.
+
+    References
+    ----------
+    Rosenbaum, P. R. (2010). Design of Observational Studies. New York: Springer. Chapter 8.
+
     Examples
     --------
     >>> distance = 2 * mahalanobis([1.0, 2.0, 3.0]) + 10 * mismatch(["a", "a", "b"])
@@ -39,7 +49,17 @@ class Distance:
 
     @classmethod
     def from_matrix(cls, matrix: ArrayLike) -> "Distance":
-        """The distance given by a symmetric matrix over all units; infinity forbids a pair."""
+        """The distance given by a symmetric matrix over all units; infinity forbids a pair.
+
+        Parameters
+        ----------
+        matrix : array_like, shape (units, units)
+            With no negative or missing entry.
+
+        Returns
+        -------
+        Distance
+        """
         entries = np.asarray(matrix, float)
         if entries.ndim != 2 or not np.array_equal(entries, entries.T) or (entries < 0).any():
             raise InputError(
@@ -52,6 +72,10 @@ class Distance:
         """Whether the triangle inequality is sure to hold. A caliper or a square breaks it."""
         return all(term.is_metric for term in self.terms)
 
+    def __repr__(self) -> str:
+        terms = " + ".join(type(term).__name__ for term in self.terms)
+        return f"Distance({terms}, on {len(self):,} units)"
+
     def __len__(self) -> int:
         return len(self.terms[0].values)
 
@@ -61,7 +85,17 @@ class Distance:
         return np.asarray(sum(values))
 
     def matrix(self, first: ArrayLike, second: ArrayLike) -> Floats:
-        """The dense matrix of distances from the positions `first` to the positions `second`."""
+        """The dense matrix of distances from the positions `first` to the positions `second`.
+
+        Parameters
+        ----------
+        first, second : array_like of int
+            Positions of units, for the rows and for the columns.
+
+        Returns
+        -------
+        ndarray
+        """
         one, other = np.asarray(first), np.asarray(second)
         return reduce(np.add, (t.table(t.values[one], t.values[other]) for t in self.terms))
 
@@ -100,7 +134,7 @@ def mahalanobis(covariates: Columns, *, squared: bool = False) -> Distance:
 
     References
     ----------
-    Rubin, D. B. (1980). Bias reduction using Mahalanobis-metric matching. Biometrics 36, 293-298.
+    Rosenbaum, P. R. (2010). Design of Observational Studies, chapter 8. New York: Springer.
 
     Examples
     --------
@@ -155,6 +189,10 @@ def mismatch(labels: Columns) -> Distance:
     -------
     Distance
 
+    References
+    ----------
+    Rosenbaum, P. R. (2010). Design of Observational Studies. New York: Springer.
+
     Examples
     --------
     >>> mismatch([["a", "x"], ["a", "y"], ["b", "y"]])(0, [1, 2])
@@ -174,9 +212,9 @@ def caliper(
     values : array_like
         A finite number for each unit.
     width : float
-        The widest gap that costs nothing.
-    penalty : float, optional
-        The cost of each unit of excess. By default wider gaps are forbidden.
+        The largest difference that costs nothing, in the units of `values`.
+    penalty : float, default ∞
+        The cost of each unit of excess. The default forbids such pairs.
     name : str, optional
         What messages call the values.
 
@@ -186,8 +224,9 @@ def caliper(
 
     References
     ----------
-    Cochran, W. G. and Rubin, D. B. (1973). Controlling bias in observational studies: a review.
-    Sankhyā A 35, 417-446.
+    Rosenbaum, P. R. and Rubin, D. B. (1985). Constructing a control group using multivariate
+    matched sampling methods that incorporate the propensity score. The American Statistician 39,
+    33-38.
 
     Examples
     --------

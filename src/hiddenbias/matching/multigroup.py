@@ -25,6 +25,7 @@ from hiddenbias.matching.problem import Match
 from hiddenbias.matching.ratios import strata_by_form
 from hiddenbias.matching.terms import Caliper
 from hiddenbias.phrases import count, listing
+from hiddenbias.results import Result
 
 _LEAST_GAIN = 1e-9
 _MILLION = 10**6
@@ -32,8 +33,8 @@ _MILLION = 10**6
 _MOST_PAIRS_BOUNDED = 2 * 10**7
 
 
-@dataclass(frozen=True)
-class MultigroupMatch:
+@dataclass(frozen=True, repr=False)
+class MultigroupMatch(Result):
     """A match of several groups, and how far it can be from the best.
 
     Attributes
@@ -83,7 +84,13 @@ class MultigroupMatch:
         return 1 - self.lower_bound / self.total if self.total else 0.0
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each unit, with its `set` and its `unimproved_set`."""
+        """Who is in which set.
+
+        Returns
+        -------
+        DataFrame
+            A row for each unit, with its `set` and its `unimproved_set`.
+        """
         return pd.DataFrame({"set": self.sets, "unimproved_set": self.unimproved_sets})
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from numbers import Integral
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -16,10 +16,11 @@ from hiddenbias.matching.covariates import Columns, category_codes, unit_labels
 from hiddenbias.matching.distances import Distance
 from hiddenbias.matching.flows import Solver
 from hiddenbias.matching.network import Solution
+from hiddenbias.results import Result
 
 
-@dataclass(frozen=True)
-class Match:
+@dataclass(frozen=True, repr=False)
+class Match(Result):
     """Matched sets, as links from a treated unit to a control. Units are known by position.
 
     Attributes
@@ -75,13 +76,23 @@ class Match:
         return float(self.distances.sum())
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each matched unit, with its position `unit`, its `set` and its `group`."""
+        """Who is in which set.
+
+        Returns
+        -------
+        DataFrame
+            A row for each matched unit, with its position `unit`, its `set` and its `group`.
+        """
         groups = {"treated": self.treated, "control": self.control}
         links = pd.concat(
             pd.DataFrame({"unit": units, "set": self.set, "group": group})
             for group, units in groups.items()
         )
         return links.drop_duplicates().sort_values("set", kind="stable", ignore_index=True)
+
+    def _facts(self) -> dict[str, Any]:
+        counts = {"sets": len(np.unique(self.set)), "unmatched": len(self.unmatched)}
+        return counts | {"total": self.total} | super()._facts()
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from hiddenbias.arrays import Floats
 from hiddenbias.errors import InputError
 from hiddenbias.matching.covariates import Columns, covariate_matrix, whiten
+from hiddenbias.results import Result
 
 # Under separation Newton's method never settles; otherwise it needs about ten steps.
 _MOST_STEPS = 25
@@ -18,8 +19,8 @@ _MOST_STEPS = 25
 _DETERMINED = 1e-10
 
 
-@dataclass(frozen=True)
-class PropensityScore:
+@dataclass(frozen=True, repr=False)
+class PropensityScore(Result):
     """A fitted propensity model.
 
     Attributes
@@ -40,6 +41,16 @@ class PropensityScore:
 
     logits: Floats
     separated: bool
+
+    def to_frame(self) -> pd.DataFrame:
+        """The fitted logits.
+
+        Returns
+        -------
+        DataFrame
+            A row for each unit, with `logit_1` and so on for the groups after the first.
+        """
+        return pd.DataFrame({f"logit_{g}": logit for g, logit in enumerate(self.logits.T, 1)})
 
     def coefficients(self, covariates: Columns) -> pd.DataFrame:
         """The model's coefficients, in the units of the covariates.
@@ -84,7 +95,7 @@ def propensity_score(covariates: Columns, group: ArrayLike) -> PropensityScore:
     covariates : DataFrame, Series or array_like
         A row for each unit, as for `mahalanobis`.
     group : array_like
-        Each unit's group.
+        Each unit's group. The first in sorted order is the baseline.
 
     Returns
     -------
@@ -92,8 +103,12 @@ def propensity_score(covariates: Columns, group: ArrayLike) -> PropensityScore:
 
     References
     ----------
-    Rosenbaum, P. R. and Rubin, D. B. (1983). The central role of the propensity score in
-    observational studies for causal effects. Biometrika 70, 41-55.
+    Rosenbaum, P. R. and Rubin, D. B. (1985). Constructing a control group using multivariate
+    matched sampling methods that incorporate the propensity score. The American Statistician 39,
+    33-38.
+
+    Imai, K. and van Dyk, D. A. (2004). Causal inference with general treatment regimes:
+    generalizing the propensity score. Journal of the American Statistical Association 99, 854-866.
 
     Examples
     --------

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from hiddenbias.lazy import lazy_attributes
 
 if TYPE_CHECKING:
-    from hiddenbias.planning.large_samples import NullBehaviour, bahadur_slope, null_behaviour
+    from hiddenbias.planning.large_samples import bahadur_slope, null_behaviour
     from hiddenbias.planning.plans import Plan, make_plan
     from hiddenbias.planning.screening import (
         CrossScreening,
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 
 __all__ = [
     "CrossScreening",
-    "NullBehaviour",
     "OutcomeTests",
     "Plan",
     "adjust_unsplit",
@@ -32,7 +31,7 @@ __all__ = [
 
 # Every analysis can split a sample, and should not pay for the rest of this package.
 _HOMES = {
-    "large_samples": ["NullBehaviour", "bahadur_slope", "null_behaviour"],
+    "large_samples": ["bahadur_slope", "null_behaviour"],
     "plans": ["Plan", "make_plan"],
     "screening": [
         "CrossScreening",

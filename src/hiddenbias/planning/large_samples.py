@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
 from hiddenbias.arrays import Floats
 from hiddenbias.errors import InputError
+from hiddenbias.results import Result
 from hiddenbias.sensitivity.bound import checked_alpha, checked_gamma
 from hiddenbias.sensitivity.population import Distribution, Population
 from hiddenbias.sensitivity.statistic import StatisticLike
@@ -79,8 +79,8 @@ def bahadur_slope(
     return np.vectorize(slope, otypes=[float])(checked_gamma(gamma))[()]
 
 
-@dataclass(frozen=True)
-class NullBehaviour:
+@dataclass(frozen=True, repr=False)
+class NullBehaviour(Result):
     """What a one-sided bound does when there is no effect.
 
     Attributes
@@ -108,10 +108,6 @@ class NullBehaviour:
     true_gamma: Floats
     size: Floats
     expected_p: Floats
-
-    def to_frame(self) -> pd.DataFrame:
-        """A row for each pair of biases."""
-        return pd.DataFrame({name: np.ravel(values) for name, values in vars(self).items()})
 
 
 def null_behaviour(

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.errors import InputError
+from hiddenbias.results import Result
 from hiddenbias.sensitivity import Statistic
 from hiddenbias.sensitivity.bound import signs_of
 from hiddenbias.sensitivity.statistic import StatisticLike, as_statistic
@@ -30,18 +31,32 @@ class Candidate(Testable, Protocol):
         """The Γ at which each outcome's bound reaches `alpha`."""
 
 
-@dataclass(frozen=True)
-class Plan:
+@dataclass(frozen=True, repr=False)
+class Plan(Result):
     """The tests to make, in their order along the last axis.
 
-    `outcome` and `statistic` are positions among the outcomes and the candidates. `sign` is 1 to
-    look for an increase and -1 for a decrease. `sensitivity_value` is from the planning sample.
+    Attributes
+    ----------
+    outcome, statistic : ndarray of int
+        Each test's positions among the outcomes and among the candidates.
+    sign : ndarray of int
+        1 to look for an increase, and -1 for a decrease.
+    sensitivity_value : ndarray
+        That of the test in the planning sample.
+
+    References
+    ----------
+    Zhao, Q., Small, D. S. and Rosenbaum, P. R. (2018). Cross-screening in observational studies
+    that test many hypotheses. Journal of the American Statistical Association,
+    doi:10.1080/01621459.2017.1407770. Section 2.2.
     """
 
     outcome: Ints
     statistic: Ints
     sign: Ints
     sensitivity_value: Floats
+
+    _last_axis = "order"
 
 
 def make_plan(
@@ -58,6 +73,33 @@ def make_plan(
     (Zhao, Small and Rosenbaum 2018, sections 2.2 and 5). Ties go to the earlier one. The plan does
     not depend on Γ, so one plan serves a whole sensitivity analysis.
 
+    Parameters
+    ----------
+    candidates : sequence of Bound
+        A bound for each candidate statistic on the planning sample, as from `pair_bounds`. The last
+        of its leading axes runs over the outcomes.
+    alpha : float, default 0.05
+        The one-sided level of the sensitivity values.
+    alternative : {"two-sided", "greater", "less"}, default "two-sided"
+        The directions in which an effect may be looked for.
+    keep : int, optional
+        How many outcomes a plan keeps; all by default.
+
+    Returns
+    -------
+    Plan
+
+    References
+    ----------
+    Zhao, Q., Small, D. S. and Rosenbaum, P. R. (2018). Cross-screening in observational studies
+    that test many hypotheses. Journal of the American Statistical Association,
+    doi:10.1080/01621459.2017.1407770. Sections 2.2 and 5.
+
+    Heller, R., Rosenbaum, P. R. and Small, D. S. (2009). Split samples and design sensitivity in
+    observational studies. Journal of the American Statistical Association 104, 1090-1101.
+
+    Examples
+    --------
     >>> from hiddenbias.sensitivity import pair_bounds
     >>> differences = np.random.default_rng(1).normal([[0], [0.5], [-1]], 1, (3, 100))
     >>> plan = make_plan(pair_bounds(differences, ["wilcoxon", "u"]), keep=2)

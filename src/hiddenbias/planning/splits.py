@@ -15,9 +15,28 @@ PLANNING_FRACTION = 0.2
 def random_split(bundles: ArrayLike, fraction: float, *, rng: np.random.Generator) -> Bools:
     """Whether each unit falls in the first part, which gets `fraction` of the `bundles`.
 
-    Units that share a label in `bundles`, such as a matched set or a cluster, stay together.
-    The number of bundles is rounded, and each part gets at least one.
+    Parameters
+    ----------
+    bundles : array_like
+        A label for each unit. Units that share one, such as a matched set or a cluster, stay
+        together.
+    fraction : float
+        The first part's share of the bundles. Their number is rounded, and each part gets at least
+        one.
+    rng : numpy.random.Generator
+        Draws the split.
 
+    Returns
+    -------
+    ndarray of bool
+
+    References
+    ----------
+    Heller, R., Rosenbaum, P. R. and Small, D. S. (2009). Split samples and design sensitivity in
+    observational studies. Journal of the American Statistical Association 104, 1090-1101.
+
+    Examples
+    --------
     >>> first = random_split([1, 1, 2, 2, 3, 3, 4, 4], 0.25, rng=np.random.default_rng(0))
     >>> int(first.sum()), bool((first[0::2] == first[1::2]).all())
     (2, True)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +11,11 @@ from scipy import special
 
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.errors import InputError, suggest
+from hiddenbias.results import Result, long_frame
 from hiddenbias.sensitivity import hypergeometric
 from hiddenbias.sensitivity.bound import (
     SMALLEST_P,
+    USUAL_GAMMAS,
     checked_alpha,
     checked_gamma,
     largest_rejecting_gamma,
@@ -20,6 +23,9 @@ from hiddenbias.sensitivity.bound import (
 )
 from hiddenbias.sensitivity.designs import arrange, count_values
 from hiddenbias.sensitivity.intervals import Intervals
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _POPULATIONS = ("treated", "everyone")
 # With fewer degrees of freedom between them, strata lend their own spread to the standard error.
@@ -46,7 +52,7 @@ class _Limits:
     log_chance: Floats
 
 
-class AverageEffect:
+class AverageEffect(Result):
     """The mean effect of treatment in matched sets, which need not be the same for everyone.
 
     The estimate is the weighted mean of the sets' treated-minus-control differences. Under a bias
@@ -134,10 +140,6 @@ class AverageEffect:
         self.standard_error = math.sqrt(variance) * (variance > (_ROUNDING * self.estimate) ** 2)
         self._known: dict[float, _Limits] = {}
 
-    def __repr__(self) -> str:
-        found = f"estimate={self.estimate:.4g}, standard_error={self.standard_error:.4g}"
-        return f"AverageEffect({found}, sets={self.differences.size})"
-
     @property
     def means(self) -> tuple[float, float]:
         """The weighted means of the treated units and of the controls."""
@@ -147,7 +149,22 @@ class AverageEffect:
     def p_upper(
         self, gamma: ArrayLike = 1.0, alternative: str = "greater", *, null_effect: float = 0.0
     ) -> Floats:
-        """The largest P-value, at each `gamma`, for an average effect of `null_effect`."""
+        """The largest P-value, at each `gamma`, for an average effect of `null_effect`.
+
+        Parameters
+        ----------
+        gamma : array_like, default 1
+            The biases to allow for, each 1 or more.
+        alternative : {"greater", "less", "two-sided"}, default "greater"
+            The direction of the effect that is looked for.
+        null_effect : float, default 0
+            The effect under the null hypothesis.
+
+        Returns
+        -------
+        ndarray
+            The bound at each `gamma`.
+        """
         signs, asked = signs_of(alternative), checked_gamma(gamma)
         gammas, places = np.unique(asked, return_inverse=True)
         tails = [min(self._tail(at, sign, null_effect) for sign in signs) for at in gammas]
@@ -157,14 +174,40 @@ class AverageEffect:
     def sensitivity_value(
         self, alpha: float = 0.05, alternative: str = "greater", *, null_effect: float = 0.0
     ) -> float:
-        """The Γ at which `p_upper` reaches `alpha`; NaN if it is above it without bias."""
+        """The Γ at which `p_upper` reaches `alpha`; NaN if it is above it without bias.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            The level of the test, at most 0.5.
+        alternative : {"greater", "less", "two-sided"}, default "greater"
+            The direction of the effect that is looked for.
+        null_effect : float, default 0
+            The effect under the null hypothesis.
+
+        Returns
+        -------
+        float
+        """
         found = largest_rejecting_gamma(
             lambda gamma: self.p_upper(gamma, alternative, null_effect=null_effect), alpha
         )
         return found if self.bounds_bias or math.isnan(found) else 1.0
 
     def intervals(self, gamma: ArrayLike = 1.0, alpha: float = 0.05) -> Intervals:
-        """At each `gamma`, the range of estimates and the two-sided 1 - `alpha` interval."""
+        """At each `gamma`, the range of estimates and the two-sided 1 - `alpha` interval.
+
+        Parameters
+        ----------
+        gamma : array_like, default 1
+            The biases to allow for, each 1 or more.
+        alpha : float, default 0.05
+            The two-sided level.
+
+        Returns
+        -------
+        Intervals
+        """
         asked, level = checked_gamma(gamma), checked_alpha(alpha) / 2
         gammas, places = np.unique(asked, return_inverse=True)
         ends = np.array([[self._ends(at, sign, level) for at in gammas] for sign in (1, -1)])
@@ -175,7 +218,15 @@ class AverageEffect:
     def ratio(self, alpha: float = 0.05) -> tuple[float, float, float]:
         """The ratio of the `means` and its interval without bias, by the delta method on its log.
 
-        The ends are NaN unless both means are positive.
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            The two-sided level.
+
+        Returns
+        -------
+        ratio, low, high : float
+            The ends are NaN unless both means are positive.
         """
         treated, control = self.means
         ratio = treated / control if control else math.inf if treated else math.nan
@@ -186,6 +237,31 @@ class AverageEffect:
         log = AverageEffect(relative, strata.treated, strata.codes, population=self.population)
         half = -special.stdtrit(log.degrees_of_freedom, alpha / 2) * log.standard_error
         return ratio, ratio * math.exp(-half), ratio * math.exp(half)
+
+    def to_frame(
+        self, gamma: ArrayLike = USUAL_GAMMAS, alternative: str = "greater"
+    ) -> "pd.DataFrame":
+        """The test of no average effect, the estimates and the 95% interval, at several biases.
+
+        Parameters
+        ----------
+        gamma : array_like, default (1, 1.5, 2, 3)
+            The biases to allow for, each 1 or more.
+        alternative : {"greater", "less", "two-sided"}, default "greater"
+            The direction of the test. The interval is always two-sided.
+
+        Returns
+        -------
+        DataFrame
+            A row for each `gamma`, with `p_upper` and the columns of `Intervals`.
+        """
+        gammas = np.ravel(checked_gamma(gamma))
+        tests = {"alternative": alternative, "p_upper": self.p_upper(gammas, alternative)}
+        return long_frame({"gamma": gammas, **tests, **vars(self.intervals(gammas))})
+
+    def _facts(self) -> dict[str, Any]:
+        found = {"estimate": self.estimate, "standard_error": self.standard_error}
+        return found | {"sets": self.differences.size}
 
     def _between(self, values: Floats) -> Floats:
         """Each set's part of the variance of the weighted mean of `values`."""

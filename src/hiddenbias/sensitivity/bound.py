@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,10 @@ from scipy import special
 
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.errors import InputError, suggest
+from hiddenbias.results import Result, long_frame
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _SIGNS = {"greater": (1,), "less": (-1,), "two-sided": (1, -1)}
 # A P-value that underflows is reported as this, so that it is still an upper bound.
@@ -18,28 +23,47 @@ SMALLEST_P = float(np.finfo(float).tiny)
 # Beyond the deviate of any P-value that can be stored.
 _FAR = 40.0
 _LARGEST_GAMMA = 1e12
+# The rows of a table for which no biases are asked.
+USUAL_GAMMAS = (1.0, 1.5, 2.0, 3.0)
 
 
-@dataclass(frozen=True)
-class Moments:
+@dataclass(frozen=True, repr=False)
+class Moments(Result):
     """Each set's part of the statistic, with its worst-case expectation and variance.
 
     The last axis runs over the sets in the order of their labels. A set that is not in the test
     has zeros. Sets are independent, so sums over any of them give the bound for those.
+
+    Attributes
+    ----------
+    observed : ndarray
+        The set's part of the statistic.
+    expectation, variance : ndarray
+        Its moments under the worst bias.
     """
 
     observed: Floats
     expectation: Floats
     variance: Floats
 
+    _last_axis = "set"
 
-class Bound(ABC):
-    """Scored data, ready to be tested at any Γ. Two units of a set differ in their odds of
-    treatment by at most Γ (Rosenbaum 2002, chapter 4).
 
-    `shape` is that of the data's leading axes. Results have that shape followed by the shape of
-    `gamma`. A test with nothing to compare has deviate -∞, P-value 1 and sensitivity value 0.
-    `informative` counts the sets in which the assignment of treatment could move the statistic.
+class Bound(Result, ABC):
+    """Scored data, ready to be tested at any Γ.
+
+    Two units of a set differ in their odds of treatment by at most Γ. Results have the shape of the
+    data's leading axes, followed by that of `gamma`. A test with nothing to compare has deviate -∞,
+    P-value 1 and sensitivity value 0.
+
+    Attributes
+    ----------
+    shape : tuple of int
+        That of the data's leading axes; empty for one comparison.
+
+    References
+    ----------
+    Rosenbaum, P. R. (2002). Observational Studies, 2nd edition. New York: Springer. Chapter 4.
     """
 
     shape: tuple[int, ...]
@@ -70,22 +94,74 @@ class Bound(ABC):
         return self
 
     def p_upper(self, gamma: ArrayLike = 1.0, alternative: str = "greater") -> Floats:
-        """The largest P-value that a bias of at most `gamma` allows; two-sided, twice a tail's."""
+        """The largest P-value that a bias of at most `gamma` allows; two-sided, twice a tail's.
+
+        Parameters
+        ----------
+        gamma : array_like, default 1
+            The biases to allow for, each 1 or more.
+        alternative : {"greater", "less", "two-sided"}, default "greater"
+            The direction of the effect that is looked for.
+
+        Returns
+        -------
+        ndarray
+            The bound at each `gamma`.
+        """
         signs = signs_of(alternative)
         return self._over(gamma, lambda value: self._p(value, signs), np.maximum)
 
     def p_normal(self, gamma: ArrayLike = 1.0, alternative: str = "greater") -> Floats:
-        """`p_upper` by the Normal approximation, whichever tail the bound uses."""
+        """`p_upper` by the Normal approximation, whichever tail the bound uses.
+
+        Parameters
+        ----------
+        gamma : array_like, default 1
+            The biases to allow for, each 1 or more.
+        alternative : {"greater", "less", "two-sided"}, default "greater"
+            The direction of the effect that is looked for.
+
+        Returns
+        -------
+        ndarray
+            The approximate bound at each `gamma`.
+        """
         signs = signs_of(alternative)
         return self._over(gamma, lambda value: self._p(value, signs, normal=True), np.maximum)
 
     def p_lower(self, gamma: ArrayLike = 1.0, alternative: str = "greater") -> Floats:
-        """The smallest P-value that a bias of at most `gamma` allows."""
+        """The smallest P-value that a bias of at most `gamma` allows.
+
+        Parameters
+        ----------
+        gamma : array_like, default 1
+            The biases to allow for, each 1 or more.
+        alternative : {"greater", "less", "two-sided"}, default "greater"
+            The direction of the effect that is looked for.
+
+        Returns
+        -------
+        ndarray
+            The lower bound at each `gamma`.
+        """
         signs = signs_of(alternative)
         return self._over(gamma, lambda value: self._p(1 / value, signs), np.minimum)
 
     def deviate(self, gamma: ArrayLike = 1.0, alternative: str = "greater") -> Floats:
-        """(T - expectation) / √variance in the worst case; large values favour `alternative`."""
+        """(T - expectation) / √variance in the worst case; large values favour `alternative`.
+
+        Parameters
+        ----------
+        gamma : array_like, default 1
+            The biases to allow for, each 1 or more.
+        alternative : {"greater", "less", "two-sided"}, default "greater"
+            The direction of the effect that is looked for.
+
+        Returns
+        -------
+        ndarray
+            The deviate at each `gamma`; two-sided, that of the larger tail.
+        """
         signs = signs_of(alternative)
         return self._over(
             gamma, lambda value: np.max([self._deviate(value, s) for s in signs], 0), np.minimum
@@ -97,17 +173,65 @@ class Bound(ABC):
         A value below 1 means no rejection even without bias: it would take a bias of 1 / Γ
         against the alternative to hide a significant result. With the Normal tail,
         `alpha=0.5` gives the Γ at which the statistic equals its largest expectation.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            The level of the test, at most 0.5.
+        alternative : {"greater", "less", "two-sided"}, default "greater"
+            The direction of the effect that is looked for.
+
+        Returns
+        -------
+        ndarray
+            A Γ for each comparison.
         """
         signs = signs_of(alternative)
         level = checked_alpha(alpha) / len(signs)
         return np.max([self._sensitivity_value(level, sign) for sign in signs], 0)
 
     def moments(self, gamma: float = 1.0, alternative: str = "greater") -> Moments:
-        """The moments of each set at one Γ; for `less`, those of the negated statistic."""
+        """The moments of each set at one Γ; for `less`, those of the negated statistic.
+
+        Parameters
+        ----------
+        gamma : float, default 1
+            The bias to allow for, 1 or more.
+        alternative : {"greater", "less"}, default "greater"
+            The tail.
+
+        Returns
+        -------
+        Moments
+        """
         signs = signs_of(alternative)
         if len(signs) > 1:
             raise InputError("Moments belong to one tail: ask for `greater` or `less`.")
         return self._moments(float(checked_gamma(gamma)), signs[0])
+
+    def to_frame(
+        self, gamma: ArrayLike = USUAL_GAMMAS, alternative: str = "greater"
+    ) -> "pd.DataFrame":
+        """The bound at several biases.
+
+        Parameters
+        ----------
+        gamma : array_like, default (1, 1.5, 2, 3)
+            The biases to allow for, each 1 or more.
+        alternative : {"greater", "less", "two-sided"}, default "greater"
+            The direction of the effect that is looked for.
+
+        Returns
+        -------
+        DataFrame
+            A row for each comparison and `gamma`, with the `deviate` and `p_upper`.
+        """
+        gammas = np.ravel(checked_gamma(gamma))
+        found = {
+            "deviate": self.deviate(gammas, alternative),
+            "p_upper": self.p_upper(gammas, alternative),
+        }
+        return long_frame({"gamma": gammas, "alternative": alternative, **found})
 
     @property
     @abstractmethod
@@ -124,6 +248,16 @@ class Bound(ABC):
     @abstractmethod
     def _row(self, index: tuple[int, ...]) -> "Bound":
         """The bound for one position of the leading axes."""
+
+    def _facts(self) -> dict[str, Any]:
+        named = {"statistic": self.statistic.label} if hasattr(self, "statistic") else {}
+        if self.shape:
+            return named | {"shape": self.shape}
+        return named | {"informative": self.informative, "distribution": self.distribution}
+
+    def _preview(self) -> "pd.DataFrame | None":
+        # Many comparisons could take minutes.
+        return None if self.shape else self.to_frame()
 
     def _normal_tail(self, odds: float, sign: int) -> Floats:
         return special.ndtr(-self._deviate(odds, sign))

@@ -2,14 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hiddenbias.arrays import Floats
 from hiddenbias.errors import InputError, suggest
+from hiddenbias.results import Result
 from hiddenbias.sensitivity import designs
 from hiddenbias.sensitivity.adjustment import Adjustment
+from hiddenbias.sensitivity.bound import USUAL_GAMMAS
 from hiddenbias.sensitivity.counts import CountBound
 from hiddenbias.sensitivity.designs import DesignBound
 from hiddenbias.sensitivity.intervals import Intervals, Search, invert
@@ -20,14 +23,24 @@ from hiddenbias.sensitivity.sorted_pairs import Pairs
 from hiddenbias.sensitivity.statistic import Statistic, StatisticLike, as_statistic
 from hiddenbias.sensitivity.ties import TYPICAL_QUANTILE, is_tolerant
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _EFFECTS = ("additive", "tobit")
 
 
-@dataclass(frozen=True)
-class Equivalence:
-    """Bounds on the P-values for an effect of -margin or less, of +margin or more, and of either.
+@dataclass(frozen=True, repr=False)
+class Equivalence(Result):
+    """Two one-sided tests that together show an effect to be smaller than a margin.
 
-    `sensitivity_value` is the Γ up to which both are rejected.
+    Attributes
+    ----------
+    p_low, p_high : ndarray
+        At each Γ, the bounds for an effect of -margin or less, and for one of +margin or more.
+    p_upper : ndarray
+        The larger of the two, which is the bound for either.
+    sensitivity_value : float
+        The Γ up to which both are rejected.
     """
 
     p_low: Floats
@@ -36,18 +49,56 @@ class Equivalence:
     sensitivity_value: float
 
 
-class Comparison:
-    """Treated units against controls within `sets`, on one outcome; arguments as in `set_bound`.
+class Comparison(Result):
+    """Treated units against controls within sets, on one outcome: tests, estimates and intervals.
 
     Under an `additive` effect τ, treatment adds τ to every outcome. A `tobit` effect is for
-    outcomes that cannot be negative: the lower of a unit's two potential outcomes is the higher
-    one less |τ|, or zero if that is more (Hsu, Small and Rosenbaum 2013, section 2.3). Negative τ
-    means that treatment lowers it.
+    outcomes that cannot be negative: the lower of a unit's two potential outcomes is the higher one
+    less |τ|, or zero if that is more. Negative τ means that treatment lowers it.
 
-    With `covariates`, each hypothesis is tested on the `robust_residuals` of the outcome less its
-    effect, with an indicator for each set. `kind` says whether the outcome is a `measurement`, an
-    `event` or a `time`; without it, an outcome with two values is taken for an event.
+    Parameters
+    ----------
+    outcome : array_like
+        One value for each unit. NaN leaves a unit out.
+    treated : array_like
+        True or 1 for treated units, and false or 0 for controls.
+    sets : array_like, optional
+        Each unit's matched set or stratum. Without it there are two unmatched samples.
+    statistic : str, mapping or Statistic, optional
+        By default, the one that `set_bound` picks.
+    ties : {"tolerant", "raw"}, default "tolerant"
+        Whether values that differ only by rounding error are ties.
+    effect : {"additive", "tobit"}, default "additive"
+        The model of the effect.
+    covariates : array_like, optional
+        A row for each unit. Each hypothesis is then tested on the residuals of a robust regression
+        on these of the outcome less its effect.
+    alpha : float, default 0.05
+        The level of intervals and of equivalence, and that at which the Taylor correction for
+        strata is most accurate.
+    kind : {"measurement", "event", "time"}, optional
+        What the outcome is. Without it, an outcome with two values is taken for an event.
+    distribution : {"normal", "exact", "auto"}, optional
+        The tail, unless the statistic names its own or counts events; see `Statistic`.
+    level : float, optional
+        The smallest one-sided P-value at which `auto` needs the Normal tail to be accurate; by
+        default, half of the test's level.
+    adjust_for_sets : bool, default True
+        Whether the regression on `covariates` has an indicator for each set.
 
+    References
+    ----------
+    Rosenbaum, P. R. (2002). Observational Studies, 2nd edition. New York: Springer. Chapter 4.
+
+    Rosenbaum, P. R. (2002). Covariance adjustment in randomized experiments and observational
+    studies. Statistical Science 17, 286-327.
+
+    Hsu, J. Y., Small, D. S. and Rosenbaum, P. R. (2013). Effect modification and design sensitivity
+    in observational studies. Journal of the American Statistical Association 108, 135-148. Section
+    2.3.
+
+    Examples
+    --------
     >>> outcome = [5, 3, 7, 4, 6, 5, 9, 4, 8, 4, 7, 1, 6, 7, 9, 2]
     >>> found = Comparison(outcome, [1, 0] * 8, np.arange(16) // 2).intervals([1, 2])
     >>> found.estimate_low, found.ci_low
@@ -152,7 +203,13 @@ class Comparison:
         return "sets" if self._strata.matched else "strata"
 
     def differences(self) -> Floats:
-        """The treated mean less the control mean in each compared set, after any adjustment."""
+        """The treated mean less the control mean in each compared set, after any adjustment.
+
+        Returns
+        -------
+        ndarray
+            A value for each set that has both groups.
+        """
         if self._kind == "time":
             raise InputError("A time to an event has no differences, since it may be censored.")
         strata, values = self._strata, self._without(0.0)[0]
@@ -163,7 +220,17 @@ class Comparison:
         )
 
     def bound(self, null_effect: float = 0.0) -> DesignBound:
-        """The bound for the hypothesis that the effect is `null_effect`."""
+        """The bound for the hypothesis that the effect is `null_effect`.
+
+        Parameters
+        ----------
+        null_effect : float, default 0
+            The effect under the null hypothesis.
+
+        Returns
+        -------
+        Bound
+        """
         if not math.isfinite(null_effect):
             raise InputError(f"The effect to test must be a finite number, not {null_effect}.")
         if null_effect and isinstance(self._no_effect, CountBound):
@@ -179,7 +246,24 @@ class Comparison:
         return bound
 
     def intervals(self, gamma: ArrayLike = 1.0, alpha: float | None = None) -> Intervals:
-        """Hodges-Lehmann estimates and 1 - alpha intervals; for counts, of the odds ratio."""
+        """Hodges-Lehmann estimates and 1 - alpha intervals; for counts, of the odds ratio.
+
+        Parameters
+        ----------
+        gamma : array_like, default 1
+            The biases to allow for, each 1 or more.
+        alpha : float, optional
+            The two-sided level; by default the comparison's.
+
+        Returns
+        -------
+        Intervals
+
+        References
+        ----------
+        Hodges, J. L. and Lehmann, E. L. (1963). Estimates of location based on rank tests. Annals
+        of Mathematical Statistics 34, 598-611.
+        """
         alpha = self.alpha if alpha is None else alpha
         if isinstance(self._no_effect, CountBound):
             return self._no_effect.odds_ratio(gamma, alpha)
@@ -196,13 +280,60 @@ class Comparison:
         return invert(shifted, gamma, alpha, self._search())
 
     def equivalence(self, margin: float, gamma: ArrayLike = 1.0) -> Equivalence:
-        """Two one-sided tests of the hypothesis that the effect is at least `margin` in size."""
+        """Two one-sided tests of the hypothesis that the effect is at least `margin` in size.
+
+        Parameters
+        ----------
+        margin : float
+            The smallest effect that matters, in the outcome's units.
+        gamma : array_like, default 1
+            The biases to allow for, each 1 or more.
+
+        Returns
+        -------
+        Equivalence
+
+        References
+        ----------
+        Rosenbaum, P. R. and Silber, J. H. (2009). Sensitivity analysis for equivalence and
+        difference in an observational study of neonatal intensive care units. Journal of the
+        American Statistical Association 104, 501-511.
+        """
         if not margin > 0:
             raise InputError(f"The margin of equivalence must be positive, not {margin}.")
         tests = ((self.bound(-margin), "greater"), (self.bound(margin), "less"))
         low, high = (bound.p_upper(gamma, tail) for bound, tail in tests)
         value = min(float(bound.sensitivity_value(self.alpha, tail)) for bound, tail in tests)
         return Equivalence(low, high, np.maximum(low, high), value)
+
+    def to_frame(
+        self, gamma: ArrayLike = USUAL_GAMMAS, alternative: str = "greater"
+    ) -> "pd.DataFrame":
+        """The test of no effect, the estimates and the interval, at several biases.
+
+        Parameters
+        ----------
+        gamma : array_like, default (1, 1.5, 2, 3)
+            The biases to allow for, each 1 or more.
+        alternative : {"greater", "less", "two-sided"}, default "greater"
+            The direction of the test. The interval is always two-sided.
+
+        Returns
+        -------
+        DataFrame
+            A row for each `gamma`, with the columns of `Bound.to_frame` and of `Intervals`.
+        """
+        gammas = np.ravel(gamma)
+        return self.bound().to_frame(gammas, alternative).join(self.intervals(gammas).to_frame())
+
+    def _facts(self) -> dict[str, Any]:
+        return {"design": self.design} | self._no_effect._facts()
+
+    def _preview(self) -> "pd.DataFrame | None":
+        try:
+            return self.bound().to_frame()
+        except ZeroScale:
+            return None
 
     def _check_effect(self) -> None:
         if self.effect not in _EFFECTS:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -113,7 +114,17 @@ def composite_statistic(statistic: StatisticLike, planned: bool) -> Statistic:
 
 
 class CompositeBound(Bound):
-    """The bound that `composite_bound` returns; `summed` is that of the weighted scores."""
+    """The bound that `composite_bound` returns.
+
+    Attributes
+    ----------
+    weights : ndarray
+        The weight of each outcome, as given or as found.
+    planned : bool
+        Whether the weights were fixed beforehand, and so pay no allowance.
+    summed : SetBound
+        The bound for the weighted scores, without that allowance.
+    """
 
     def __init__(
         self, summed: SetBound, statistic: Statistic, weights: Floats, planned: bool
@@ -148,6 +159,10 @@ class CompositeBound(Bound):
     def informative(self) -> Ints:
         """How many compared sets have unequal sums."""
         return self.summed.informative
+
+    def _facts(self) -> dict[str, Any]:
+        weights = {"weights": self.weights} if self.weights.ndim == 1 else {}
+        return super()._facts() | weights | {"planned": self.planned}
 
     def _deviate(self, odds: float, sign: int) -> Floats:
         return self.summed._deviate(odds, sign)

@@ -37,8 +37,30 @@ def count_bound(
     T counts the events among the treated. In the worst case the units with an event have Γ times
     the others' odds of treatment, which makes each stratum's count extended hypergeometric
     (Rosenbaum 2002, section 4.4). The tail is exact unless the statistic's `distribution` is
-    `normal`, which has no continuity correction. A table stands for `repeats` identical strata.
+    `normal`, which has no continuity correction.
 
+    Parameters
+    ----------
+    treated_events, treated : array_like of int
+        In each stratum, the treated units with the event, and all the treated units.
+    control_events, controls : array_like of int
+        The same for the controls.
+    repeats : array_like of int, default 1
+        How many identical strata each table stands for. All five broadcast together.
+    statistic : str, mapping or Statistic, default "mantel_haenszel"
+        That, or `mcnemar` for pairs.
+
+    Returns
+    -------
+    CountBound
+        A `Bound`, which also estimates the `odds_ratio`.
+
+    References
+    ----------
+    Rosenbaum, P. R. (2002). Observational Studies, 2nd edition. New York: Springer. Section 4.4.
+
+    Examples
+    --------
     Of 122 discordant pairs, the treated unit has the event in 110:
 
     >>> bound = count_bound([1, 0], 1, [0, 1], 1, repeats=[110, 12], statistic="mcnemar")
@@ -99,6 +121,19 @@ class CountBound(Bound):
 
         A bias of Γ can multiply or divide the odds ratio by Γ, and so each end of its interval.
 
+        Parameters
+        ----------
+        gamma : array_like, default 1
+            The biases to allow for, each 1 or more.
+        alpha : float, default 0.05
+            The two-sided level.
+
+        Returns
+        -------
+        Intervals
+
+        Examples
+        --------
         >>> found = count_bound(10, 15, 4, 16).odds_ratio()
         >>> round(float(found.estimate_low), 2), round(float(found.ci_low), 2)
         (5.62, 1.02)

@@ -34,14 +34,50 @@ def set_bound(
 ) -> DesignBound:
     """The bound for units, along the last axis, in pairs, matched sets or strata.
 
-    `outcome`, `treated`, the labels `sets` and `where` broadcast together, so the design may
-    differ along the leading axes. Without `sets` there are two unmatched samples. Units that are
-    NaN, or false in `where`, are left out, and so is a set with only one group.
+    `outcome`, `treated`, `sets` and `where` broadcast together, so the design may differ along the
+    leading axes. A set with only one group is left out.
 
-    The default statistic is `mantel_haenszel` for an outcome with two values (the larger is the
-    event), `wilcoxon` for pairs, `huber` for matched sets and `van_elteren` for strata. `alpha`
-    is the level at which the Taylor correction for strata is most accurate; see `SetBound`.
+    Parameters
+    ----------
+    outcome : array_like, shape (..., units)
+        NaN leaves a unit out. Of two values, the larger is the event.
+    treated : array_like
+        True or 1 for treated units, and false or 0 for controls.
+    sets : array_like, optional
+        Each unit's matched set or stratum. Without it there are two unmatched samples.
+    statistic : str, mapping or Statistic, optional
+        By default `mantel_haenszel` for an outcome with two values, `wilcoxon` for pairs, `huber`
+        for matched sets (`aligned_rank` if its scale is zero) and `van_elteren` for strata.
+    where : array_like of bool, optional
+        The units to use.
+    ties : {"tolerant", "raw"}, default "tolerant"
+        Whether values that differ only by rounding error are ties.
+    alpha : float, default 0.05
+        The level at which the Taylor correction for strata is most accurate; see `SetBound`.
+    distribution : {"normal", "exact", "auto"}, optional
+        The tail, unless the statistic names its own or counts events; see `Statistic`.
+    level : float, optional
+        The smallest one-sided P-value at which `auto` needs the Normal tail to be accurate; by
+        default, half of the test's level.
 
+    Returns
+    -------
+    Bound
+
+    References
+    ----------
+    Rosenbaum, P. R. (2007). Sensitivity analysis for m-estimates, tests, and confidence intervals
+    in matched observational studies. Biometrics 63, 456-464.
+
+    Gastwirth, J. L., Krieger, A. M. and Rosenbaum, P. R. (2000). Asymptotic separability in
+    sensitivity analysis. Journal of the Royal Statistical Society B 62, 545-555.
+
+    Rosenbaum, P. R. (2018). Sensitivity analysis for stratified comparisons in an observational
+    study of the effect of smoking on homocysteine levels. Annals of Applied Statistics 12,
+    2312-2334.
+
+    Examples
+    --------
     >>> outcome = [5.1, 2.0, 3.3, 7.2, 4.9, 6.0, 4.4, 1.8, 4.6]
     >>> bound = set_bound(outcome, [1, 0, 0] * 3, [1, 1, 1, 2, 2, 2, 3, 3, 3])
     >>> bound.statistic.name, bound.p_upper([1, 2]).round(3)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from hiddenbias.arrays import Floats
+from hiddenbias.results import Result
 from hiddenbias.sensitivity.bound import Bound, checked_alpha, checked_gamma, normal_deviate
 
 # A deviate this small is zero but for rounding.
@@ -17,11 +18,21 @@ _FLAT = 1e-9
 _MOST_RUNGS = 10
 
 
-@dataclass(frozen=True)
-class Intervals:
+@dataclass(frozen=True, repr=False)
+class Intervals(Result):
     """At each Γ, the range of point estimates and the two-sided confidence interval.
 
-    An end is infinite where the data cannot bound the effect.
+    Attributes
+    ----------
+    estimate_low, estimate_high : ndarray
+        The smallest and the largest estimate, in the order of the Γs that were asked for. They are
+        equal at Γ = 1.
+    ci_low, ci_high : ndarray
+        The ends of the interval. An end is infinite where the data cannot bound the effect.
+
+    References
+    ----------
+    Rosenbaum, P. R. (2002). Observational Studies, 2nd edition. New York: Springer. Chapter 4.
     """
 
     estimate_low: Floats

@@ -35,6 +35,27 @@ def pair_bound(
     Pairs that are NaN, or false in `where`, are left out before ranking and scaling. To test
     signed scores of your own, pass them as differences with the statistic `mean`.
 
+    Parameters
+    ----------
+    differences : array_like, shape (..., pairs)
+        Treated minus control in each pair. NaN leaves a pair out.
+    statistic : str, mapping or Statistic, default "wilcoxon"
+        A statistic for pair differences.
+    where : array_like of bool, optional
+        The pairs to use. It broadcasts with `differences`.
+    ties : {"tolerant", "raw"}, default "tolerant"
+        Whether values that differ only by rounding error are ties.
+
+    Returns
+    -------
+    Bound
+
+    References
+    ----------
+    Rosenbaum, P. R. (2002). Observational Studies, 2nd edition. New York: Springer. Section 4.3.
+
+    Examples
+    --------
     >>> bound = pair_bound([1.2, 0.4, 2.5, -0.3, 1.9, 0.8, 3.1, 1.4])
     >>> bound.p_upper([1, 2]).round(4)
     array([0.0086, 0.0512])
@@ -53,6 +74,28 @@ def pair_bounds(
 ) -> list["PairBound | AdaptiveBound"]:
     """`pair_bound` for each of several statistics, at the cost of one sort.
 
+    Parameters
+    ----------
+    differences : array_like, shape (..., pairs)
+        Treated minus control in each pair. NaN leaves a pair out.
+    statistics : iterable of str, mapping or Statistic
+        Statistics for pair differences.
+    where : array_like of bool, optional
+        The pairs to use. It broadcasts with `differences`.
+    ties : {"tolerant", "raw"}, default "tolerant"
+        Whether values that differ only by rounding error are ties.
+
+    Returns
+    -------
+    list of Bound
+        In the order of `statistics`.
+
+    References
+    ----------
+    Rosenbaum, P. R. (2002). Observational Studies, 2nd edition. New York: Springer. Section 4.3.
+
+    Examples
+    --------
     >>> [float(b.deviate()) for b in pair_bounds([1, 2, 3, -4], ["sign", "mean"])][0]
     1.0
     """

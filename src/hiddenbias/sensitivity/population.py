@@ -14,6 +14,7 @@ from scipy import special
 
 from hiddenbias.arrays import Floats
 from hiddenbias.errors import InputError
+from hiddenbias.results import Result
 from hiddenbias.sensitivity.bound import checked_alpha, checked_gamma, signs_of
 from hiddenbias.sensitivity.definitions import names_with
 from hiddenbias.sensitivity.scores import EndlessPairs
@@ -27,11 +28,18 @@ _TAILS = np.concatenate([np.geomspace(1e-30, 0.01, 113), np.linspace(0.01, 0.5, 
 _STEP = 1e-5
 
 
-@dataclass(frozen=True)
-class PopulationScores:
-    """Expected scores per pair: of `positive` differences, of `negative` ones, and of `squares`.
+@dataclass(frozen=True, repr=False)
+class PopulationScores(Result):
+    """The expected scores of one pair from a population.
 
-    An M-statistic's scores times its `scale` are in the outcome's units; otherwise `scale` is 1.
+    Attributes
+    ----------
+    positive, negative : float
+        The expected score from a positive difference, and from a negative one.
+    squares : float
+        The expected square of the score.
+    scale : float
+        An M-statistic's scores times its scale are in the outcome's units; for others it is 1.
     """
 
     positive: float
@@ -49,10 +57,29 @@ def population_scores(
 ) -> PopulationScores:
     """The limits, per pair, of the sums of scores when differences come from `distribution`.
 
-    A list of distributions is a mixture, with equal `weights` unless they are given. An
-    M-statistic takes its scale from the distribution, unless `scale` gives one, such as that of
-    a pooled population.
+    Parameters
+    ----------
+    distribution : frozen continuous distribution of scipy.stats, or a list of them
+        That of the pair differences; a list is a mixture.
+    statistic : str, mapping or Statistic, default "wilcoxon"
+        A statistic for pair differences.
+    weights : array_like, optional
+        The shares of a mixture's parts; equal by default.
+    scale : float, optional
+        The scale of an M-statistic, such as that of a pooled population. By default it comes from
+        the distribution.
 
+    Returns
+    -------
+    PopulationScores
+
+    References
+    ----------
+    Hsu, J. Y., Small, D. S. and Rosenbaum, P. R. (2013). Effect modification and design sensitivity
+    in observational studies. Journal of the American Statistical Association 108, 135-148.
+
+    Examples
+    --------
     >>> from scipy import stats
     >>> found = population_scores(stats.norm(0, 1), "huber")
     >>> round(found.scale, 4), round(found.positive / found.negative, 4)
@@ -73,6 +100,32 @@ def design_sensitivity(
     It is the expected score of positive differences over that of negative ones (Rosenbaum 2004).
     That of `adaptive` is the largest among its statistics.
 
+    Parameters
+    ----------
+    distribution : frozen continuous distribution of scipy.stats, or a list of them
+        That of the pair differences; a list is a mixture.
+    statistic : str, mapping or Statistic, default "wilcoxon"
+        A statistic for pair differences.
+    weights : array_like, optional
+        The shares of a mixture's parts; equal by default.
+    scale : float, optional
+        The scale of an M-statistic, such as that of a pooled population. By default it comes from
+        the distribution.
+
+    Returns
+    -------
+    float
+        ∞ if no negative difference has a score.
+
+    References
+    ----------
+    Rosenbaum, P. R. (2010). Design of Observational Studies. New York: Springer.
+
+    Hsu, J. Y., Small, D. S. and Rosenbaum, P. R. (2013). Effect modification and design sensitivity
+    in observational studies. Journal of the American Statistical Association 108, 135-148.
+
+    Examples
+    --------
     >>> from scipy import stats
     >>> round(design_sensitivity(stats.norm(0.5, 1), "wilcoxon"), 3)
     3.171
@@ -94,10 +147,41 @@ def power(
 ) -> Floats:
     """The large-sample chance that the bound at `gamma` is at most `alpha`.
 
-    With P, N and Q the mean positive, negative and squared scores, the test rejects when
-    √pairs (P - Γ N) ≥ z √(Γ Q). The left side is Normal, with the variance of its influence
-    function, which allows for estimated ranks and scale. `pairs` and `gamma` broadcast.
+    With P, N and Q the mean positive, negative and squared scores, the test rejects when √pairs (P
+    - Γ N) ≥ z √(Γ Q). The left side is Normal, with the variance of its influence function, which
+    allows for estimated ranks and scale.
 
+    Parameters
+    ----------
+    distribution : frozen continuous distribution of scipy.stats, or a list of them
+        That of the pair differences; a list is a mixture.
+    statistic : str, mapping or Statistic, default "wilcoxon"
+        A statistic for pair differences.
+    pairs : array_like
+        The numbers of pairs. They broadcast with `gamma`.
+    gamma : array_like, default 1
+        The biases to allow for, each 1 or more.
+    alpha : float, default 0.05
+        The level of the test, at most 0.5.
+    alternative : {"greater", "less", "two-sided"}, default "greater"
+        The direction of the effect that is looked for.
+    weights : array_like, optional
+        The shares of a mixture's parts; equal by default.
+
+    Returns
+    -------
+    ndarray
+        The power if there is this effect and in fact no bias.
+
+    References
+    ----------
+    Rosenbaum, P. R. (2010). Design of Observational Studies. New York: Springer.
+
+    Hsu, J. Y., Small, D. S. and Rosenbaum, P. R. (2013). Effect modification and design sensitivity
+    in observational studies. Journal of the American Statistical Association 108, 135-148.
+
+    Examples
+    --------
     >>> from scipy import stats
     >>> power(stats.norm(0.5, 1), pairs=[100, 500], gamma=2).round(2)
     array([0.53, 0.99])
@@ -122,6 +206,33 @@ def pairs_needed(
 ) -> Floats:
     """The pairs that give `power` against `greater`; ∞ from the design sensitivity on.
 
+    Parameters
+    ----------
+    distribution : frozen continuous distribution of scipy.stats, or a list of them
+        That of the pair differences; a list is a mixture.
+    statistic : str, mapping or Statistic, default "wilcoxon"
+        A statistic for pair differences.
+    gamma : array_like, default 1
+        The biases to allow for, each 1 or more.
+    power : float, default 0.8
+        The chance, wanted if there is this effect and in fact no bias, that the bound is at most
+        `alpha`.
+    alpha : float, default 0.05
+        The one-sided level.
+    weights : array_like, optional
+        The shares of a mixture's parts; equal by default.
+
+    Returns
+    -------
+    ndarray
+        A whole number of pairs, or ∞, for each `gamma`, by the approximation of `power`.
+
+    References
+    ----------
+    Rosenbaum, P. R. (2010). Design of Observational Studies. New York: Springer.
+
+    Examples
+    --------
     >>> from scipy import stats
     >>> pairs_needed(stats.norm(0.5, 1), gamma=[2, 4])
     array([191.,  inf])

@@ -77,7 +77,17 @@ class SetBound(ScoredBound):
         return (self._by_row(cubes) / cubed_sd).reshape(self.shape)[()]
 
     def using(self, bound: str) -> Self:
-        """The same scores under another `bound`: `auto`, `separable` or `taylor`."""
+        """The same scores under another `bound`: `auto`, `separable` or `taylor`.
+
+        Parameters
+        ----------
+        bound : {"auto", "separable", "taylor"}
+            How the worst case is found.
+
+        Returns
+        -------
+        SetBound
+        """
         other = object.__new__(type(self))
         vars(other).update(vars(self), statistic=replace(self.statistic, bound=bound))
         vars(other).pop("_known", None)

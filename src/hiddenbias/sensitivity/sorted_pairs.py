@@ -34,8 +34,27 @@ def pair_differences(
     """Treated minus control, with the rounding error of the subtraction taken out of ties.
 
     How much error there is depends on the size of the outcomes, which the differences no longer
-    show. Give the sum of their absolute values as `magnitude` if they have been shifted since.
+    show.
 
+    Parameters
+    ----------
+    treated, control : array_like, shape (..., pairs)
+        The outcomes of the two members of each pair.
+    magnitude : array_like, optional
+        The sum of the absolute values of a pair's outcomes. Give it if they have since been
+        shifted.
+
+    Returns
+    -------
+    ndarray
+        The differences, with those made equal in size, or zero, that were so but for rounding.
+
+    References
+    ----------
+    Rosenbaum, P. R. (2002). Observational Studies, 2nd edition. New York: Springer. Section 4.3.
+
+    Examples
+    --------
     >>> pair_differences([1e9 + 0.3, 0.1 + 0.2, 0.75], [1e9 + 0.1, 0.3, 0.55]).round(12)
     array([0.2, 0. , 0.2])
     """

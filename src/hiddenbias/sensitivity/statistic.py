@@ -141,7 +141,19 @@ class Statistic:
         return tuple(key for one in (*self.of, self) for key in one.definition.citations)
 
     def with_tail(self, distribution: str | None, level: float) -> "Statistic":
-        """It at `level` or less, with `distribution` unless it names one or counts events."""
+        """The statistic with a tail, unless it names its own or counts events.
+
+        Parameters
+        ----------
+        distribution : {"normal", "exact", "auto"} or None
+            The tail.
+        level : float
+            The new `level`, if it is below the present one.
+
+        Returns
+        -------
+        Statistic
+        """
         own = self.distribution or self.definition.counts
         chosen = self.distribution if own else distribution
         return replace(self, distribution=chosen, level=min(level, self.level))

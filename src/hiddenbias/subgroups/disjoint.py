@@ -13,6 +13,7 @@ from hiddenbias.arrays import Floats
 from hiddenbias.combining import Combiner, closed_intersection, closed_testing, combine
 from hiddenbias.combining.combiners import CombinerLike
 from hiddenbias.errors import InputError
+from hiddenbias.results import Result, long_frame
 from hiddenbias.sensitivity import Bound, pair_bound
 from hiddenbias.sensitivity.bound import SMALLEST_P, largest_rejecting_gamma
 from hiddenbias.sensitivity.statistic import StatisticLike
@@ -30,9 +31,30 @@ def group_bounds(
 ) -> dict[Any, Bound]:
     """The bound for each group of pairs, ranked and scaled within that group alone.
 
-    `groups` broadcasts with `differences`, and gives each pair a label. A pair labelled -1 or NaN
-    is in no group.
+    Parameters
+    ----------
+    differences : array_like, shape (..., pairs)
+        Treated minus control in each pair. NaN leaves a pair out.
+    groups : array_like
+        Each pair's label; -1 or NaN is in no group. It broadcasts with `differences`.
+    statistic : str, mapping or Statistic, default "wilcoxon"
+        A statistic for pair differences.
+    ties : {"tolerant", "raw"}, default "tolerant"
+        Whether values that differ only by rounding error are ties.
 
+    Returns
+    -------
+    dict of Bound
+        By label, in sorted order.
+
+    References
+    ----------
+    Hsu, J. Y., Small, D. S. and Rosenbaum, P. R. (2013). Effect modification and design sensitivity
+    in observational studies. Journal of the American Statistical Association 108, 135-148. Section
+    3.
+
+    Examples
+    --------
     >>> bounds = group_bounds([3, 1, 2, -1, 2, -3], ["a", "a", "a", "b", "b", "b"])
     >>> {label: float(bound.deviate().round(2)) for label, bound in bounds.items()}
     {'a': 1.6, 'b': -0.53}
@@ -56,11 +78,37 @@ def group_tests(
 ) -> "GroupTests":
     """Test no effect in each of several disjoint groups, and in all of them together.
 
-    `bounds` may come from `group_bounds` or from any design. `gamma` is shared, or is a mapping
-    with the same keys that gives each group its own. Disjoint groups give independent bounds, so
-    any combiner is valid (Hsu, Small and Rosenbaum 2013, section 3). That stays true for the
-    leaves of a `magnitude_tree` (Hsu, Zubizarreta, Small and Rosenbaum 2015, Proposition 8).
+    Disjoint groups give independent bounds, so any combiner is valid (Hsu, Small and Rosenbaum
+    2013, section 3). That stays true for the leaves of a `magnitude_tree` (Hsu, Zubizarreta, Small
+    and Rosenbaum 2015, Proposition 8).
 
+    Parameters
+    ----------
+    bounds : mapping of Bound
+        Each group's bound, from `group_bounds` or from any design.
+    gamma : array_like or mapping, default 1
+        The biases to allow for: shared, or each group's own under the keys of `bounds`.
+    combiner : str, mapping or Combiner, optional
+        A method of `hiddenbias.combining.combine`; by default the product truncated at 0.05.
+    alternative : {"greater", "less", "two-sided"}, default "greater"
+        The direction of the effect that is looked for.
+
+    Returns
+    -------
+    GroupTests
+
+    References
+    ----------
+    Hsu, J. Y., Small, D. S. and Rosenbaum, P. R. (2013). Effect modification and design sensitivity
+    in observational studies. Journal of the American Statistical Association 108, 135-148. Section
+    3.
+
+    Hsu, J. Y., Zubizarreta, J. R., Small, D. S. and Rosenbaum, P. R. (2015). Strong control of the
+    familywise error rate in observational studies that discover effect modification by exploratory
+    methods. Biometrika 102, 767-782.
+
+    Examples
+    --------
     >>> differences = [*range(1, 21), *range(-9, 11)]
     >>> bounds = group_bounds(differences, ["young"] * 20 + ["old"] * 20)
     >>> tests = group_tests(bounds, {"young": 3, "old": 1})
@@ -82,9 +130,27 @@ def group_tests(
     return GroupTests(np.stack(p, axis=-1), chosen, bounds, alternative)
 
 
-@dataclass(frozen=True)
-class GroupTests:
-    """What `group_tests` found. `p_upper` has each group's own bound along its last axis."""
+@dataclass(frozen=True, repr=False)
+class GroupTests(Result):
+    """What `group_tests` found.
+
+    Attributes
+    ----------
+    p_upper : ndarray
+        Each group's own bound, along the last axis.
+    combiner : Combiner
+        How the bounds are combined.
+    bounds : mapping of Bound
+        The groups' bounds, by label.
+    alternative : str
+        The direction of the tests.
+
+    References
+    ----------
+    Hsu, J. Y., Small, D. S. and Rosenbaum, P. R. (2013). Effect modification and design sensitivity
+    in observational studies. Journal of the American Statistical Association 108, 135-148. Section
+    3.
+    """
 
     p_upper: Floats
     combiner: Combiner
@@ -104,7 +170,19 @@ class GroupTests:
     def sensitivity_value(self, alpha: float = 0.05, group: Hashable | None = None) -> float:
         """The shared Γ up to which the combined test rejects, or closed testing rejects `group`.
 
-        NaN if it does not reject even at Γ = 1. For one data set, without leading axes.
+        For one data set, without leading axes.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            The level of the test, at most 0.5.
+        group : optional
+            A key of `bounds`.
+
+        Returns
+        -------
+        float
+            NaN if it does not reject even at Γ = 1.
         """
         labels = list(self.bounds)
         members = range(len(labels)) if group is None else [labels.index(group)]
@@ -114,3 +192,19 @@ class GroupTests:
             return closed_intersection(p, members, self.combiner)
 
         return largest_rejecting_gamma(closed, alpha)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Each group's bound, alone and after closed testing, beside the combined one.
+
+        Returns
+        -------
+        DataFrame
+            A row for each `group` at each Γ, with `p_upper`, `p_adjusted` and `p_combined`.
+        """
+        found = {"p_upper": self.p_upper, "p_adjusted": self.p_adjusted}
+        combined = np.asarray(self.p_combined)[..., None]
+        groups = np.fromiter(self.bounds, dtype=object)
+        return long_frame({"group": groups, **found, "p_combined": combined})
+
+    def _facts(self) -> dict[str, Any]:
+        return {"combiner": self.combiner.short_label, "alternative": self.alternative}

@@ -2,12 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import special
 
 from hiddenbias.arrays import Bools, Floats
 from hiddenbias.errors import InputError
+from hiddenbias.results import Result, long_frame
 from hiddenbias.sensitivity import Statistic
 from hiddenbias.sensitivity.bound import (
     SMALLEST_P,
@@ -24,8 +26,11 @@ from hiddenbias.sensitivity.normal_maximum import (
 from hiddenbias.sensitivity.scored import ScoredBound
 from hiddenbias.sensitivity.statistic import StatisticLike, as_statistic
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-class MaximumTest(ABC):
+
+class MaximumTest(Result, ABC):
     """Several overlapping comparisons, of which the most significant is the test of no effect.
 
     One pattern of bias is the worst for them all, and under it their deviates are jointly Normal
@@ -35,6 +40,14 @@ class MaximumTest(ABC):
 
     With `distribution: auto` or `exact`, comparisons that are not Normal enough enter by their
     finite-sample bounds. The deviate of such a comparison is the Normal one with its P-value.
+
+    References
+    ----------
+    Rosenbaum, P. R. (2012). Testing one hypothesis twice in observational studies. Biometrika 99,
+    763-774.
+
+    Lee, K., Small, D. S. and Rosenbaum, P. R. (2018). A powerful approach to the study of moderate
+    effect modification in observational studies. Biometrics 74, 1161-1170.
     """
 
     @property
@@ -59,10 +72,35 @@ class MaximumTest(ABC):
 
     @abstractmethod
     def joint_moments(self, gamma: float, tail: str) -> tuple[Floats, Floats]:
-        """Each statistic less its worst-case expectation, and their covariance matrix."""
+        """Each statistic less its worst-case expectation, and their covariance matrix.
+
+        Parameters
+        ----------
+        gamma : float
+            The bias to allow for.
+        tail : {"greater", "less"}
+            The direction.
+
+        Returns
+        -------
+        excess : ndarray, shape (..., comparisons)
+        covariance : ndarray, shape (..., comparisons, comparisons)
+        """
 
     def deviates(self, gamma: float = 1.0, alternative: str = "greater") -> Floats:
-        """The deviate of each comparison, along the last axis; two-sided, of its larger tail."""
+        """The deviate of each comparison, along the last axis; two-sided, of its larger tail.
+
+        Parameters
+        ----------
+        gamma : float, default 1
+            The bias to allow for, 1 or more.
+        alternative : {"greater", "less", "two-sided"}, default "greater"
+            The direction of the effect that is looked for.
+
+        Returns
+        -------
+        ndarray, shape (..., comparisons)
+        """
         found = np.max([deviates for deviates, _ in self._tails(gamma, alternative)], axis=0)
         for k, part in enumerate(self._refined):
             if part.exact:
@@ -72,17 +110,56 @@ class MaximumTest(ABC):
         return found
 
     def p_upper(self, gamma: float = 1.0, alternative: str = "greater") -> Floats:
-        """The largest P-value of the largest deviate that a bias of at most `gamma` allows."""
+        """The largest P-value of the largest deviate that a bias of at most `gamma` allows.
+
+        Parameters
+        ----------
+        gamma : float, default 1
+            The bias to allow for, 1 or more.
+        alternative : {"greater", "less", "two-sided"}, default "greater"
+            The direction of the effect that is looked for.
+
+        Returns
+        -------
+        ndarray
+            The bound for no effect in any comparison.
+        """
         return _bound(self._largest(gamma, alternative, self._refined))
 
     def p_normal(self, gamma: float = 1.0, alternative: str = "greater") -> Floats:
-        """`p_upper` by the Normal approximation, whichever tail the test uses."""
+        """`p_upper` by the Normal approximation, whichever tail the test uses.
+
+        Parameters
+        ----------
+        gamma : float, default 1
+            The bias to allow for, 1 or more.
+        alternative : {"greater", "less", "two-sided"}, default "greater"
+            The direction of the effect that is looked for.
+
+        Returns
+        -------
+        ndarray
+        """
         return _bound(self._largest(gamma, alternative, ()))
 
     def rejects(
         self, gamma: float = 1.0, alpha: float = 0.05, alternative: str = "greater"
     ) -> Bools:
-        """Whether `p_upper` is at most `alpha`, at a fraction of its cost."""
+        """Whether `p_upper` is at most `alpha`, at a fraction of its cost.
+
+        Parameters
+        ----------
+        gamma : float, default 1
+            The bias to allow for, 1 or more.
+        alpha : float, default 0.05
+            The level of the test, at most 0.5.
+        alternative : {"greater", "less", "two-sided"}, default "greater"
+            The direction of the effect that is looked for.
+
+        Returns
+        -------
+        ndarray of bool
+        """
         tails = self._largest(gamma, alternative, self._refined)
         level = checked_alpha(alpha) / len(tails)
         return np.any([maximum_is_significant(z, rho, level) for z, rho in tails], axis=0)
@@ -90,7 +167,21 @@ class MaximumTest(ABC):
     def critical_value(
         self, gamma: float = 1.0, alpha: float = 0.05, alternative: str = "greater"
     ) -> Floats:
-        """The deviate that rejects at level `alpha`. For pairs it is the same at every Γ."""
+        """The deviate that rejects at level `alpha`. For pairs it is the same at every Γ.
+
+        Parameters
+        ----------
+        gamma : float, default 1
+            The bias to allow for, 1 or more.
+        alpha : float, default 0.05
+            The level of the test, at most 0.5.
+        alternative : {"greater", "less", "two-sided"}, default "greater"
+            The direction of the effect that is looked for.
+
+        Returns
+        -------
+        ndarray
+        """
         tails = self._tails(gamma, alternative)
         level = checked_alpha(alpha) / len(tails)
         shared = -special.ndtri(level / distinct(tails[0][1]))
@@ -98,8 +189,44 @@ class MaximumTest(ABC):
         return np.where(self.distribution == "bonferroni", shared, joint)[()]
 
     def sensitivity_value(self, alpha: float = 0.05, alternative: str = "greater") -> float:
-        """The Γ at which `p_upper` reaches `alpha`, for one data set; NaN if it is below 1."""
+        """The Γ at which `p_upper` reaches `alpha`, for one data set; NaN if it is below 1.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            The level of the test, at most 0.5.
+        alternative : {"greater", "less", "two-sided"}, default "greater"
+            The direction of the effect that is looked for.
+
+        Returns
+        -------
+        float
+        """
         return largest_rejecting_gamma(lambda gamma: self.p_upper(gamma, alternative), alpha)
+
+    def to_frame(self, gamma: float = 1.0, alternative: str = "greater") -> "pd.DataFrame":
+        """Each comparison's deviate, beside the bound for the largest of them.
+
+        Parameters
+        ----------
+        gamma : float, default 1
+            The bias to allow for, 1 or more.
+        alternative : {"greater", "less", "two-sided"}, default "greater"
+            The direction of the effect that is looked for.
+
+        Returns
+        -------
+        DataFrame
+            A row for each comparison, with its `deviate`, and the test's `p_upper` as `p_overall`.
+        """
+        deviates, overall = self.deviates(gamma, alternative), self.p_upper(gamma, alternative)
+        asked = {"gamma": float(gamma), "alternative": alternative}
+        found = {"deviate": deviates, "p_overall": np.asarray(overall)[..., None]}
+        return long_frame({**self._labels(), **asked, **found}, "comparison")
+
+    def _labels(self) -> dict[str, Any]:
+        """Columns that say what each comparison holds."""
+        return {}
 
     def _tails(self, gamma: float, alternative: str) -> list[tuple[Floats, Floats]]:
         return [correlated(*self.joint_moments(gamma, tail)) for tail in _sides(alternative)]

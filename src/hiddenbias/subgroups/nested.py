@@ -27,11 +27,34 @@ def nested_groups(
 ) -> MaximumTest:
     """Test no effect with the pairs of group 0, of groups 0 and 1, and so on up to all pairs.
 
-    `groups` broadcasts with `differences` and numbers the groups from the most promising, as
-    `Tree.leaf_of` does. A pair in no group (-1) enters only the last comparison. Each comparison
-    ranks and scores its own pairs, and the correlation of two is the cosine between their scores
-    (Hsu, Small and Rosenbaum 2013, section 4.3). The design sensitivity is that of the best one.
+    Each comparison ranks and scores its own pairs, and the correlation of two is the cosine between
+    their scores (Hsu, Small and Rosenbaum 2013, section 4.3). The design sensitivity is that of the
+    best one.
 
+    Parameters
+    ----------
+    differences : array_like, shape (..., pairs)
+        Treated minus control in each pair. NaN leaves a pair out.
+    groups : array_like of int
+        Each pair's group, numbered from the most promising, as by `Tree.leaf_of`. A pair in no
+        group (-1) enters only the last comparison. It broadcasts with `differences`.
+    statistic : str, mapping or Statistic, default "wilcoxon"
+        A statistic for pair differences.
+    ties : {"tolerant", "raw"}, default "tolerant"
+        Whether values that differ only by rounding error are ties.
+
+    Returns
+    -------
+    MaximumTest
+
+    References
+    ----------
+    Hsu, J. Y., Small, D. S. and Rosenbaum, P. R. (2013). Effect modification and design sensitivity
+    in observational studies. Journal of the American Statistical Association 108, 135-148. Section
+    4.3.
+
+    Examples
+    --------
     >>> test = nested_groups([*range(11, 31), *range(-9, 11)], [0] * 20 + [1] * 20)
     >>> test.deviates(gamma=2).round(2), float(test.p_upper(gamma=2).round(4))
     (array([2.77, 2.55]), 0.0043)
@@ -53,7 +76,7 @@ def nested_groups(
     )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class _Nested(MaximumTest):
     """`bound` has the comparisons on its last leading axis."""
 

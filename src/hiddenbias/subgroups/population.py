@@ -25,11 +25,33 @@ def submax_design_sensitivity(
 ) -> Floats:
     """The design sensitivity of each comparison; the submax method's is the largest of them.
 
-    Each of `distributions` is a frozen scipy distribution of pair differences, with one row of
-    `modifiers` and a share `weights` of the pairs (equal unless given). The order of the result
-    is that of `Submax.comparisons`. A comparison's value is its expected score of positive
-    differences over that of negative ones (Fan and Small 2024, equation 10).
+    A comparison's value is its expected score of positive differences over that of negative ones.
 
+    Parameters
+    ----------
+    distributions : sequence of frozen continuous distributions of scipy.stats
+        Those of the pair differences.
+    modifiers : DataFrame or mapping
+        A row for each distribution, with its level of each modifier.
+    statistic : str, mapping or Statistic, default "huber"
+        `huber`, with any of its parameters, or `mean`.
+    scale : {"group", "pooled"}, default "group"
+        Whether each cell has its own scale, or all share one.
+    weights : array_like, optional
+        Each distribution's share of the pairs; equal by default.
+
+    Returns
+    -------
+    ndarray
+        In the order of `Submax.comparisons`.
+
+    References
+    ----------
+    Fan, Y. and Small, D. S. (2024). A subgroup-aware scoring approach to the study of effect
+    modification in observational studies. arXiv:2411.18510. Equation 10.
+
+    Examples
+    --------
     >>> from scipy import stats
     >>> cells = [stats.t(3, 5, 5), stats.norm(0.2, 0.5)]
     >>> submax_design_sensitivity(cells, {"age": ["child", "grown"]}).round(3)
@@ -55,11 +77,41 @@ def submax_power(
 ) -> float:
     """The large-sample chance that the submax method rejects at `gamma`, against `greater`.
 
-    The other arguments are those of `submax_design_sensitivity`. Comparison k rejects when
-    √pairs (P_k - Γ N_k) ≥ κ √(Γ Q_k), in the notation of `hiddenbias.sensitivity.power` and with
-    the critical value κ. The left sides are jointly Normal (Fan and Small 2024, equation 5). The
-    scales of an M-statistic are taken as known.
+    Comparison k rejects when √pairs (P_k - Γ N_k) ≥ κ √(Γ Q_k), in the notation of
+    `hiddenbias.sensitivity.power` and with the critical value κ. The left sides are jointly Normal
+    (Fan and Small 2024, equation 5). The scales of an M-statistic are taken as known.
 
+    Parameters
+    ----------
+    distributions : sequence of frozen continuous distributions of scipy.stats
+        Those of the pair differences.
+    modifiers : DataFrame or mapping
+        A row for each distribution, with its level of each modifier.
+    statistic : str, mapping or Statistic, default "huber"
+        `huber`, with any of its parameters, or `mean`.
+    pairs : float
+        The number of pairs in all.
+    gamma : float, default 1
+        The bias to allow for, 1 or more.
+    alpha : float, default 0.05
+        The one-sided level.
+    scale : {"group", "pooled"}, default "group"
+        Whether each cell has its own scale, or all share one.
+    weights : array_like, optional
+        Each distribution's share of the pairs; equal by default.
+
+    Returns
+    -------
+    float
+        The power if there are these effects and in fact no bias.
+
+    References
+    ----------
+    Fan, Y. and Small, D. S. (2024). A subgroup-aware scoring approach to the study of effect
+    modification in observational studies. arXiv:2411.18510. Equation 5.
+
+    Examples
+    --------
     >>> from scipy import stats
     >>> cells = [stats.norm(4, 5), stats.norm(0.2, 1)]
     >>> round(submax_power(cells, {"age": ["child", "grown"]}, pairs=1000, gamma=5), 1)

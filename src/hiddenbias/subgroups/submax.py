@@ -33,12 +33,38 @@ def pair_submax(
 ) -> "Submax":
     """The submax test for pairs (Lee, Small and Rosenbaum 2018).
 
-    `modifiers` gives each pair's level of each modifier, and NaN where its members differ; the
-    pair then enters no subgroup of that modifier. The levels cross to form cells. `statistic` is
-    `mean` or `huber`. With `scale="group"` a difference D scores h ψ(|D| / h), h being the median
-    |D| of its own cell, so that a cell of large effects is not trimmed as if it held outliers
-    (Fan and Small 2024, equation 4). With `"pooled"`, h is the median of all pairs.
+    The levels cross to form cells. With `scale="group"` a difference D scores h ψ(|D| / h), h being
+    the median |D| of its own cell, so that a cell of large effects is not trimmed as if it held
+    outliers (Fan and Small 2024, equation 4). With `"pooled"`, h is the median of all pairs.
 
+    Parameters
+    ----------
+    differences : array_like, shape (..., pairs)
+        Treated minus control in each pair. NaN leaves a pair out.
+    modifiers : DataFrame or mapping
+        Each pair's level of each modifier, and NaN where its members differ; the pair then enters
+        no subgroup of that modifier.
+    statistic : str, mapping or Statistic, default "huber"
+        `huber`, with any of its parameters, or `mean`.
+    scale : {"group", "pooled"}, default "group"
+        Whether each cell has its own scale, or all share one.
+    ties : {"tolerant", "raw"}, default "tolerant"
+        Whether values that differ only by rounding error are ties.
+
+    Returns
+    -------
+    Submax
+
+    References
+    ----------
+    Lee, K., Small, D. S. and Rosenbaum, P. R. (2018). A powerful approach to the study of moderate
+    effect modification in observational studies. Biometrics 74, 1161-1170.
+
+    Fan, Y. and Small, D. S. (2024). A subgroup-aware scoring approach to the study of effect
+    modification in observational studies. arXiv:2411.18510.
+
+    Examples
+    --------
     >>> differences = [*range(5, 25), *range(-9, 11)]
     >>> test = pair_submax(differences, {"age": ["child"] * 20 + ["adult"] * 20})
     >>> test.comparisons
@@ -72,9 +98,38 @@ def set_submax(
 ) -> "Submax":
     """`pair_submax` for units in matched sets, each with one treated unit or one control.
 
-    All arguments have one entry for each unit, and only `outcome` may have leading axes. A set
-    whose members differ on a modifier enters no subgroup of that modifier.
+    Parameters
+    ----------
+    outcome : array_like, shape (..., units)
+        NaN leaves a unit out. No other argument may have leading axes.
+    treated : array_like
+        True or 1 for treated units, and false or 0 for controls.
+    sets : array_like
+        Each unit's matched set.
+    modifiers : DataFrame or mapping
+        Each unit's level of each modifier. A set whose members differ on one enters no subgroup of
+        that modifier.
+    statistic : str, mapping or Statistic, default "huber"
+        `huber`, with any of its parameters, or `mean`.
+    scale : {"group", "pooled"}, default "group"
+        Whether each cell has its own scale, or all share one.
+    ties : {"tolerant", "raw"}, default "tolerant"
+        Whether values that differ only by rounding error are ties.
 
+    Returns
+    -------
+    Submax
+
+    References
+    ----------
+    Lee, K., Small, D. S. and Rosenbaum, P. R. (2018). A powerful approach to the study of moderate
+    effect modification in observational studies. Biometrics 74, 1161-1170.
+
+    Fan, Y. and Small, D. S. (2024). A subgroup-aware scoring approach to the study of effect
+    modification in observational studies. arXiv:2411.18510.
+
+    Examples
+    --------
     >>> outcome, treated, sets = [9, 1, 2, 7, 3, 1, 2, 3, 1], [1, 0, 0] * 3, np.arange(9) // 3
     >>> test = set_submax(outcome, treated, sets, {"sex": list("fffmmmfmm")})
     >>> test.sizes, test.deviates().round(2)
@@ -171,9 +226,27 @@ class _Bounder:
     of: Callable[[Floats, Bools, Statistic], Any]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Submax(MaximumTest):
-    """The test that `pair_submax` and `set_submax` return."""
+    """The test that `pair_submax` and `set_submax` return.
+
+    Attributes
+    ----------
+    cells : Cells
+        The combinations of levels that occur, and the comparisons that hold each.
+    statistic : Statistic
+        What scores the sets.
+    scale : {"group", "pooled"}
+        Whether each cell has its own scale.
+
+    References
+    ----------
+    Lee, K., Small, D. S. and Rosenbaum, P. R. (2018). A powerful approach to the study of moderate
+    effect modification in observational studies. Biometrics 74, 1161-1170.
+
+    Fan, Y. and Small, D. S. (2024). A subgroup-aware scoring approach to the study of effect
+    modification in observational studies. arXiv:2411.18510.
+    """
 
     cells: Cells
     _bound: _Bounder
@@ -216,7 +289,20 @@ class Submax(MaximumTest):
         return [data.of(scores, chosen, total) for chosen in inside]
 
     def joint_moments(self, gamma: float, tail: str) -> tuple[Floats, Floats]:
-        """The moments of each comparison are sums over its cells."""
+        """The moments of each comparison are sums over its cells.
+
+        Parameters
+        ----------
+        gamma : float
+            The bias to allow for.
+        tail : {"greater", "less"}
+            The direction.
+
+        Returns
+        -------
+        excess, covariance : ndarray
+            As in `MaximumTest.joint_moments`.
+        """
         return _SumsOfCells(self.cells.holds, self._by_cell).joint_moments(gamma, tail)
 
     def p_adjusted(self, gamma: float = 1.0, alternative: str = "greater") -> Floats:
@@ -225,6 +311,18 @@ class Submax(MaximumTest):
         "No effect in these subgroups" is a claim about their union, so each distinct union is
         tested once, by the submax method on the comparisons inside it, with scores from its own
         sets alone. A subgroup's bound is the largest of any union that holds it.
+
+        Parameters
+        ----------
+        gamma : float, default 1
+            The bias to allow for, 1 or more.
+        alternative : {"greater", "less", "two-sided"}, default "greater"
+            The direction of the effect that is looked for.
+
+        Returns
+        -------
+        ndarray
+            In the order of `comparisons`.
         """
         adjusted = np.zeros((*self._scored[0][1].shape, len(self.comparisons)))
         by_cell, rescale = cache(self._by_cell), self.statistic.scaled and self.scale == "pooled"
@@ -238,6 +336,13 @@ class Submax(MaximumTest):
             p = np.asarray(part.p_upper(gamma, alternative))
             adjusted[..., inside] = np.maximum(adjusted[..., inside], p[..., None])
         return adjusted
+
+    def _labels(self) -> dict[str, Any]:
+        names = [f"{one[0]} = {one[1]}" if one else "all" for one in self.comparisons]
+        return {"subgroup": names, "sets": self.sizes}
+
+    def _facts(self) -> dict[str, Any]:
+        return {"statistic": self.statistic.label, "scale": self.scale}
 
     @property
     def _refined(self) -> Sequence[ScoredBound]:
@@ -272,7 +377,7 @@ class Submax(MaximumTest):
         return scored
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class _SumsOfCells(MaximumTest):
     holds: Bools
     by_cell: Callable[[float, str], tuple[Floats, Floats]]

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.errors import InputError
+from hiddenbias.results import Result
 from hiddenbias.subgroups.membership import NO_GROUP, Covariates
 
 # scikit-learn holds covariates as 32-bit floats, which count exactly this far.
@@ -33,17 +34,39 @@ class Branch:
             return pd.Series(values).isin(self.levels).to_numpy()
         return (values > self.above) & (values <= self.at_most)
 
+    def __str__(self) -> str:
+        if self.levels is not None:
+            return f"{self.column} in {list(self.levels)}"
+        above = f"{self.above} < " if np.isfinite(self.above) else ""
+        return above + self.column + (f" <= {self.at_most}" if np.isfinite(self.at_most) else "")
+
     def then(self, later: "Branch") -> "Branch":
         """The values that take both this branch and a later one on the same column."""
         above, at_most = max(self.above, later.above), min(self.at_most, later.at_most)
         return Branch(self.column, later.levels, above, at_most)
 
 
-@dataclass(frozen=True)
-class Tree:
-    """A node: how many sets grew it, their `mean` rank over the number ranked, and its children.
+@dataclass(frozen=True, repr=False)
+class Tree(Result):
+    """A node of a regression tree, with all that lies below it.
 
-    `branch` leads here from the parent. Leaves are numbered from 0, largest mean first.
+    Leaves are numbered from 0, largest mean first.
+
+    Attributes
+    ----------
+    size : int
+        How many sets grew the node.
+    mean : float
+        Their mean rank, over the number ranked.
+    branch : Branch or None
+        The condition that leads here from the parent.
+    children : tuple of Tree
+        Two, or none for a leaf.
+
+    References
+    ----------
+    Breiman, L., Friedman, J. H., Olshen, R. A. and Stone, C. J. (1984). Classification and
+    Regression Trees. New York: Chapman and Hall.
     """
 
     size: int
@@ -62,7 +85,17 @@ class Tree:
         return list(dict.fromkeys(one.column for _, path in self._paths({}) for one in path))
 
     def leaf_of(self, covariates: Covariates) -> Ints:
-        """The leaf of each row; -1 if a value that it needs is missing or is a new level."""
+        """The leaf of each row; -1 if a value that it needs is missing or is a new level.
+
+        Parameters
+        ----------
+        covariates : DataFrame or mapping
+            A row for each set, with at least the tree's `columns`.
+
+        Returns
+        -------
+        ndarray of int
+        """
         columns = _columns(covariates)
         numbers = np.full(len(next(iter(columns.values()))), NO_GROUP)
         for number, (_, path) in enumerate(self.leaves):
@@ -72,8 +105,28 @@ class Tree:
             numbers[inside] = number
         return numbers
 
+    def to_frame(self) -> pd.DataFrame:
+        """The leaves, with the conditions that define them.
+
+        Returns
+        -------
+        DataFrame
+            A row for each `leaf`, with its `condition`, `sets` and `mean_rank`.
+        """
+        rows = [
+            (number, " and ".join(map(str, path)), leaf.size, leaf.mean)
+            for number, (leaf, path) in enumerate(self.leaves)
+        ]
+        return pd.DataFrame(rows, columns=["leaf", "condition", "sets", "mean_rank"])
+
     def as_mapping(self) -> dict[str, Any]:
-        """The tree in plain values, for YAML or JSON."""
+        """The tree in plain values, for YAML or JSON.
+
+        Returns
+        -------
+        dict
+            As in a stored plan.
+        """
         plain: dict[str, Any] = {}
         if branch := self.branch:
             limits = {"above": branch.above, "at_most": branch.at_most}
@@ -84,7 +137,17 @@ class Tree:
 
     @classmethod
     def from_mapping(cls, plain: Mapping[str, Any]) -> "Tree":
-        """The tree that `as_mapping` described."""
+        """The tree that `as_mapping` described.
+
+        Parameters
+        ----------
+        plain : mapping
+            From `as_mapping`.
+
+        Returns
+        -------
+        Tree
+        """
         branch = None
         if "column" in plain:
             limits = plain.get("above", -np.inf), plain.get("at_most", np.inf)
@@ -110,12 +173,41 @@ def magnitude_tree(
     min_split: int = 20,
     min_leaf: int = 7,
 ) -> Tree:
-    """`grow_tree` on the absolute pair differences, which a larger effect tends to enlarge.
+    """The regression tree of the ranks of the absolute pair differences.
 
-    Without an effect, |Y| does not depend on who in a pair was treated. So the same pairs may
-    then be tested in the tree's groups at no cost in error rate (Hsu, Small and Rosenbaum 2013,
-    section 4.1). Take the differences from `pair_differences`, so that rounding breaks no ties.
+    A larger effect tends to enlarge |Y|, and without an effect |Y| does not depend on who in a pair
+    was treated. So the same pairs may then be tested in the tree's groups at no cost in error rate.
 
+    Parameters
+    ----------
+    differences : array_like
+        One for each pair, with none missing. Take them from `pair_differences`, so that rounding
+        breaks no ties.
+    covariates : DataFrame or mapping
+        A row for each pair, of covariates that its members share.
+    complexity : float, default 0.01
+        Pruning keeps the splits that on average explain this share of the total sum of squares.
+    min_split : int, default 20
+        The fewest pairs in a node that is split.
+    min_leaf : int, default 7
+        The fewest pairs in a leaf.
+
+    Returns
+    -------
+    Tree
+
+    References
+    ----------
+    Hsu, J. Y., Small, D. S. and Rosenbaum, P. R. (2013). Effect modification and design sensitivity
+    in observational studies. Journal of the American Statistical Association 108, 135-148. Section
+    4.1.
+
+    Hsu, J. Y., Zubizarreta, J. R., Small, D. S. and Rosenbaum, P. R. (2015). Strong control of the
+    familywise error rate in observational studies that discover effect modification by exploratory
+    methods. Biometrika 102, 767-782.
+
+    Examples
+    --------
     >>> age = np.arange(40)
     >>> tree = magnitude_tree(np.where(age < 15, 5, 1) * (-1) ** age, {"age": age})
     >>> tree.leaf_of({"age": [14, 15, np.nan]})
