@@ -4,7 +4,6 @@ from dataclasses import fields, is_dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,7 +36,7 @@ class Result:
         return f"{heading if facts else heading[:-2]}\n{rows}"
 
     def _fields(self) -> dict[str, Any]:
-        names = [one.name for one in fields(self)] if is_dataclass(self) else []
+        names: list[str] = [one.name for one in fields(self)] if is_dataclass(self) else []
         return {name: getattr(self, name) for name in names if not name.startswith("_")}
 
     def _facts(self) -> dict[str, Any]:
@@ -51,7 +50,7 @@ class Result:
         return table if table.size else None
 
 
-def long_frame(columns: dict[str, ArrayLike], last_axis: str | None = None) -> "pd.DataFrame":
+def long_frame(columns: dict[str, Any], last_axis: str | None = None) -> "pd.DataFrame":
     """Arrays that broadcast, as a table with a row for each entry.
 
     Columns `axis_0`, `axis_1`, ... give the position on the leading axes, and `last_axis`, if
