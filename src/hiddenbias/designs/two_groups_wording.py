@@ -91,7 +91,8 @@ def ties(found: FlowSets, settings: FlowDesign) -> tuple[list[str], list[str]]:
     )
     if replaced := round(found.replaceable):
         text += f" Another seed would replace about {replaced:,} of the {units:,} matched units."
-    if found.tied_sets < _MANY_TIES * sets:
+    # A full match uses every tied unit, so the seed only deals them among the sets.
+    if found.tied_sets < _MANY_TIES * sets or (settings.method == "full" and not replaced):
         return [text], []
     columns = list(dict.fromkeys(settings.exact + found.compared))
     strata = ", ".join(columns) if 0 < len(columns) <= _MOST_STRATIFIERS else "COLUMNS"

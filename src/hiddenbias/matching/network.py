@@ -95,14 +95,16 @@ def _complete(network: "Network", start: Pairs | None = None) -> None:
     costs, skeleton, step = network.costs, network.skeleton, network.step
     n, m = len(costs.rows), len(costs.cols)
     by_row = Pricer(costs, skeleton.ratio * costs.rows.count / costs.cols.count.mean(), spare=6)
-    if start is None:
+    by_col = None
+    if start is not None:
+        network.add([by_row.small_strata(), start])
+    elif skeleton.optional:
         network.add(by_row.first_arcs(_guessed_prices(costs, skeleton, network.solver)))
     else:
-        network.add([by_row.small_strata(), start])
-    by_col = None
-    if not skeleton.optional:
         by_col = Pricer(costs.transposed(), costs.cols.count / costs.rows.count.mean(), spare=0)
-        network.add(pair[::-1] for pair in by_col.first_arcs(None))
+        back = [pair[::-1] for pair in by_col.first_arcs(None)]
+        network.add(by_row.first_arcs(_nearest_prices(costs, back) if costs.is_large else None))
+        network.add(back)
     for round_ in count(1):
         moved = network.solve()
         row_prices, col_prices = network.prices[:, :n], network.prices[:, n : n + m]
@@ -122,9 +124,18 @@ def _complete(network: "Network", start: Pairs | None = None) -> None:
             return
 
 
+def _nearest_prices(costs: Costs, arcs: list[Pairs]) -> Floats:
+    """The prices of columns that must be used, if each joins its nearest row, as most will."""
+    shortest = np.full(len(costs.cols), np.inf)
+    for rows, cols in arcs:
+        np.minimum.at(shortest, cols, costs.distances(rows, cols))
+    shortest[np.isinf(shortest)] = 0
+    return shortest.max() - shortest
+
+
 def _guessed_prices(costs: Costs, skeleton: Skeleton, solver: Solver) -> Floats | None:
     """The columns' prices that a sample suggests, if rows compete so much that those matter."""
-    if not (costs.is_large and skeleton.optional) or len(costs.penalties):
+    if not costs.is_large or len(costs.penalties):
         return None
     sample = costs.among(*(np.arange(0, len(side), _SAMPLED) for side in (costs.rows, costs.cols)))
     ratio, sets = max(round(skeleton.ratio), 1), int(sample.rows.count.sum())

@@ -34,8 +34,9 @@ class Pricer:
         self.start = np.searchsorted(ordered, costs.rows.stratum)
         self.width = np.searchsorted(ordered, costs.rows.stratum, side="right") - self.start
         self.small = self.width <= _SMALL_STRATUM
-        # All arcs without a mismatch that are shorter than this are in the network.
-        self.radius = np.zeros(len(costs.rows))
+        # All arcs without a mismatch that cost less than `radius`, with the columns at their
+        # guessed prices, are in the network.
+        self.radius, self.guess = np.zeros(len(costs.rows)), np.zeros(len(costs.cols))
         # While the earlier tiers have `upper_prices`, each row's missing arcs that tie in those
         # tiers cost at least its `bound`, with the columns at `prices`.
         self.upper_prices: tuple[Ints, Ints] | None = None
@@ -53,13 +54,13 @@ class Pricer:
         The columns have no prices unless there is a `guess` at them.
         """
         yield self.small_strata()
-        prices = np.zeros(len(self.costs.cols)) if guess is None else guess
+        self.guess = prices = self.guess if guess is None else guess
         for rows, cols, mismatches in self._alike(np.zeros((0, len(self.small)), np.int64)):
             cols = cols[~mismatches.any(axis=0)]
             if len(cols):
                 limits, wanted = np.full(len(rows), np.inf), self.wanted[rows[0]]
                 found = nearest(self.costs, rows, cols, prices[cols], limits, wanted)
-                self.radius[rows] = found.bound - prices[cols].max()
+                self.radius[rows] = found.bound
                 yield found.rows, found.cols
 
     def improving_arcs(
@@ -83,8 +84,10 @@ class Pricer:
             # These would help in an earlier tier, however far away they are.
             yield self._below(rows, cols[sign < 0], np.full(len(rows), np.inf))[:2]
             if (level := sign == 0).any():
-                known = 0.0 if mismatches[:, level].any() else self.radius[rows]
-                floor = known + prices[cols[level]].min()
+                floor = np.full(len(rows), prices[cols[level]].min())
+                if not mismatches[:, level].any():
+                    known = self.radius[rows] + (prices[cols] - self.guess[cols])[level].min()
+                    floor = np.maximum(floor, known)
                 yield from self._level(rows, cols[level], floor, falls, limits[rows], margin)
 
     def _level(
@@ -95,7 +98,7 @@ class Pricer:
         A row with room to spare needs a look only at the columns whose prices fell by more.
         """
         open_, alike = limits > floor, len(rows)
-        self.bound[rows[~open_]] = np.broadcast_to(floor, len(rows))[~open_]
+        self.bound[rows[~open_]] = floor[~open_]
         rows, limits, falls = rows[open_], limits[open_], falls[cols]
         room, fall = self.bound[rows] - limits, np.inf
         if np.isfinite(room).any():
