@@ -113,8 +113,8 @@ def _complete(network: "Network", start: Pairs | None = None) -> None:
         found = by_row.improving_arcs(row_prices, col_prices, step, margin)
         # One side's search is a proof. The other's only hastens a flow that is still far off.
         if by_col and not (costs.is_large and not network.prices[:-1].any()):
-            back = by_col.improving_arcs(-col_prices, -row_prices, step, 0.0)
-            found = chain(found, (pair[::-1] for pair in back))
+            more = by_col.improving_arcs(-col_prices, -row_prices, step, 0.0)
+            found = chain(found, (pair[::-1] for pair in more))
         added = network.add(found)
         if time.monotonic() - started > _QUIET_SECONDS:
             outcome = f"{added:,} more could help" if added or margin else "proved optimal"
