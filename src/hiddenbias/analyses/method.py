@@ -109,6 +109,8 @@ class Planning(Analysis):
     """An analysis that plans on one part of a split sample, and finds the plans in `run`'s."""
 
     split: SplitRule
+    # The one part that `run` is given, while a person is looking at it in order to plan.
+    explore: int | None = None
 
     def check(self, sample: Sample, layout: Layout | None) -> None:
         """Also try the split, or as much of it as needs no sets."""

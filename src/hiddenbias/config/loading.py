@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from hiddenbias.config.exploring import revealing
 from hiddenbias.config.problems import problems
 from hiddenbias.config.schemas import schema, with_defaults
 from hiddenbias.config.study import Study, complete_study
@@ -86,7 +87,7 @@ def _config(documents: list[_Document]) -> tuple[Config, list[str]]:
     top = with_defaults(schema("config"), stated)
     registry = known_datasets() | {name: one for _, name, one in _section(usable, "datasets")}
 
-    studies, taken = {}, list(_TAKEN)
+    studies, homes, taken = {}, {}, list(_TAKEN)
     for path, name, entry in _section(documents, "studies"):
         faults = name_problems({name: entry}, taken, ["studies"])
         faults += study_problems(name, entry, registry)
@@ -94,6 +95,8 @@ def _config(documents: list[_Document]) -> tuple[Config, list[str]]:
         taken.append(name.casefold())
         if sound := sound_part(name, entry, registry) if faults else entry:
             studies[name] = complete_study(name, sound, path.parent, top["seed"])
+            homes[name] = path
+    found += [f"{homes[str(problem.place[1])]}: {problem}" for problem in revealing(studies)]
 
     power: dict[str, Settings] = {}
     for path, name, entry in _section(documents, "power"):

@@ -45,7 +45,12 @@ class Study:
     @property
     def shows_outcomes(self) -> bool:
         """Whether anything but an analysis may show the outcomes."""
-        return True
+        return self.exploring is None
+
+    @property
+    def exploring(self) -> str | None:
+        """The analysis that shows one part of the sample to a person, and withholds the other."""
+        return next((name for name, one in self.analyses.items() if "explore" in one), None)
 
     @property
     def cohort_settings(self) -> Settings:
@@ -97,6 +102,8 @@ class Study:
 
     def planning_parts(self, name: str) -> list[int]:
         """The parts of the sample on which an analysis makes a plan."""
+        if "explore" in self.analyses[name]:
+            return []
         return method_schema("analyses", self.analyses[name]).get("x-planning-parts", [])
 
 

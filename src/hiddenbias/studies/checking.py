@@ -141,7 +141,8 @@ def _check_outcomes(cohort: Cohort, study: Study, checked: Checked, place: str) 
                         f"{place}.outcomes: {cohort.source}: {name!r} is missing for {who}. "
                         "Check the column and its missing codes, or remove it from `outcomes:`."
                     )
-    checked.notes += _counted("Missing outcomes", missing)
+    if study.shows_outcomes:
+        checked.notes += _counted("Missing outcomes", missing)
     known = {*map(fold, names), *map(fold, checked.unmade)}
     checked.problems += [
         f"{place}.labels: {name!r} is neither a column nor an outcome. {suggest(name, names)}"

@@ -35,6 +35,10 @@ class Scored:
         found = {name: b.sensitivity_value(alpha, alternative) for name, b in self.bounds.items()}
         return np.array([found.get(name, 0.0) for name in self.outcomes])
 
+    def value_of(self, name: str, alpha: float, alternative: str) -> float:
+        """One outcome's `sensitivity_value`."""
+        return float(self.sensitivity_value(alpha, alternative)[self.outcomes.index(name)])
+
     def only(self, names: Collection[str]) -> "Scored":
         """The same, but spending no time on outcomes other than `names`."""
         return replace(self, bounds={n: b for n, b in self.bounds.items() if n in names})
@@ -67,13 +71,15 @@ class Choosing(Testing):
         ]
 
 
-def score_outcomes(sample: Sample, settings: Scoring, level: float) -> Scored:
-    """The bound of each outcome by the statistic of the settings.
+def score_outcomes(
+    sample: Sample, settings: Scoring, level: float, only: Collection[str] = ()
+) -> Scored:
+    """The bound of each outcome, or `only` of some, by the statistic of the settings.
 
     `level` is the strictest at which a bound will be read; the worst case in strata depends on it.
     """
     sample, comparisons, bounds = sample.comparable(), {}, dict[str, Bound]()
-    for name in sample.outcomes:
+    for name in only or sample.outcomes:
         if _compared(sample, name):
             comparisons[name] = comparison(sample, name, settings, alpha=level, level=level)
             with about(name):

@@ -16,6 +16,7 @@ from hiddenbias.analyses.many_outcomes.screening import (
 from hiddenbias.analyses.sample import Sample
 from hiddenbias.analyses.splitting import Split, split_sample
 from hiddenbias.arrays import Floats, Ints
+from hiddenbias.sensitivity.statistic import as_statistic
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +27,14 @@ class CrossScreening(Screening):
         """Halves, unless the split names another fraction."""
         return split_sample(sample, self.split, self.seed, usual=0.5)
 
-    def run(self, sample: Sample) -> ScreeningResult:
+    @property
+    def sealed(self) -> object:
+        """All that shapes the tests in the part that was seen."""
+        statistics = [(one.label, one.exact) for one in map(as_statistic, self.statistics)]
+        choices = self.alternative, self.procedure, self.spread, self.keep, self.adjust, self.ties
+        return statistics, self.alpha, self.distribution, choices
+
+    def test(self, sample: Sample) -> ScreeningResult:
         """Test each half as the other planned, and reject what either half rejects."""
         outcomes = list(sample.outcomes)
         parts = [PlannedPart(sample, number, self, parts=2) for number in (1, 2)]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from hiddenbias.analyses.many_outcomes.combine import CombineResult
 from hiddenbias.analyses.many_outcomes.multiple_outcomes import MultipleOutcomesResult
-from hiddenbias.analyses.many_outcomes.screening import ScreeningResult
+from hiddenbias.analyses.many_outcomes.screening import Explored, ScreeningResult
 from hiddenbias.figures.plans import planning_values
 from hiddenbias.figures.sensitivity import sensitivity_curves
 from hiddenbias.figures.style import Plot
@@ -22,8 +22,11 @@ def familywise_plots(result: MultipleOutcomesResult | ScreeningResult) -> dict[s
     return {"curves": replace(plot, caption=caption)}
 
 
-def screening_plots(result: ScreeningResult) -> dict[str, Plot]:
+def screening_plots(result: ScreeningResult | Explored) -> dict[str, Plot]:
     """The adjusted P-values against Γ, and what the plans rested on."""
+    if isinstance(result, Explored):
+        seen = result.suggested.assign(planning_part=result.settings.explore, tested=False)
+        return {"plans": planning_values(result.terms.labelled(seen))}
     return familywise_plots(result) | {
         "plans": planning_values(result.terms.labelled(result.plans))
     }

@@ -1,40 +1,128 @@
 """What single screening and cross-screening share: writing a plan, and following it."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from hiddenbias.analyses.comparisons import Basis
+from hiddenbias.analyses.comparisons import Basis, about
+from hiddenbias.analyses.many_outcomes.by_hand import HandPlan, number_of, seal_of, visible_rows
 from hiddenbias.analyses.many_outcomes.candidates import (
     Choosing,
     Scored,
     in_the_running,
     one_sided_bounds,
+    score_outcomes,
 )
 from hiddenbias.analyses.many_outcomes.familywise import Familywise
 from hiddenbias.analyses.method import Planning
-from hiddenbias.analyses.sample import Sample, WrittenPlan
+from hiddenbias.analyses.sample import Layout, Sample, WrittenPlan
 from hiddenbias.analyses.splitting import Split
 from hiddenbias.analyses.terms import Terms
+from hiddenbias.errors import InputError
 from hiddenbias.planning import OutcomeTests, Plan, follow_plan, make_plan
 from hiddenbias.planning.plans import TAILS
+from hiddenbias.sensitivity.statistic import as_statistic, suitable
 
 _SIGNS = {tail: sign for sign, tail in TAILS.items()}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Screening(Choosing, Planning):
-    """An analysis in which one part chooses the outcomes, tails and statistics for another."""
+    """An analysis in which one part chooses the outcomes, tails and statistics for another.
+
+    `explore` shows one part to a person and tests nothing. `plans` has what such people decided.
+    """
 
     procedure: Literal["fixed_sequence", "fallback", "recycling", "holm", "bonferroni"]
     spread: int
     keep: int | None = None
+    plans: dict[str, HandPlan] = field(default_factory=dict)
+
+    @abstractmethod
+    def test(self, sample: Sample) -> "ScreeningResult":
+        """The result of following the sample's plans."""
+
+    def check(self, sample: Sample, layout: Layout | None) -> None:
+        """Also refuse a plan whose outcomes, tails or statistics do not fit."""
+        super().check(sample, layout)
+        for hand in self.plans.values():
+            for name, test in zip(hand.outcomes(list(sample.outcomes)), hand.tests, strict=True):
+                if self.alternative not in ("two-sided", test.alternative):
+                    raise InputError(
+                        f"The plan tests {name} for `{test.alternative}`, and the analysis has "
+                        f"`alternative: {self.alternative}`. Change the plan."
+                    )
+                if layout and test.statistic:
+                    kind = "measurement" if self.adjust else sample.outcomes[name].kind
+                    with about(name):
+                        suitable(test.statistic, layout, kind)
+
+    def run(self, sample: Sample) -> "ScreeningResult | Explored":
+        """The planned tests; or what a person needs in order to plan, from the part on show."""
+        if not self.explore:
+            return self.test(sample)
+        suggested = self._suggested(sample)
+        return Explored(
+            self,
+            sample.terms,
+            seal_of(sample, self.sealed),
+            pd.DataFrame(suggested["tests"] + suggested["set_aside"]),
+            one_sided_bounds(self.scored(sample, self.alpha), self),
+            visible_rows(sample),
+        )
+
+    @property
+    def sealed(self) -> object:
+        """The settings that must not change once a person has seen a part."""
+        return None
+
+    def hand_plan(self, number: int) -> HandPlan | None:
+        """The plan that a person made from part `number`, if any."""
+        return self.plans.get(f"from_part{number}")
 
     def plan(self, part: Sample) -> WrittenPlan:
         """The tests that this part proposes for the other, in order, and those it sets aside."""
+        written, number = self._suggested(part), number_of(part)
+        if (hand := self.hand_plan(number)) is None:
+            return written
+        if hand.seal != seal_of(part, self.sealed):
+            raise InputError(
+                f"The plan from part {number} was not written for this analysis: its `seal` "
+                "differs. Since that part was explored, the data, the matched sets, the split or a "
+                "setting of the analysis has changed. Put it back; a change that was made after "
+                "looking would void the P-values."
+            )
+        tests = [
+            {
+                "outcome": name,
+                "alternative": tail,
+                "statistic": label,
+                "sensitivity_value": _rounded(scored.value_of(name, self.alpha, tail)),
+            }
+            for label, scored, name, tail in self.hand_tests(hand, part, self.alpha)
+        ]
+        names = [test["outcome"] for test in tests]
+        rest = [
+            one for one in written["tests"] + written["set_aside"] if one["outcome"] not in names
+        ]
+        return written | {"tests": tests, "set_aside": rest, "seal": hand.seal}
+
+    def hand_tests(
+        self, hand: HandPlan, part: Sample, level: float
+    ) -> Iterator[tuple[str, Scored, str, str]]:
+        """Each test's statistic by label, its one outcome scored in `part`, its name and tail."""
+        for name, test in zip(hand.outcomes(list(part.outcomes)), hand.tests, strict=True):
+            label, statistic = next(iter(self.candidates.items()))
+            if test.statistic is not None:
+                label, statistic = as_statistic(test.statistic).label, test.statistic
+            scored = score_outcomes(part, replace(self, statistic=statistic), level, only=[name])
+            yield label, scored, name, test.alternative
+
+    def _suggested(self, part: Sample) -> WrittenPlan:
         # Any plan is valid, so the quick Normal tail serves to make one.
         quick = replace(self, distribution="normal") if self.distribution == "auto" else self
         candidates = quick.scored(part, self.alpha)
@@ -45,7 +133,7 @@ class Screening(Choosing, Planning):
                 "outcome": outcomes[outcome],
                 "alternative": TAILS[sign],
                 "statistic": labels[statistic],
-                "sensitivity_value": float(f"{value:.6g}"),
+                "sensitivity_value": _rounded(value),
             }
             for outcome, sign, statistic, value in zip(
                 made.outcome, made.sign, made.statistic, made.sensitivity_value, strict=True
@@ -59,13 +147,34 @@ class Screening(Choosing, Planning):
             "set_aside": entries[keep:],
         }
 
-    def balance(self, sample: Sample, result: "ScreeningResult") -> Iterator[pd.DataFrame]:
+    def balance(
+        self, sample: Sample, result: "ScreeningResult | Explored"
+    ) -> Iterator[pd.DataFrame]:
         """That of each planned test, in the part that made it."""
+        if isinstance(result, Explored):
+            yield from super().balance(sample, result)
+            return
         part = sample.matched["part"].to_numpy()
         for outcome, numbers in (
             result.tests.groupby("outcome", sort=False)["part"].unique().items()
         ):
             yield sample.balance_among(str(outcome), {f"part {n}": part == n for n in numbers})
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.6g}")
+
+
+@dataclass(frozen=True)
+class Explored:
+    """One part alone: the plan `suggested` by it, all its `candidates`' bounds, and its `rows`."""
+
+    settings: Screening
+    terms: Terms
+    seal: str
+    suggested: pd.DataFrame
+    candidates: pd.DataFrame
+    rows: pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -100,10 +209,17 @@ class PlannedPart:
         tests = pd.DataFrame(self.written["tests"])
         shares = {"fixed_sequence": 1, "fallback": settings.spread, "recycling": settings.spread}
         level = settings.alpha / parts / shares.get(settings.procedure, len(tests))
-        self.candidates = settings.scored(sample.part(number), level)
+        part, hand = sample.part(number), settings.hand_plan(3 - number)
+        if hand:
+            # Each test has a candidate to itself: its statistic need not suit the other outcomes.
+            self.candidates = [one for _, one, *_ in settings.hand_tests(hand, part, level)]
+            chosen = np.arange(len(tests))
+        else:
+            self.candidates = settings.scored(part, level)
+            chosen = pd.Index(list(settings.candidates)).get_indexer(tests["statistic"])
         self._plan = Plan(
             sample.values.columns.get_indexer(tests["outcome"]),
-            pd.Index(list(settings.candidates)).get_indexer(tests["statistic"]),
+            chosen,
             tests["alternative"].map(_SIGNS).to_numpy(),
             tests["sensitivity_value"].to_numpy(),
         )
@@ -164,7 +280,7 @@ class PlannedPart:
     def absent(self) -> list[str]:
         """The planned outcomes that no set of this part has for both groups."""
         planned = [test["outcome"] for test in self.written["tests"]]
-        return [name for name in planned if name not in self.candidates[0].comparisons]
+        return [name for name in planned if not any(name in c.comparisons for c in self.candidates)]
 
 
 def screened(

@@ -1,6 +1,9 @@
 """The tables and sentences of single screening and cross-screening."""
 
+import json
 from dataclasses import replace
+
+import pandas as pd
 
 from hiddenbias import phrases
 from hiddenbias.analyses.cautions import cautions
@@ -8,7 +11,7 @@ from hiddenbias.analyses.many_outcomes.familywise_findings import (
     PROCEDURE_SOURCES,
     familywise_findings,
 )
-from hiddenbias.analyses.many_outcomes.screening import ScreeningResult
+from hiddenbias.analyses.many_outcomes.screening import Explored, Screening, ScreeningResult
 from hiddenbias.analyses.split_wording import split_cautions, split_in_words
 from hiddenbias.analyses.splitting import RandomSplit
 from hiddenbias.analyses.wording import described
@@ -19,8 +22,10 @@ from hiddenbias.findings.findings import Findings, Table
 _FEW_OUTCOMES = 10
 
 
-def single_screening_findings(result: ScreeningResult) -> Findings:
+def single_screening_findings(result: ScreeningResult | Explored) -> Findings:
     """What part 2 shows of the outcomes that part 1 chose."""
+    if isinstance(result, Explored):
+        return _explored(result)
     parts = result.split.parts
     how = (
         f"Part 1 ({(parts == 1).sum():,} of {len(parts):,} units) planned the analysis and was "
@@ -29,8 +34,10 @@ def single_screening_findings(result: ScreeningResult) -> Findings:
     return _findings(result, how, ["heller2009", "zhao2018"])
 
 
-def cross_screening_findings(result: ScreeningResult) -> Findings:
+def cross_screening_findings(result: ScreeningResult | Explored) -> Findings:
     """What either part shows, and what both do."""
+    if isinstance(result, Explored):
+        return _explored(result)
     how = (
         "Each part planned the analysis of the other, which was tested at level "
         f"{result.settings.alpha / 2:g}; an outcome was rejected if either part rejected it "
@@ -49,6 +56,42 @@ def cross_screening_findings(result: ScreeningResult) -> Findings:
     return replace(found, summary=summary, warnings=warnings + found.warnings)
 
 
+def _explored(result: Explored) -> Findings:
+    """What one part shows, and how to file a plan from it."""
+    settings, rows, first = result.settings, result.rows, result.suggested.iloc[0]
+    seen = settings.explore or 1
+    outcome = json.dumps(first["outcome"], ensure_ascii=False)
+    test = f"{{outcome: {outcome}, alternative: {first['alternative']}}}"
+    plan = f"plans: {{from_part{seen}: {{seal: {result.seal}, tests: [{test}]}}}}"
+    warnings = []
+    if settings.sealed:
+        warnings.append(
+            f"Whoever sees this must not plan the tests in part {seen}. Leave that to the "
+            "program, or to a colleague who has seen only the other part, and change no other "
+            "setting of this analysis."
+        )
+    return Findings(
+        Table(
+            result.suggested,
+            f"Each outcome's best tail, statistic and sensitivity value in part {seen}, in the "
+            "order in which the program would test them. These are not findings.",
+        ),
+        {
+            "candidates": Table(result.candidates, f"Every bound in part {seen}.", shown=False),
+            "part": Table(rows, f"The units of part {seen}, to explore as you like.", shown=False),
+        },
+        [
+            f"Nothing has been tested. This shows only part {seen} ("
+            f"{phrases.count(len(rows), 'unit')} in {phrases.count(rows['set'].nunique(), 'set')}"
+            f"), so that you can plan the tests in part {3 - seen}, whose outcomes are withheld.",
+            f"To file your plan, list its tests in order in place of `explore: {seen}`, like "
+            f"this: {plan}",
+        ],
+        warnings,
+        facts={"seal": result.seal},
+    )
+
+
 def _findings(result: ScreeningResult, how: str, sources: list[str]) -> Findings:
     settings = result.settings
     found = familywise_findings(result.adjusted, settings, result.terms)
@@ -56,7 +99,8 @@ def _findings(result: ScreeningResult, how: str, sources: list[str]) -> Findings
     extras = {
         "plans": Table(
             result.plans,
-            "Each outcome's best tail, statistic and sensitivity value in the planning part.",
+            "Each outcome's best tail, statistic and sensitivity value in the planning part."
+            + " A test that was planned by hand has those that were chosen." * bool(settings.plans),
             shown=False,
         ),
         "tests": Table(
@@ -100,19 +144,39 @@ def _replication(result: ScreeningResult) -> list[str]:
 
 
 def _planning_in_words(result: ScreeningResult) -> str:
-    settings, tested = result.settings, result.plans["tested"]
-    kept = result.plans["order"][tested].max()
+    settings, sentences = result.settings, []
+    for _, plan in result.plans.groupby("planning_part"):
+        number, tested = plan["planning_part"].iloc[0], plan["outcome"][plan["tested"]]
+        if settings.hand_plan(number):
+            sentences.append(
+                f"The plan from part {number} was written by hand after looking at that part. It "
+                f"made one-sided tests of {phrases.listing(tested, most=12)}, by "
+                f"{_procedure(settings, len(tested))}."
+            )
+        elif settings.plans or not sentences:
+            whose = f"The plan from part {number}" if settings.plans else "A plan"
+            sentences.append(_automatic(settings, whose, plan["tested"]))
+    return " ".join(sentences)
+
+
+def _procedure(settings: Screening, tests: int) -> str:
+    shared = f", with the level shared among the first {min(settings.spread, tests)}"
+    return PROCEDURES[settings.procedure] + shared * (
+        settings.procedure in ("fallback", "recycling")
+    )
+
+
+def _automatic(settings: Screening, whose: str, tested: pd.Series) -> str:
+    kept = int(tested.sum())
     chosen = ["tail"] * (settings.alternative == "two-sided")
     if len(statistics := settings.candidates) > 1:
         chosen.append(f"statistic (from {phrases.listing(statistics)})")
     choice = f", giving each the {phrases.listing(chosen)} that made it so" if chosen else ""
     which = "All" if tested.all() else f"The first {kept:,}"
-    procedure = PROCEDURES[settings.procedure]
-    if settings.procedure in ("fallback", "recycling"):
-        procedure += f", with the level shared among the first {min(settings.spread, kept)}"
     return (
-        f"A plan ordered the outcomes by their sensitivity values, least sensitive first{choice}. "
-        f"{which} of them went on to one-sided tests, by {procedure}."
+        f"{whose} ordered the outcomes by their sensitivity values, least sensitive first"
+        f"{choice}. "
+        f"{which} of them went on to one-sided tests, by {_procedure(settings, kept)}."
     )
 
 
@@ -122,6 +186,11 @@ def _doubts(result: ScreeningResult) -> list[str]:
         doubts.append(
             f"Every outcome is tested, and `procedure: {procedure}` ignores their "
             "order, so the split gains little. Set a small `keep:`, or use `fixed_sequence`."
+        )
+    if result.settings.plans:
+        doubts.append(
+            "A plan written by hand keeps the error rate only if its author had seen no outcome of "
+            "the part that it tests. Changing the plan after seeing these results voids them."
         )
     return doubts + [
         f"Part {number} has no set with {phrases.listing(absent)} for both groups. "

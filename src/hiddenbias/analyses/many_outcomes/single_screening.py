@@ -17,7 +17,7 @@ from hiddenbias.arrays import Floats, Ints
 class SingleScreening(Screening):
     """Part 1 plans and is then set aside."""
 
-    def run(self, sample: Sample) -> ScreeningResult:
+    def test(self, sample: Sample) -> ScreeningResult:
         """Test part 2 as part 1 planned."""
         part = PlannedPart(sample, 2, self, parts=1)
 

@@ -24,3 +24,24 @@ $defs:
     minimum: 1
     maximum: 1000
     default: 2
+  hand_plan:
+    description: The tests that a person chose for the other part, after exploring this one.
+    type: object
+    additionalProperties: false
+    required: [seal, tests]
+    properties:
+      seal:
+        description: Copy it from the report of `explore:`; it ties the plan to the part that was seen.
+        type: string
+      tests:
+        description: The one-sided tests, in the order in which to make them.
+        type: array
+        minItems: 1
+        items:
+          type: object
+          additionalProperties: false
+          required: [outcome, alternative]
+          properties:
+            outcome: {description: One of the analysis's outcomes., type: string}
+            alternative: {description: "The direction to test: greater or less.", enum: [greater, less]}
+            statistic: {$ref: "statistic#/$defs/statistic"}

@@ -45,6 +45,10 @@ def analyse(
     if isinstance(analysis, Planning):
         sample = sample.in_parts(analysis.divide(sample).parts)
         sample = replace(sample, plans=dict(zip(parts, plans, strict=True)))
+        if analysis.explore:
+            # Even a count of missing values would tell of the other part's outcomes.
+            sample = sample.part(analysis.explore)
+            selection = replace(selection, sample=sample, gaps=[])
     result = analysis.run(sample)
     found = code_of("analyses", analysis.method, "findings")(result)
     adjust = settings.get("adjust", [])

@@ -18,5 +18,15 @@ properties:
   keep: {$ref: "screening#/$defs/keep"}
   procedure: {$ref: "screening#/$defs/procedure"}
   spread: {$ref: "screening#/$defs/spread"}
+  explore:
+    description: The part to show, so that a plan can be written by hand. Nothing is tested meanwhile.
+    enum: [1, 2]
+  plans:
+    description: Plans written by hand after `explore`; a part without one plans automatically.
+    type: object
+    additionalProperties: false
+    properties:
+      from_part1: {$ref: "screening#/$defs/hand_plan"}
+      from_part2: {$ref: "screening#/$defs/hand_plan"}
   adjust: {$ref: "statistic#/$defs/adjust"}
   ties: {$ref: "statistic#/$defs/ties"}
