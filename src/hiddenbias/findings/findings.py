@@ -83,14 +83,14 @@ class Findings:
 
     def warnings_about(self, outcome: str | None) -> list[str]:
         """The warnings about the whole analysis, and those about any `outcome`."""
+        return [text for text, about in self._warned.items() if not about or outcome in about]
+
+    @cached_property
+    def _warned(self) -> dict[str, set[str]]:
         named = {line.outcome for line in self.headlines}
-        return [
-            text
-            for text in self.warnings
-            # A warning about something that has no row must not be lost.
-            if outcome in (about := self.concerns.get(text, []))
-            or not (about and named >= set(about))
-        ]
+        about = {text: set(self.concerns.get(text, [])) for text in self.warnings}
+        # A warning about something that has no row must not be lost.
+        return {text: own if own <= named else set() for text, own in about.items()}
 
     def groups_of(self, outcome: str) -> pd.DataFrame | None:
         """The rows of `by_group` for one outcome."""

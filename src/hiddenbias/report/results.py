@@ -15,7 +15,7 @@ from hiddenbias.findings.headlines import Headline
 from hiddenbias.findings.numbers import decimals, fixed, journal_p, withstood
 from hiddenbias.phrases import listing
 from hiddenbias.report.descriptive import summaries, summary_note
-from hiddenbias.report.sheets import Note, Row, Sheet
+from hiddenbias.report.sheets import MOST_ROWS, Note, Row, Sheet
 from hiddenbias.settings import Settings
 
 _MEASURES = {"additive": "shift", "tobit": "Tobit shift", "average": "mean difference"}
@@ -89,12 +89,15 @@ def results_sheet(
             rows.append(Row([title + scope], "heading", notes.marks(*shared)))
         else:
             notes.unmarked(*shared)
-        for line in found.headlines:
+        for line in found.headlines[:MOST_ROWS]:
             cells = [measure(line), estimate(line, len(levels) > 1), _p(line, len(sides) > 1)]
             row = _lead(line, found, groups)
             own = [text for text in found.warnings_about(line.outcome) if text not in shared[0]]
             marks = notes.marks(own, [line.note] * (not shared[1])) if row[0] else ""
             rows.append(Row([*row, *cells, _withstood(line)], marks=marks))
+        if rest := len(found.headlines[MOST_ROWS:]):
+            more = f"{rest:,} more rows are in tables/results.csv"
+            rows.append(Row([more], "heading", notes.marks(found.warnings, [])))
     level = f"{100 * min(levels):g}% " if len(levels) == 1 else ""
     side = {"two-sided": ", two-sided", "greater": ", one-sided ↑", "less": ", one-sided ↓"}
     p = "P" + (side[min(sides)] if len(sides) == 1 else "")
