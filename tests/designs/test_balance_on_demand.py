@@ -129,3 +129,10 @@ def test_every_smoker_of_cattaneo2_is_kept_within_a_twentieth(data_folder):
     )
     assert differences(found).drop("propensity logit").max() <= 0.05
     assert found.design.table.frame["set"].max() == 864
+
+
+def test_bounds_on_a_partial_match_say_what_they_assume(people):
+    people["a"] += people["treat"]
+    found = study(people, max_std_diff=0.1, partial=True, almost_exact=["town"]).design
+    assert "The match has 0 disagreements on town" in " ".join(found.summary)
+    assert "(with no concession on town) keeps more" in " ".join(found.summary)

@@ -34,13 +34,17 @@ def limits_summary(found: OptimalSets, limited: Limited) -> list[str]:
         return ["The closest match met `max_std_diff` as it was."]
     sets, sentences = int(found.sets.max()), []
     whole = "whole " * (found.links > sets)
+    rules = "the requirements"
+    if (softer := found.settings.fine_balance + found.settings.almost_exact) and len(found.lost):
+        # Once units may be dropped, these goals are held exactly, and the bounds assume so.
+        rules += f" (with no concession on {listing(dict.fromkeys(softer))})"
     total, least = number(found.total, 6), found.total - found.gap
     if sets < limited.unlimited_sets:
         most = "" if sets == limited.most_sets else f" than {limited.most_sets:,}"
         sentences.append(
             f"To meet `max_std_diff`, the match keeps {count(sets, whole + 'set')} in place of "
-            f"{limited.unlimited_sets:,}. No match {'of whole sets ' * bool(whole)}that meets the "
-            f"requirements keeps more{most}."
+            f"{limited.unlimited_sets:,}. No match {'of whole sets ' * bool(whole)}that meets "
+            f"{rules} keeps more{most}."
         )
     if found.links == limited.unlimited_links:
         rise = found.total / limited.unlimited_total - 1 if limited.unlimited_total else 0
@@ -59,7 +63,7 @@ def limits_summary(found: OptimalSets, limited: Limited) -> list[str]:
         near = math.ceil(1e4 * found.gap / found.total) / 1e4 or 1e-4
         alike = "" if found.lost.empty else f"of as many {whole}sets "
         sentences.append(
-            f"No match {alike}that meets the requirements is closer by more than {100 * near:.2f}%."
+            f"No match {alike}that meets {rules} is closer by more than {100 * near:.2f}%."
         )
     return sentences
 
