@@ -9,7 +9,6 @@ confounder. It is that tail for pairs, for one stratum, and at Γ = 1.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +16,8 @@ import numpy as np
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.sensitivity.finite.kinds import Kind, listed_chances, members
 from hiddenbias.sensitivity.finite.large_stratum import LargeStratum
+from hiddenbias.sensitivity.finite.lattice import common_unit, fitted_unit
+from hiddenbias.sensitivity.finite.steps import Totals, on_lattice, search, unrounded
 
 # Steps of the lattice to a typical standard deviation, and the work at which refining stops.
 _COARSEST, _FINEST, _CHEAP = 15, 500, 6e6
@@ -27,10 +28,6 @@ _WORK_OF_A_SET = 15_000
 _WIDTH = 14
 _TIED = 8
 _SAME = 1e-11
-_NODES_AT_ONCE, _IN_CACHE = 2**20, 12_000
-
-# A set's possible shortfalls, and their chances (columns) at each split.
-_Totals = tuple[np.ndarray, Floats]
 
 
 @dataclass(frozen=True)
@@ -76,12 +73,14 @@ class Recursion:
         tolerance = _SAME * self._spans[self._stored :].sum()
         observed = observed + tolerance
         if not self._unit:
-            return _search(searched, _steps(stored, pick, tolerance / 100), observed, pick)[places]
+            return search(searched, unrounded(stored, pick, tolerance / 100), observed, pick)[
+                places
+            ]
         floor = 1e-14 * min(guess, 1e-3)
         while True:
             floor = max(floor, 1e-300)
-            at_most = _lattice(stored, pick, self._unit, observed[-1], floor)
-            found = _search(searched, at_most, observed, pick)
+            at_most = on_lattice(stored, pick, self._unit, observed[-1], floor)
+            found = search(searched, at_most, observed, pick)
             if found[0] > 1e10 * floor or floor == 1e-300:
                 return found[places]
             floor *= floor
@@ -121,7 +120,7 @@ class Recursion:
         rows, kinds = self._row[rounded], self._kind[rounded]
         values = [short[rows[kinds == k]].ravel() for k, short in enumerate(self._shortfalls)]
         distinct, ties = np.unique(np.concatenate(values), return_counts=True)
-        natural = _common_unit(distinct, typical / 1e4)
+        natural = common_unit(distinct, typical / 1e4)
         # A lattice that the scores lie on is worth more work than one that they are rounded to.
         if natural and fixed + per_step / natural <= max(effort.work / 30, 2 * fixed):
             self._unit = natural
@@ -136,7 +135,7 @@ class Recursion:
             self._unit = natural
             return
         self.feasible = fixed + per_step / wanted <= effort.work
-        self._unit = _fitted_unit(distinct, ties, wanted) if ties[1:].max() > _TIED else wanted
+        self._unit = fitted_unit(distinct, ties, wanted) if ties[1:].max() > _TIED else wanted
         share = self._variances[rounded].sum() / self._variances.sum()
         self.noise = self._unit / typical * math.sqrt(share / 12)
 
@@ -156,7 +155,7 @@ class Recursion:
         each = widths * (totals * (1 + splits / 8) + splits)
         return fixed, per_step + each[: self._stored].sum()
 
-    def _totals(self, odds: float) -> tuple[list[_Totals], Floats]:
+    def _totals(self, odds: float) -> tuple[list[Totals], Floats]:
         """Each set's shortfalls in order, the stored ones in units, and those observed in all."""
         sets: list = [None] * len(self._kind)
         observed = np.zeros(len(self._kinds[0].marks))
@@ -180,102 +179,15 @@ class Recursion:
         return sets, observed
 
 
-def _large(values: Ints, treated: int, odds: float) -> _Totals:
+def _large(values: Ints, treated: int, odds: float) -> Totals:
     if values[0] == values[-1]:
         return treated * values[:1], np.ones((1, 1))
     return LargeStratum(values, treated).totals(odds)
 
 
-def _merged(totals: Floats, chances: Floats) -> _Totals:
+def _merged(totals: Floats, chances: Floats) -> Totals:
     order = totals.argsort()
     starts = np.flatnonzero(np.diff(totals[order], prepend=-1))
     if starts.size == totals.size:
         return totals, chances
     return totals[order[starts]], np.add.reduceat(chances[:, order], starts, axis=1)
-
-
-def _common_unit(values: Floats, smallest: float) -> float:
-    """The largest unit of which sorted `values` are multiples, by Euclid's method; 0 if tiny."""
-    unit, tolerance = values[-1], 1e-9 * values[-1]
-    while unit >= max(smallest, 1e3 * tolerance):
-        steps = values[-1] / unit
-        if abs(steps - round(steps)) < 1e-4:
-            # Remainders gather rounding error, which the largest value sheds again.
-            unit = values[-1] / round(steps)
-        left = np.abs(values - np.rint(values / unit) * unit)
-        if left.max() <= tolerance:
-            return float(unit)
-        unit = left[left > tolerance].min()
-    return 0.0
-
-
-def _fitted_unit(values: Floats, ties: Ints, wanted: float) -> float:
-    """A unit near `wanted` that suits the commonest values, whose rounding errors add up."""
-    common = np.argsort(ties, kind="stable")[-30:]
-    units = wanted * np.linspace(0.8, 1, 200)[:, None]
-    errors = values[common] - np.rint(values[common] / units) * units
-    return float(units[((errors * ties[common]) ** 2).sum(axis=1).argmin(), 0])
-
-
-def _steps(sets: list[_Totals], pick: np.ufunc, tolerance: float) -> Callable[[Floats], Floats]:
-    """F for unrounded scores, kept as its value from each possible total on."""
-    points, values = np.zeros(1), np.array([0.0, 1.0])
-    for totals, chances in sets:
-        grown = np.sort((totals[:, None] + points).ravel())
-        grown = grown[np.diff(grown, prepend=-np.inf) > tolerance]
-        if points.size == 1:
-            # The first set may have thousands of totals, and needs only their running sums.
-            order = totals.argsort()
-            each = chances[:, order].cumsum(axis=1)
-            each = each[:, totals[order].searchsorted(grown + tolerance, "right") - 1]
-        else:
-            each = (
-                chances @ values[points.searchsorted(grown - totals[:, None] + tolerance, "right")]
-            )
-        points, values = grown, np.append(0.0, pick.reduce(each))
-    return lambda at: values[points.searchsorted(at, "right")]
-
-
-def _lattice(
-    sets: list[_Totals], pick: np.ufunc, unit: float, needed: float, floor: float
-) -> Callable[[Floats], Floats]:
-    """F up to `needed`, for totals in whole `unit`s. Values near 0 or 1 are only ever raised."""
-    start, values, below, last = 0, np.ones(1), 0.0, int(needed / unit + 1e-6)
-    for totals, chances in sets:
-        shifts = totals.astype(np.int64)
-        span = int(shifts.max())
-        width = min(values.size + span, last - start + 1)
-        padded = np.empty(values.size + 2 * span)
-        padded[:span], padded[span + values.size :] = below, 1.0
-        padded[span : span + values.size] = values
-        windows, rows = np.ndarray((span + 1, width), float, padded, strides=(8, 8)), span - shifts
-        values, step = np.empty(width), max(_IN_CACHE // rows.size, 64)
-        for first in range(0, width, step):
-            part = slice(first, first + step)
-            pick.reduce(chances @ windows[rows, part], out=values[part])
-        low = min(int(values.searchsorted(floor)), width - 1)
-        below = values[low - 1] if low else below
-        start, values = start + low, values[low : values.searchsorted(1 - 1e-11) + 1]
-    table = np.concatenate([[0.0, below], values, [1.0]])
-
-    def at_most(at: Floats) -> Floats:
-        whole = np.floor(at / unit + 1e-6).astype(np.int64)
-        return table[np.where(whole < 0, 0, np.clip(whole - start + 2, 1, table.size - 1))]
-
-    return at_most
-
-
-def _search(
-    sets: list[_Totals], at_most: Callable[[Floats], Floats], observed: Floats, pick: np.ufunc
-) -> Floats:
-    """Add the last `sets` to F at the `observed` totals alone, through all their assignments."""
-    nodes, found = math.prod(totals.size for totals, _ in sets), []
-    for part in np.array_split(observed, -(-observed.size // max(_NODES_AT_ONCE // nodes, 1))):
-        left = part
-        for totals, _ in sets[::-1]:
-            left = (left - totals[:, None]).ravel()
-        values = at_most(left)
-        for totals, chances in sets:
-            values = pick.reduce(chances @ values.reshape(totals.size, -1))
-        found.append(values)
-    return np.minimum(np.concatenate(found), 1.0)

@@ -21,5 +21,5 @@ SIMULATION = Simulation(
     replicate=replicate,
     replicates={"quick": 4000, "paper": 32000},
     block=4000,
-    seconds=9e-5,
+    seconds=1.5e-4,
 )
