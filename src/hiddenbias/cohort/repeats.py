@@ -4,7 +4,7 @@ Every test takes its rows for different people. What is certainly a repeat is re
 looks like one gives a warning, and needs evidence that a household or a matched set would not give.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -27,7 +27,7 @@ _COSTS = "which makes P-values too small and Γ too large"
 _IMPUTATION_NUMBERS = (".imp", "_mi_m", "_mj", "_imputation_", "imputation_")
 _MAY_NUMBER_IMPUTATIONS = r"m|mi|(?:imp|impute|imputation|implicate)(?: ?(?:id|no|nr|num|number))?"
 _FEWEST_PEOPLE, _FEWEST_COPIES = 10, 5
-_MOST_ROWS_EACH = 400
+_MOST_ROWS_EACH, _USUAL_ROWS_EACH = 400, 30
 _FIRST_ROWS, _FIRST_COLUMNS = 5000, 30
 
 
@@ -40,10 +40,8 @@ def repeated_people(
     If a person's id is one of these, people are compared with themselves, and have to recur.
     """
     evidence = _Evidence(frame, treatment)
-    for name in evidence.candidates():
-        if any(_are_one_division(frame[name], frame[other]) for other in [*sets, *exact]):
-            continue
-        if (reason := evidence.of_a_person(name)) is not None:
+    for name, reason in evidence.ids():
+        if not any(_are_one_division(frame[name], frame[other]) for other in [*sets, *exact]):
             if sets:
                 _refuse_reuse(frame, name, sets)
             return [_recurring(frame[name], reason)]
@@ -160,11 +158,20 @@ class _Evidence:
     frame: pd.DataFrame
     treatment: str | None
 
-    def candidates(self) -> list[str]:
-        """The columns whose values recur as a person's id would, those named so coming first."""
+    def ids(self) -> Iterator[tuple[str, str]]:
+        """The columns that seem to identify people who recur, each with the reason."""
         people = self._named(roles.PERSON)
         if people and all(self.frame[name].dropna().is_unique for name in people):
-            return []
+            return
+        for name in self._candidates(people):
+            if (reason := self._of_a_person(name)) is not None:
+                yield name, reason
+        for name in self.frame.columns[:_FIRST_COLUMNS]:
+            if trait := self._fixed_trait(name):
+                yield name, f", and rows with the same value agree in sex, age and {trait}"
+
+    def _candidates(self, people: list[str]) -> list[str]:
+        """The columns whose values recur as a person's id would, those named so coming first."""
         others = self.frame.columns[:_FIRST_COLUMNS] if self._occasions else []
         no_id = f"{roles.SETS}|{roles.STRATA}|{roles.OCCASION}|age"
         return [
@@ -173,7 +180,7 @@ class _Evidence:
             if name != self.treatment and not is_named(name, no_id) and _recurs(self.frame[name])
         ]
 
-    def of_a_person(self, name: str) -> str | None:
+    def _of_a_person(self, name: str) -> str | None:
         """The end of a sentence that says why column `name` is a person's id; None if it is not."""
         fixed = self._agree(name, f"{roles.SEX}|{roles.BIRTH}")
         aged, personal = self._agree(name, "age"), is_named(name, roles.PERSON)
@@ -188,6 +195,28 @@ class _Evidence:
         alike = fixed and aged and not mentions(name, roles.CLUSTER) and not self._compares(name)
         named = is_named(name, roles.IDENTIFIER)
         return ", and rows with the same value agree in sex and age" if alike and named else None
+
+    def _fixed_trait(self, name: str) -> str | None:
+        """If `name`, however it is called, fixes sex, age and a varied column, that column."""
+        frame, ids, traits = self.frame, self.frame[name], f"age|{roles.SEX}|{roles.BIRTH}"
+        if is_named(name, roles.SETS) or mentions(name, f"{traits}|{roles.CLUSTER}"):
+            return None
+        if not _recurs(ids) or not 1.1 < ids.count() / ids.nunique() <= _USUAL_ROWS_EACH:
+            return None
+        if not (self._agree(name, roles.SEX) and self._agree(name, "age")) or self._compares(name):
+            return None
+        # A code or a score made from age and sex has no more values than they have between them.
+        known = frame[[other for other in frame if mentions(other, f"age|{roles.SEX}")]]
+        if ids.nunique() <= len(known.round().drop_duplicates()):
+            return None
+        for other, values in frame.items():
+            if other == name or other in known or is_named(str(other), roles.IDENTIFIER):
+                continue
+            before = values.groupby(ids).shift()
+            same = (values == before)[before.notna()].mean() > 0.95
+            if same and _chance_of_agreeing(values) < 0.1 and not mentions(str(other), roles.BIRTH):
+                return str(other)
+        return None
 
     def _named(self, pattern: str) -> list[str]:
         return [name for name in self.frame if is_named(name, pattern)]

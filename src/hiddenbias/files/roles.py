@@ -4,7 +4,7 @@ import re
 
 from hiddenbias.files.names import fold, words
 
-_LABEL = r"(?:id|no|nr|num|number|code|key|ref|identifier)"
+_LABEL = r"(?:id|no|nr|nbr|num|number|code|key|ref|identifier)"
 _SOMEONE = r"(?:person|patient|subject|participant|respondent|individual)"
 
 # Each of these describes a whole name, as `words` spells it.
@@ -12,7 +12,7 @@ PERSON = (
     rf"(?:unique |anon\w* )?{_SOMEONE}(?: ?{_LABEL}| name)?|id ?(?:{_SOMEONE}|pat|subj)"
     r"|(?:pat|pt|subj|sub|pers|resp|indiv|ind|member|student|pupil|child|infant|woman|employee"
     rf"|worker|customer|client|user|beneficiary|bene|enrollee|animal|nhs) ?{_LABEL}"
-    r"|pidp?|seqn|mrn|ssn|usubjid|eid|idcode|hhidpn|subj"
+    r"|pidp?|seqn|mrn|ssn|usubjid|eid|idcode|hhidpn|subj|e ?mail(?: address)?"
 )
 # These may number the people, or only the rows.
 RECORD = rf"id|id ?{_LABEL}|(?:record|study|unique|row|obs) ?{_LABEL}|uu?id"
@@ -26,8 +26,8 @@ STRATA = rf"(?:stratum|strata|block|group|case|twin|cem strata)(?: ?{_LABEL})?"
 OCCASION = (
     r"(?:(?:fiscal|calendar|survey|study|data|obs|follow ?up) ?)?"
     r"(?:year|yr|fy|fyear|wave|visit|round|sweep|period|quarter|qtr|month|week|day|time|t|date"
-    rf"|time ?point|occasion|session|cycle|phase|trial|rep|eye|side)(?: ?{_LABEL})?"
-    r"|year ?(?:month|quarter)|a?visitn?|redcap event name"
+    rf"|time ?point|occasion|session|cycle|phase|trial|rep|eye|side|encounter)(?: ?{_LABEL})?"
+    r"|year ?(?:month|quarter)|a?visitn?|redcap event name|viscode"
 )
 SAMPLING_WEIGHT = (
     r"weights|[pafi]w(?:eight|t|gt)|wgt|wts|sw|s?ipt?c?w(?: .*)?|wt(?:mec|int|saf|dr)\w*|perwt"
