@@ -9,12 +9,14 @@ import pytest
 from hiddenbias import run_study
 from hiddenbias.cli import main
 from hiddenbias.config.loading import load_config
+from hiddenbias.config.schemas import methods, schema
 from hiddenbias.config.yaml_files import read_yaml
 from hiddenbias.findings.display import cells
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 TUTORIAL = ROOT / "docs" / "tutorial.md"
+SCHEMAS = ROOT / "src" / "hiddenbias" / "config" / "schemas"
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
@@ -68,6 +70,59 @@ def test_links_lead_to_files_and_headings(page):
         if not target.exists() or (anchor and anchor not in anchors(target)):
             broken.append(link)
     assert not broken
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"\(docs/([\w-]+\.md)\)", prose(PAGES[0]).partition("\n## Docs")[2])
+    assert sorted(listed) == sorted(page.name for page in PAGES[1:])
+
+
+def quoted(text):
+    """The words that stand between backticks."""
+    return set(re.findall(r"[\w-]+", " ".join(re.findall(r"`([^`\n]+)`", text))))
+
+
+def settings(shape):
+    """The keys that a schema states, and the words among their choices."""
+    if isinstance(shape, dict):
+        yield from shape.get("properties", {})
+        yield from (choice for choice in shape.get("enum", []) if str(choice).isidentifier())
+        shape = list(shape.values())
+    for part in shape if isinstance(shape, list) else []:
+        yield from settings(part)
+
+
+@pytest.mark.parametrize("path", sorted(SCHEMAS.rglob("*.yaml")), ids=lambda path: path.stem)
+def test_every_setting_is_documented(path):
+    stated = {name for name in settings(read_yaml(path)) if isinstance(name, str)} - {"method"}
+    pages = [quoted(prose(page)) for page in PAGES]
+    if path.parent == SCHEMAS:
+        assert stated <= set().union(*pages)
+    else:
+        method = path.name.partition(".")[0]
+        assert method in quoted(prose(ROOT / "docs" / "choosing.md"))
+        assert not min((stated - words for words in pages if method in words), key=len)
+
+
+def test_every_documented_key_exists():
+    known = {name for path in SCHEMAS.rglob("*.yaml") for name in settings(read_yaml(path))}
+    # The keys on the page of the architecture are those of a paper's manifest.
+    text = "\n".join(prose(page) for page in PAGES if page.stem != "architecture")
+    tables = re.findall(r"^\| Key.*\n((?:\|.*\n)+)", text, re.MULTILINE)
+    keys = quoted(" ".join(row.split("|")[1] for table in tables for row in table.splitlines()))
+    assert len(keys) > 100
+    assert keys - known - set(methods("designs")) == set()
+
+
+def test_the_defaults_of_alternative_are_those_stated():
+    text = prose(ROOT / "docs" / "choosing.md").partition("## A direction")[2]
+    rows = re.findall(r"^\| (`.*?) \| `(.*?)` \|", text, re.MULTILINE)
+    stated = {method: default for names, default in rows for method in quoted(names)}
+    defaults = {}
+    for method in methods("analyses"):
+        if own := schema(f"analyses/{method}")["properties"].get("alternative"):
+            defaults[method] = own["default"]
+    assert stated == defaults
 
 
 def test_the_tutorial_gives_what_it_says(capsys):
