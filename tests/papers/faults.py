@@ -8,8 +8,8 @@ import numpy as np
 from hiddenbias.combining import closure, combiners
 from hiddenbias.evidence import factor
 from hiddenbias.planning import screening
-from hiddenbias.sensitivity import bound
-from hiddenbias.subgroups import normal_maximum, submax, tree
+from hiddenbias.sensitivity import bound, normal_maximum
+from hiddenbias.subgroups import submax, tree
 
 FAULTS = {}
 
