@@ -72,6 +72,7 @@ def results_sheet(
         return None
     lines = [line for found in listed.values() for line in found.headlines]
     described = pd.concat([found.by_group for found in listed.values()])
+    described = described[described["outcome"].isin({line.outcome for line in lines})]
     groups = list(described["group"].unique()) if described["group"].nunique() > 1 else []
     levels = {line.level for line in lines if not math.isnan(line.estimate)}
     sides = {line.alternative for line in lines if line.alternative}
