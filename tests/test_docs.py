@@ -138,8 +138,8 @@ def test_the_tutorial_gives_what_it_says(capsys):
     assert main(["check", "study.yaml"]) == 0
     result, text = run_study(path), " ".join(prose(TUTORIAL).split())
     printed = capsys.readouterr().out + repr(result)
-    counts = ["428 treated and 1,201 control", "428 pairs", "missing for 37"]
-    for fact in [*counts, " 0.31 ", " 0.047", "up to Γ = 1.69", "multiplies by 3.05"]:
+    counts = ["428 treated and 1,201 control", "428 pairs", "missing for 36"]
+    for fact in [*counts, " 0.31 ", " 0.046", "up to Γ = 1.71", "multiplies by 3.1"]:
         assert fact in text
         assert fact in printed
     shown = pd.DataFrame(cells(result.analyses["main"].table.frame.query("gamma in [1, 1.5, 2]")))

@@ -189,8 +189,9 @@ def _design(table: pd.DataFrame, roles: Roles, file: str) -> list[str]:
         "# GUESS: keep only what was measured BEFORE the treatment, and add what is absent.",
         *(covariates if names else [*_setting("covariates", Choice()), *covariates[1:]]),
         "controls: 1  # for each treated person",
-        "max_std_diff: 0.1  # the largest standardised difference that the match may leave",
-        "# To limit that of the propensity score too:  {default: 0.1, propensity: 0.1}",
+        "# The largest standardised difference that the match may leave. Small ones add up if they",
+        "# all lean one way, so that of the propensity score has a limit of its own.",
+        "max_std_diff: {default: 0.1, propensity: 0.05}",
         "partial: true  # leave out, and count, as few treated people as that takes",
         "# exact: [sex]  # to match only people who agree on these",
     ]
