@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -97,3 +99,22 @@ def test_weights_in_kaplan_meier_act_as_repeated_units():
 def test_times_are_never_taken_for_measurements(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize(("size", "treated", "sets"), [(3, 1, 6), (4, 3, 5), (4, 2, 4), (6, 3, 2)])
+@pytest.mark.parametrize("rough", [False, True], ids=["plain", "tied and censored"])
+def test_the_level_holds_over_every_assignment_and_confounder(size, treated, sets, rough):
+    rng, shape = np.random.default_rng(size), (sets, size)
+    times = rng.integers(1, 4, shape) if rough else np.tile(np.arange(size), (sets, 1))
+    followed = event_times(times, rng.random(shape) > 0.2 * rough).ravel()
+    ways = np.array([way for way in product((0, 1), repeat=size) if sum(way) == treated])
+    assignments = np.array(list(product(ways, repeat=sets))).reshape(-1, sets * size)
+    bound = set_bound(followed, assignments, np.arange(sets * size) // size, "log_rank")
+    confounders, largest = np.array(list(product((0, 1), repeat=size))), 0
+    for gamma, alternative, alpha in product((1, 2), ("greater", "less"), (0.05, 0.1)):
+        odds = float(gamma) ** (confounders @ ways.T)
+        rates = (bound.p_upper(gamma, alternative) <= alpha).reshape([len(ways)] * sets)
+        for _ in range(sets):
+            rates = np.tensordot(rates, odds / odds.sum(axis=1, keepdims=True), (0, 1))
+        largest = max(largest, rates.max() / alpha)
+    assert 0.2 < largest <= 1 + 1e-9

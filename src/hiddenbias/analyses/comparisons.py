@@ -58,8 +58,9 @@ def comparison(sample: Sample, outcome: str, settings: Scoring, **options: Any) 
 
         sample = sample.observed(outcome)
         covariates = covariate_matrix(sample.columns[settings.adjust])
-    usual = {"statistic": settings.statistic, "ties": settings.ties, "alpha": settings.alpha}
-    options = usual | {"kind": sample.outcomes[outcome].kind} | options
+    kind = sample.outcomes[outcome].kind
+    usual = {"statistic": settings.suited(settings.statistic, kind), "kind": kind}
+    options = usual | {"ties": settings.ties, "alpha": settings.alpha} | options
     options.setdefault("distribution", settings.distribution)
     values = sample.values[outcome].to_numpy()
     with about(outcome):

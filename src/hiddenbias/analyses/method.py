@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import product
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import pandas as pd
 
@@ -69,6 +69,13 @@ class Scoring(Analysis):
     ties: Literal["tolerant", "raw"]
     statistic: StatisticLike | None = None
     adjust: list[str] = field(default_factory=list)
+    # Whether the schema gives `statistic` a default, which cannot suit every kind of outcome.
+    preset: ClassVar[bool] = False
+
+    def suited(self, statistic: StatisticLike | None, kind: str) -> StatisticLike | None:
+        """`statistic`, unless it is `preset` and cannot score a time, which has its own."""
+        unable = self.preset and statistic and not as_statistic(statistic).definition.timed
+        return suitable(None, "strata", kind) if unable and kind == "time" else statistic
 
     def level(self, tests: int = 1) -> float:
         """The smallest P-value that matters if so many `tests`, each of two tails, share α."""
@@ -87,8 +94,9 @@ class Scoring(Analysis):
             raise InputError(f"Outcome {times[0]!r}: a time to an event takes no `adjust`.")
         for statistic, where in self.statistics_in(layout) if layout else []:
             for name, outcome in sample.outcomes.items():
+                kind = "measurement" if self.adjust else outcome.kind
                 try:
-                    suitable(statistic, where, "measurement" if self.adjust else outcome.kind)
+                    suitable(self.suited(statistic, kind), where, kind)
                 except InputError as error:
                     raise InputError(f"Outcome {name!r}: {error}") from None
 

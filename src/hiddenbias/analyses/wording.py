@@ -278,7 +278,7 @@ def exclusions(selection: Selection) -> list[str]:
     ]
     return narrowed + [
         f"{gap.outcome} is missing for {phrases.count(gap.units, 'unit')}. Its analysis leaves "
-        f"them out, and {phrases.count(gap.partners, 'other unit')} in "
-        f"{phrases.count(gap.sets, 'set')} left with nothing to compare."
+        "them out" + f", and {phrases.count(gap.partners, 'other unit')} in "
+        f"{phrases.count(gap.sets, 'set')} left with nothing to compare" * bool(gap.sets) + "."
         for gap in selection.gaps
     ]

@@ -46,6 +46,7 @@ def control_groups_in_order(
     ties: str = "tolerant",
     distribution: str | None = None,
     level: float | None = None,
+    kind: str | None = None,
 ) -> OrderedTests:
     """Compare the units marked `treated` with the controls marked `first` and `second`.
 
@@ -70,7 +71,7 @@ def control_groups_in_order(
     if len(signs) > 1:
         raise InputError("Testing in order needs a direction: choose `greater` or `less`.")
     # The sign of one of `event_times` marks censoring, so there the tail is reversed instead.
-    timed = statistic is not None and as_statistic(statistic).definition.timed
+    timed = kind == "time" or (statistic is not None and as_statistic(statistic).definition.timed)
     values, gammas = (1 if timed else signs[0]) * np.asarray(outcome, float), checked_gamma(gamma)
     top, one, other = (np.asarray(marks, dtype=bool) for marks in (treated, first, second))
 
@@ -84,6 +85,7 @@ def control_groups_in_order(
             ties=ties,
             distribution=distribution,
             level=level,
+            kind=kind,
         )
         return bound.p_upper(gammas, alternative if timed else tail)
 
@@ -99,7 +101,7 @@ def control_groups_in_order(
     pooled = p(top, one | other)
     separate = [np.maximum(pooled, p(top, controls)) for controls in (one, other)]
     last = np.full(gammas.shape, np.nan)
-    if count_values(values) > 2 and not timed:
+    if not timed and (kind == "measurement" if kind else count_values(values) > 2):
         last = np.max([*separate, beyond(one, other), beyond(other, one)], axis=0)
     return OrderedTests(pooled, separate[0], separate[1], last[()])
 

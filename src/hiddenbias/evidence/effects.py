@@ -31,6 +31,7 @@ class EffectTests:
     factor may test it for no effect (Karmakar 2019, section 5.3.3). With `covariates` they test
     its `robust_residuals`, from one regression with indicators of the `blocks`. Without a `dose`
     only β = 0 can be tested. A unit whose outcome is NaN takes no part.
+    `kind` is as in `set_bound`.
 
     >>> from hiddenbias.evidence import reinforced_factors
     >>> rng = np.random.default_rng(1)
@@ -55,7 +56,9 @@ class EffectTests:
         blocks: ArrayLike | None = None,
         ties: str = "tolerant",
         alpha: float = 0.05,
+        kind: str | None = None,
     ) -> None:
+        self._kind = kind
         self.factors, self.alpha, self._ties = list(factors), checked_alpha(alpha), ties
         self._outcome = np.asarray(outcome, dtype=float)
         if self._outcome.ndim != 1:
@@ -72,8 +75,8 @@ class EffectTests:
 
     @property
     def binary(self) -> bool:
-        """Whether the outcome takes at most two values, so that no effect can shift it."""
-        return count_values(self._outcome) <= 2
+        """Whether the outcome is an event, or the time to one, so that no effect can shift it."""
+        return self._kind != "measurement" if self._kind else count_values(self._outcome) <= 2
 
     @property
     def shiftable(self) -> bool:
@@ -131,7 +134,10 @@ class EffectTests:
         return self._adjustment.residuals(values) if self._adjustment else values
 
     def _factor_bound(self, at: int, effect: float) -> DesignBound:
-        return self.factors[at].bound(self._without(effect), ties=self._ties, alpha=self.alpha)
+        # Residuals are measurements, whatever they came from.
+        kind = "measurement" if self._kind == "event" and self._adjustment else self._kind
+        values = self._without(effect)
+        return self.factors[at].bound(values, ties=self._ties, alpha=self.alpha, kind=kind)
 
     def _shiftable_dose(self) -> Floats:
         if self.binary:

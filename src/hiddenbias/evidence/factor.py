@@ -82,7 +82,12 @@ class Factor:
         return self.treated | self.control
 
     def bound(
-        self, outcome: ArrayLike, *, ties: str = "tolerant", alpha: float = 0.05
+        self,
+        outcome: ArrayLike,
+        *,
+        ties: str = "tolerant",
+        alpha: float = 0.05,
+        kind: str | None = None,
     ) -> DesignBound:
         """The sensitivity bound for `outcome`, scored afresh among this factor's units.
 
@@ -93,6 +98,8 @@ class Factor:
         ties : {"tolerant", "raw"}, default "tolerant"
             Whether values that differ only by rounding error are ties.
         alpha : float, default 0.05
+            As in `set_bound`.
+        kind : {"measurement", "event", "time"}, optional
             As in `set_bound`.
 
         Returns
@@ -108,7 +115,7 @@ class Factor:
             stratum = np.unique(0 if self.strata is None else self.strata, return_inverse=True)[1]
             outcome = self.weights[stratum] * np.asarray(outcome, dtype=float)
             tail = counts.distribution or self.distribution or "auto"
-            statistic = Statistic("mean", distribution=tail)
+            statistic, kind = Statistic("mean", distribution=tail), "measurement"
         return set_bound(
             outcome,
             self.treated,
@@ -119,6 +126,7 @@ class Factor:
             alpha=alpha,
             distribution=self.distribution,
             level=self.level,
+            kind=kind,
         )
 
     def counted_bound(self, patterns: ArrayLike, repeats: ArrayLike) -> Bound:

@@ -1,6 +1,7 @@
 """How P-values and intervals change with Γ, and what a value of Γ means."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -71,7 +72,8 @@ def intervals_by_gamma(table: pd.DataFrame, order: Sequence[str], level: float) 
     for place, name in enumerate(shown):
         axes = figure.add_subplot(down, across, place + 1)
         _draw_intervals(axes, table[table["outcome"] == name].sort_values("gamma"))
-        axes.set_title(shortened(name, 78 // across))
+        width = 66 // across
+        axes.set_title(textwrap.fill(shortened(name, 2 * width), width))
     caption = (
         f"The range of point estimates (dark) and the {100 * level:g}% confidence interval (light) "
         "at each amount of hidden bias. An arrow marks an end that the data cannot bound."

@@ -42,6 +42,9 @@ def plain_amounts(
         return None
     if (negative.all() and units <= {"%"}) or not (units or negative.any()):
         return None
+    # Bands of age are written 40-, 50-.
+    if not units and cells.str.endswith("-").any() and not cells.str.contains("[.,]").any():
+        return None
     bare = cells.mask(cells.str.fullmatch(_ZERO), "0")
     bare = bare.str.replace(rf" ?(?:{_UNIT}|[()]) ?", "", regex=True).str.replace("− ", "-")
     bare = bare.str.removesuffix("-")

@@ -31,6 +31,7 @@ def set_bound(
     alpha: float = 0.05,
     distribution: str | None = None,
     level: float | None = None,
+    kind: str | None = None,
 ) -> DesignBound:
     """The bound for units, along the last axis, in pairs, matched sets or strata.
 
@@ -59,6 +60,8 @@ def set_bound(
     level : float, optional
         The smallest one-sided P-value at which `auto` needs the Normal tail to be accurate; by
         default, half of the test's level.
+    kind : {"measurement", "event", "time"}, optional
+        What the outcome is. Without it, an outcome with two values is taken for an event.
 
     Returns
     -------
@@ -85,7 +88,7 @@ def set_bound(
     """
     values, strata = arrange(outcome, treated, sets, where)
     tail = distribution, level or checked_alpha(alpha) / 2
-    chosen = fitting_statistic(statistic, values, strata).with_tail(*tail)
+    chosen = fitting_statistic(statistic, values, strata, kind).with_tail(*tail)
     magnitude = np.abs(values) if is_tolerant(ties) else None
     bound = score(values, strata, chosen, magnitude, alpha)
     if not has_scale(bound, values, strata, magnitude):

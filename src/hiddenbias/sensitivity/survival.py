@@ -12,6 +12,8 @@ from hiddenbias.sensitivity.strata import Strata
 
 # Stands for a time of zero at which a unit was censored, since -0.0 loses its sign too easily.
 _INSTANT = float(np.finfo(float).tiny)
+# A statistic with this variance, that of 20 informative pairs, is close to Normal.
+_SMOOTH_VARIANCE = 5.0
 
 
 def event_times(time: ArrayLike, event: ArrayLike) -> Floats:
@@ -99,6 +101,12 @@ class LogRankBound(CountBound):
     def informative(self) -> Ints:
         """How many sets had an event while units of both groups were at risk."""
         return (self._by_set(self._repeats) > 0).sum(axis=-1)
+
+    @property
+    def smooth(self) -> Bools:
+        """Whether each comparison is left to `auto`, and many events share its information."""
+        variance = self._moments(1.0, 1).variance.sum(axis=-1)
+        return (variance >= _SMOOTH_VARIANCE) & (self.statistic.distribution != "exact")
 
     def _moments(self, gamma: float, sign: int) -> Moments:
         return Moments(*map(self._by_set, vars(super()._moments(gamma, sign)).values()))

@@ -110,7 +110,7 @@ def set_submax(
         Each unit's level of each modifier. A set whose members differ on one enters no subgroup of
         that modifier.
     statistic : str, mapping or Statistic, default "huber"
-        `huber`, with any of its parameters, or `mean`.
+        `huber`, with any of its parameters, or `mean`; for `event_times`, `log_rank`.
     scale : {"group", "pooled"}, default "group"
         Whether each cell has its own scale, or all share one.
     ties : {"tolerant", "raw"}, default "tolerant"
@@ -156,7 +156,7 @@ def set_submax(
 def submax_statistic(statistic: StatisticLike, scale: str) -> Statistic:
     """`statistic`, if the submax method can use it with this `scale`."""
     chosen = as_statistic(statistic)
-    if not chosen.definition.summable:
+    if not (chosen.definition.summable or chosen.definition.timed):
         raise InputError(
             f"The submax method adds scores across groups, and takes `huber` or `mean`, not "
             f"{chosen.name!r}. For a binary outcome use `mean`; for ranks, the method `subgroups`."
@@ -275,7 +275,12 @@ class Submax(MaximumTest):
     @cached_property
     def parts(self) -> Sequence[ScoredBound]:
         """The bound for each comparison's sum of its cells' scores."""
-        data, scores = self._bound, np.where(np.isnan(self._bound.values), np.nan, 0.0)
+        data, level = self._bound, self.statistic.level / len(self.comparisons)
+        inside = self.cells.holds[:, self.cells.of_set[data.sets]]
+        if self.statistic.definition.timed:
+            # A set's risk sets are its own, whichever other sets it is added to.
+            return [data.of(data.values, chosen, self.statistic) for chosen in inside]
+        scores = np.where(np.isnan(data.values), np.nan, 0.0)
         for members, bound, unit in self._scored:
             own = bound.scores
             held = members[data.sets]
@@ -283,9 +288,7 @@ class Submax(MaximumTest):
                 # A pair has one signed score, which is its treated unit's.
                 own = own[..., members.cumsum()[data.sets[held]] - 1] * data.treated[held]
             scores[..., held] += unit * own
-        level = self.statistic.level / len(self.comparisons)
         total = Statistic("mean", distribution=self.statistic.distribution, level=level)
-        inside = self.cells.holds[:, self.cells.of_set[data.sets]]
         return [data.of(scores, chosen, total) for chosen in inside]
 
     def joint_moments(self, gamma: float, tail: str) -> tuple[Floats, Floats]:

@@ -203,7 +203,11 @@ def test_curves_and_risks_weight_controls_by_their_sets(run, people):
         {"method": "combine"},
         {"method": "cross_screening"},
         {"method": "single_screening"},
-        {"method": "subgroups", "modifiers": ["sex"]},
+        *(
+            {"method": method, "modifiers": ["sex"]}
+            for method in ("subgroups", "submax", "subgroup_tree", "nested_subgroups")
+        ),
+        {"method": "planned_subgroups", "modifiers": ["sex"], "min_split": 10, "min_leaf": 3},
     ],
     ids=lambda analysis: analysis["method"],
 )
@@ -215,6 +219,65 @@ def test_other_families_name_times_scales_and_groups(run, analysis):
     assert "survival (time to status = Dead)" in text and "log(cost)" in text
     assert "a higher hazard in the high group" in text
     assert plots(found)
+
+
+@pytest.mark.parametrize("control", ["none", ["low", "none"]])
+def test_submax_on_a_time_has_the_log_rank_bound_of_each_subgroup(run, control):
+    sides = {"treatment": {"column": "arm", "treated": "high", "control": control}}
+    found = run([SURVIVAL], {"method": "submax", "modifiers": ["sex"]}, **sides).table.frame
+    largest, groups = (found[found["test"] == test] for test in ("maximum", "group"))
+    for label, where in [("all sets", [0, 1]), ("sex = 0", [0]), ("sex = 1", [1])]:
+        alone = {"method": "sensitivity", "where": {"column": "sex", "in": where}}
+        p = run([SURVIVAL], alone, **sides).table.frame["p_upper"].to_numpy()
+        assert stats.norm.sf(groups["deviate"][groups["group"] == label]) == pytest.approx(p)
+    least = stats.norm.sf(largest["deviate"])
+    assert ((least < largest["p_upper"]) & (largest["p_upper"] <= 3.001 * least)).all()
+
+
+def test_a_tree_finds_where_events_are_seen_and_tests_them_by_the_log_rank(run, people):
+    people.loc[people["sex"] == 0, "status"] = "Alive"
+    plain = run([SURVIVAL], {"method": "sensitivity"}).table.frame["p_upper"].tolist()
+    for method, test in [("subgroup_tree", "pooled"), ("nested_subgroups", "maximum")]:
+        found = run([SURVIVAL], {"method": method, "modifiers": ["sex"]})
+        assert found.result.trees["survival"].columns == ["sex"]
+        assert "who had the event first" in found.methods
+        table = found.table.frame
+        assert table["p_upper"][table["test"] == test].tolist() == pytest.approx(plain, rel=0.02)
+
+
+def test_an_instrument_on_a_time_is_its_log_rank_test_and_has_no_least_squares(run, people):
+    people["near"] = people["arm"] == "high"
+    people["took"] = people["near"] ^ (people.index % 7 == 0)
+    study = {"data": people, "design": {"method": "given", "sets": "sex"}, "gamma": [1, 1.5]}
+    study["outcomes"] = [SURVIVAL]
+    steps = {"instruments": {"near": {"column": "near", "equals": 1}}}
+    steps |= {"method": "reinforced", "treatment": {"column": "took", "equals": 1}}
+    found = run_study({"studies": {"s": study | {"analyses": {"main": steps}}}}).analyses["main"]
+    near = {"treatment": {"column": "near", "treated": 1}, "design": study["design"]}
+    plain = run([SURVIVAL], {"method": "sensitivity"}, **near).table.frame["p_upper"]
+    assert found.table.frame["p_near"].tolist() == pytest.approx(plain.tolist())
+    assert "two_stage" not in found.extras and "hazard_ratios" in found.extras
+    assert plots(found)
+
+
+def test_a_measurement_is_no_event_because_those_compared_have_two_values(run, people):
+    people["visits"] = np.where(people["status"] == "Dead", 3, 1)
+    people.loc[len(people)] = people.iloc[0].to_dict() | {"set": 999, "visits": 2}
+    factors = run(["visits"], {"method": "three_groups"}, treatment=THREE)
+    assert factors.extras["factors"].frame["statistic"][0] == "wilcoxon"
+    assert "odds_ratios" not in factors.extras
+    ordered = run(["visits"], {"method": "two_controls", "gamma": [1]}, treatment=THREE)
+    assert ordered.table.frame["p_beyond"].notna().all()
+
+
+def test_an_interval_that_is_not_two_standard_errors_says_why(run, people):
+    sides = {"column": "arm", "treated": "high", "control": ["low", "none"]}
+    few = people[:45].assign(cost=people["cost"] ** 3)
+    found = run(["cost"], {"method": "average_effect"}, data=few, treatment=sides)
+    row = found.table.frame.iloc[0]
+    reach = (row["ci_high"] - row["estimate_low"]) / row["standard_error"]
+    assert f"{reach:.1f} above, to allow for Student's t with 14 degrees" in found.summary[0]
+    assert "interval reaches" not in run(["cost"], {"method": "average_effect"}).summary[0]
 
 
 @pytest.mark.parametrize(
@@ -252,7 +315,8 @@ def test_a_factor_on_a_time_is_the_log_rank_test_of_its_groups(run, people, meth
             "must not see",
         ),
         ([SURVIVAL], {"analysis": {"method": "average_effect"}}, "cannot analyse 'survival'"),
-        ([SURVIVAL], {"analysis": {"method": "submax", "modifiers": ["sex"]}}, "cannot analyse"),
+        ([SURVIVAL], {"analysis": {"method": "equivalence", "margin": 1}}, "cannot analyse"),
+        (["code"], {"analysis": {"method": "average_effect", "null_effect": 5}}, "write 0.05"),
         ([SURVIVAL], {"analysis": SENSITIVITY | {"statistic": "huber"}}, "from: log_rank"),
         ([SURVIVAL], {"analysis": SENSITIVITY | {"adjust": ["sex"]}}, "takes no `adjust`"),
         (

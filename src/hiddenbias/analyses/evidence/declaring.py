@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hiddenbias.analyses.comparisons import about
 from hiddenbias.analyses.method import Scoring, Testing
 from hiddenbias.analyses.sample import Layout, Sample
 from hiddenbias.arrays import Bools, Floats
@@ -18,7 +17,6 @@ from hiddenbias.errors import InputError, suggest
 from hiddenbias.evidence import Factor
 from hiddenbias.evidence.effects import EffectTests
 from hiddenbias.phrases import listing
-from hiddenbias.sensitivity.statistic import StatisticLike, as_statistic, suitable
 
 # The name of the combination in tables, beside those of the factors.
 JOINT = "joint"
@@ -156,19 +154,12 @@ def covariates_of(sample: Sample, settings: Scoring) -> Floats | None:
     return covariate_matrix(sample.columns[settings.adjust]).to_numpy()
 
 
-def fitting(statistic: StatisticLike | None, kind: str) -> StatisticLike | None:
-    """A statistic for a kernel, which cannot tell from the values that they are times."""
-    timed = statistic is not None and as_statistic(statistic).definition.timed
-    return suitable(statistic, "strata", kind) if timed or kind == "time" else statistic
-
-
 def effect_tests(
     sample: Sample, settings: Scoring, declared: Declared, outcome: str
 ) -> EffectTests:
     """The factors' tests on one outcome, among the units that have it and a known dose."""
     values, kind = observed_outcome(sample, outcome), sample.outcomes[outcome].kind
-    with about(outcome):
-        factors = [replace(f, statistic=fitting(f.statistic, kind)) for f in declared.factors]
+    factors = [replace(f, statistic=settings.suited(f.statistic, kind)) for f in declared.factors]
     if declared.dose is not None:
         values = np.where(np.isnan(declared.dose), np.nan, values)
     level = settings.level(len(declared.factors))
@@ -180,6 +171,7 @@ def effect_tests(
         blocks=sample.sets,
         ties=settings.ties,
         alpha=settings.alpha,
+        kind=kind,
     )
 
 

@@ -56,9 +56,11 @@ def strengths(factors: list[Factor]) -> dict[str, float]:
     return found
 
 
-def two_stage(sample: Sample, settings: FactorAnalysis, steps: pd.DataFrame) -> pd.DataFrame:
-    """Two-stage least squares for each outcome."""
-    return pd.DataFrame([_least_squares(sample, settings, steps, name) for name in sample.outcomes])
+def two_stage(sample: Sample, settings: FactorAnalysis, steps: pd.DataFrame) -> pd.DataFrame | None:
+    """Two-stage least squares for each outcome but the times, which have no mean."""
+    names = [name for name, outcome in sample.outcomes.items() if outcome.kind != "time"]
+    rows = [_least_squares(sample, settings, steps, name) for name in names]
+    return pd.DataFrame(rows) if rows else None
 
 
 def intervals(
@@ -68,7 +70,7 @@ def intervals(
     frames = [
         _intervals(name, tests, settings, gamma)
         for name, tests in tested.items()
-        if gamma and sample.outcomes[name].is_measured and tests.shiftable
+        if gamma and tests.shiftable
     ]
     return pd.concat(frames, ignore_index=True) if frames else None
 

@@ -38,7 +38,7 @@ class ReinforcedResult(FactorResult):
 
     settings: "Reinforced"
     structure: pd.DataFrame
-    two_stage: pd.DataFrame
+    two_stage: pd.DataFrame | None
     intervals: pd.DataFrame | None
     blockings: pd.DataFrame | None
     densities: pd.DataFrame | None
@@ -55,6 +55,7 @@ class Reinforced(DosedAnalysis):
     instruments: dict[str, Condition]
     treatment: Condition
     intervals: list[float]
+    preset = True
 
     @property
     def names(self) -> list[str]:

@@ -200,8 +200,6 @@ def _bases(
                 continue
             values = np.where(factor.units, tests.outcome_without(0.0), np.nan)
             kind = "measurement" if settings.adjust else sample.outcomes[outcome].kind
-            if kind == "measurement" and bound.statistic.definition.counts:
-                kind = "event"  # The factor's own units have only two values.
             plain = Comparison(values, factor.treated, factor.strata, bound.statistic, kind=kind)
             found[name] = Basis.of(plain, bound)
     return found, empty

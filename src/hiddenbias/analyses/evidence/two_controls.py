@@ -7,7 +7,6 @@ import pandas as pd
 
 from hiddenbias.analyses.comparisons import Basis, about, bases
 from hiddenbias.analyses.evidence.declaring import (
-    fitting,
     observed_outcome,
     outcome_names,
     three_marks,
@@ -60,7 +59,8 @@ class TwoControls(Testing):
                     sample.sets,
                     gamma=gammas,
                     alternative=self.alternative,
-                    statistic=fitting(self.statistic, kind),
+                    statistic=self.statistic,
+                    kind=kind,
                     ties=self.ties,
                     distribution=self.distribution,
                     level=self.level(),

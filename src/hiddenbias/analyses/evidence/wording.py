@@ -141,14 +141,15 @@ def ordered_steps(result: TwoControlResult, rows: pd.DataFrame) -> str:
 
 def estimates(result: ReinforcedResult) -> list[str]:
     """The first outcome's intervals and least squares, and how far the blockings agree."""
-    alpha, first = result.settings.alpha, result.terms.labelled(result.two_stage).iloc[0]
+    alpha, fits = result.settings.alpha, result.two_stage
     coverage = f"{100 * (1 - alpha):g}%"
     sentences = (
         []
         if result.intervals is None
         else [_agreement(result.terms.labelled(result.intervals), coverage)]
     )
-    if np.isfinite(first["estimate"]):
+    first = None if fits is None else result.terms.labelled(fits).iloc[0]
+    if first is not None and np.isfinite(first["estimate"]):
         sentences.append(
             "For comparison, two-stage least squares, which trusts every instrument, puts the "
             f"effect on {first['outcome']} at {number(first['estimate'])} ({coverage} interval "

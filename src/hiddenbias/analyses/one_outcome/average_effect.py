@@ -8,8 +8,9 @@ import pandas as pd
 
 from hiddenbias.analyses.comparisons import about, gamma_grid
 from hiddenbias.analyses.method import Analysis
-from hiddenbias.analyses.sample import Sample
+from hiddenbias.analyses.sample import Layout, Sample
 from hiddenbias.analyses.terms import Terms
+from hiddenbias.errors import InputError
 from hiddenbias.sensitivity import AverageEffect
 from hiddenbias.settings import Alternative
 
@@ -68,6 +69,16 @@ class Averaging(Analysis):
     population: Literal["treated", "everyone"]
     alternative: Alternative
     null_effect: float
+
+    def check(self, sample: Sample, layout: Layout | None) -> None:
+        """Also refuse a `null_effect` that no difference of risks can equal."""
+        super().check(sample, layout)
+        for name, outcome in sample.outcomes.items():
+            if outcome.is_event and abs(self.null_effect) >= 1:
+                raise InputError(
+                    f"Outcome {name!r} is an event, so `null_effect` is a difference of risks, "
+                    "between -1 and 1. For 5 percentage points write 0.05."
+                )
 
     def run(self, sample: Sample) -> AverageResult:
         """Estimate each outcome's average effect on its own."""

@@ -3,6 +3,7 @@
 import math
 
 import pandas as pd
+from scipy.special import ndtri
 
 from hiddenbias import phrases
 from hiddenbias.analyses.one_outcome import wording
@@ -22,7 +23,8 @@ from hiddenbias.findings.headlines import Caution
 _FEW = 30
 # With fewer degrees of freedom, a few sets decide the estimate.
 _FEW_DEGREES = 10
-_LOPSIDED = 1.1
+# An interval that reaches this much further than the Normal one is explained.
+_NOTICEABLE, _SKEWED, _MANY_DEGREES = 1.1, 1.02, 100
 
 
 def average_findings(result: AverageResult) -> Findings:
@@ -47,7 +49,8 @@ def average_findings(result: AverageResult) -> Findings:
             f"At each Γ, the largest P-value for an average effect of {settings.null_effect:g} "
             f"({tails}), the range of estimates ({first} minus {second}), and the two-sided "
             f"{level} confidence interval. Γ = 1 means no hidden bias, as the standard error "
-            "assumes.",
+            "assumes. The interval inverts the test, so it can be wider than the standard error "
+            "suggests, and longer on one side.",
         ),
         extras={
             "values": Table(
@@ -66,7 +69,8 @@ def average_findings(result: AverageResult) -> Findings:
             "assuming a constant effect, under a model in which two units of a set differ in their "
             "odds of treatment by at most a factor Γ; the variance was then at least that of a "
             f"constant effect under the worst bias. Tests were {tails}, and referred to Student's "
-            "t with an allowance for skewness in sets larger than pairs."
+            "t with an allowance for skewness in sets larger than pairs, and for continuity in an "
+            "outcome with two values."
         ),
         citations=["rosenbaum2002", "fogarty2020", "fogarty2023", "rosenbaum2009amplification"],
         headlines=average_headlines(result),
@@ -111,15 +115,32 @@ def _estimate(result: AverageResult, found: Averaged) -> str:
     source = f", from {'risks' if outcome.is_event else 'means'} of {means}"
     source *= not outcome.differenced
     text = f"without hidden bias, the average effect is estimated at {size} ({spread}){source}."
-    shorter, longer = sorted((estimate - low, high - estimate))
-    if outcome.is_measured and error and _LOPSIDED * shorter < longer < math.inf:
-        text += " The interval is longer on one side, to allow for skewness."
+    text += _width(result, found)
     if ratios := wording.factors(outcome, (estimate, low, high)):
         text += (
             f" That multiplies the geometric mean of {wording.before_transform(outcome)} by "
             f"{phrases.number(ratios[0])} ({wording.between(*ratios[1:])})."
         )
     return text
+
+
+def _width(result: AverageResult, found: Averaged) -> str:
+    """Why the interval is not what a reader would work out from the standard error."""
+    error, tail = found.standard_error, result.settings.alpha / 2
+    below, above = found.estimate - found.ci_low, found.ci_high - found.estimate
+    if not error or not -_NOTICEABLE * ndtri(tail) * error < max(below, above) < math.inf:
+        return ""
+    degrees = f"{found.degrees_of_freedom:,.0f}"
+    reasons = {
+        f"Student's t with {degrees} degrees of freedom": found.degrees_of_freedom < _MANY_DEGREES,
+        "skewness": max(below, above) > _SKEWED * min(below, above),
+        "continuity": result.terms.outcomes[found.outcome].is_event,
+    }
+    allowed = phrases.listing(reason for reason, holds in reasons.items() if holds)
+    return (
+        f" The interval reaches {below / error:.1f} standard errors below the estimate and "
+        f"{above / error:.1f} above, to allow for {allowed or 'ties'}."
+    )
 
 
 def _population(result: AverageResult, found: Averaged) -> str:
@@ -149,11 +170,13 @@ def _test(result: AverageResult, found: Averaged) -> str:
     )
     if direction == "two-sided" and value >= 1:
         direction = "greater" if found.estimate > settings.null_effect else "less"
-    mean = "the risk is" if result.terms.outcomes[found.outcome].is_event else "the mean is"
-    claim = compared(result.terms, mean, direction)
+    event, null = result.terms.outcomes[found.outcome].is_event, settings.null_effect
+    claim = compared(result.terms, "the risk is" if event else "the mean is", direction)
     if settings.null_effect:
         side = {"greater": "above", "less": "below", "two-sided": "not"}[direction]
-        claim = f"the average effect is {side} {settings.null_effect:g}"
+        claim = (
+            f"the average effect is {side} {wording.points(100 * null) if event else f'{null:g}'}"
+        )
     if not found.bounds_bias and not math.isnan(value):
         text = (
             f"{claim} ({wording.sided(found.p, settings.alternative)}), if there is no hidden bias."

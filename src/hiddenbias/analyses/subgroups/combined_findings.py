@@ -46,7 +46,7 @@ def subgroups_findings(result: SubgroupsResult) -> Findings:
 
 def tree_findings(result: TreeResult) -> Findings:
     """Which leaves are affected, and what became of the pairs that did not grow the tree."""
-    how = wording.tree_methods(result.settings, signed=False) + (
+    how = wording.tree_methods(result.settings, result.terms, signed=False) + (
         " The other pairs were broken, and their members paired again within the leaves; this "
         "assumes that the modifiers on which a new pair still differs do not affect treatment."
         if result.settings.re_pair
@@ -69,7 +69,8 @@ def planned_findings(result: PlannedResult) -> Findings:
     """Which of the leaves that part 1 planned are affected in part 2."""
     how = (
         f"{split_in_words(result.split)} Part 1 was used for planning and then set aside. "
-        f"{wording.tree_methods(result.settings, signed=True)} Its leaves were tested in part 2."
+        f"{wording.tree_methods(result.settings, result.terms, signed=True)} Its leaves were "
+        "tested in part 2."
     )
     found, sets = _in_leaves(result, how, {}, signed=True), result.planning_sets
     aside = f"The groups were chosen with {sets:,} planning sets, which enter no test."

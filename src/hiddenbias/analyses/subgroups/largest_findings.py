@@ -15,7 +15,6 @@ from hiddenbias.analyses.subgroups.tables import stacked, widened
 from hiddenbias.analyses.subgroups.trees import minority
 from hiddenbias.analyses.wording import MOST_OUTCOMES_DESCRIBED, described, several_outcomes, sides
 from hiddenbias.findings.findings import Findings, Table
-from hiddenbias.sensitivity.statistic import as_statistic
 
 _CAPTION = "Each comparison's deviate at each Γ, and the bound for the largest."
 
@@ -51,10 +50,10 @@ def nested_findings(result: NestedResult) -> Findings:
         ],
         headlines=largest_headlines(result),
         warnings=wording.by_outcome(doubts) + cautions(_bases(tests)),
-        methods=f"{wording.tree_methods(settings, signed=False)} The hypothesis of no effect was "
-        "tested in the leaf with the largest mean rank, in the two largest together, and so on up "
-        f"to all pairs, and the largest deviate {_reference(tests)}. {methods} "
-        f"Tests were {sides(settings.alternative, result.terms)}.",
+        methods=f"{wording.tree_methods(settings, result.terms, signed=False)} The hypothesis of "
+        "no effect was tested in the leaf with the largest mean rank, in the two largest together, "
+        f"and so on up to all pairs, and the largest deviate {_reference(tests)}. "
+        f"{methods} Tests were {sides(settings.alternative, result.terms)}.",
         citations=["hsu2013", "breiman1984", "rosenbaum2012", *citations],
         facts={"alpha": settings.alpha, "response": wording.RESPONSES[False]},
     )
@@ -72,7 +71,7 @@ def submax_findings(result: SubmaxResult) -> Findings:
         doubts[name].append(f"No claim is made about single subgroups. {refusal}")
     methods, citations = described(_bases(tests))
     groups = table[table["test"] == "group"]
-    grouped = as_statistic(settings.statistic).scaled and settings.scale == "group"
+    grouped = any(one.basis.statistic.scaled for one in tests) and settings.scale == "group"
     return Findings(
         Table(table, _CAPTION, False),
         extras={

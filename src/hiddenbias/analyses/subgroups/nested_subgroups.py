@@ -10,7 +10,7 @@ from hiddenbias.analyses.sample import Layout, Sample, require_pairs
 from hiddenbias.analyses.subgroups import trees
 from hiddenbias.analyses.subgroups.largest import Deviates, LargestResult, deviate_curves
 from hiddenbias.analyses.subgroups.tables import stacked
-from hiddenbias.sensitivity.statistic import StatisticLike
+from hiddenbias.sensitivity.statistic import Statistic, StatisticLike
 from hiddenbias.subgroups import Tree, nested_groups
 from hiddenbias.subgroups.membership import NO_GROUP
 
@@ -28,12 +28,19 @@ class NestedSubgroups(trees.Growing):
     """One test that looks hardest where a tree finds large absolute differences."""
 
     statistic: StatisticLike
+    preset = True
 
     def check(self, sample: Sample, layout: Layout | None) -> None:
         """Also refuse sets other than pairs, and a statistic without a Normal pair score."""
         super().check(sample, layout)
         require_pairs(layout)
-        nested_groups([1.0, 2.0], [0, 0], self.statistic)
+        nested_groups([1.0, 2.0], [0, 0], self._of_pairs("measurement"))
+
+    def _of_pairs(self, kind: str) -> Statistic:
+        """The log-rank test of pairs is the sign test of who had the event first."""
+        own = self.tailed(self.statistic)
+        timed = kind == "time" or own.definition.timed
+        return Statistic("sign", distribution=own.distribution, level=own.level) if timed else own
 
     def run(self, sample: Sample) -> NestedResult:
         """Test no effect in the leaf of largest differences, the two largest, and so on."""
@@ -46,7 +53,8 @@ class NestedSubgroups(trees.Growing):
                 # A pair enters with the first nested group that holds both its members.
                 first, last = trees.leaves_of_members(tree, observed, self.modifiers)
                 entry = np.where(first == NO_GROUP, len(tree.leaves) - 1, last)
-                test = nested_groups(differences, entry, self.tailed(self.statistic), ties="raw")
+                statistic = self._of_pairs(sample.outcomes[outcome].kind)
+                test = nested_groups(differences, entry, statistic, ties="raw")
             pooled = comparison(observed, outcome, self)
             sizes = np.bincount(entry).cumsum().tolist()
             names = ["group 1", *(f"groups 1-{k}" for k in range(2, len(sizes)))][: len(sizes) - 1]

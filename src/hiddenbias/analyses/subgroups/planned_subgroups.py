@@ -9,6 +9,7 @@ from hiddenbias.analyses.splitting import Split
 from hiddenbias.analyses.subgroups import trees
 from hiddenbias.analyses.subgroups.combined import GroupsResult, InGroups, WithinGroups
 from hiddenbias.analyses.subgroups.grouping import set_means
+from hiddenbias.arrays import Floats
 from hiddenbias.sensitivity import pair_differences
 from hiddenbias.subgroups import Tree
 
@@ -31,9 +32,7 @@ class PlannedSubgroups(InGroups, trees.Growing, Planning):
         plans = {}
         for outcome in part.outcomes:
             observed = part.observed(outcome)
-            treated, control = (side.to_numpy() for side in set_means(observed, outcome))
-            raw = self.ties == "raw"
-            differences = treated - control if raw else pair_differences(treated, control)
+            differences = self._differences(observed, outcome)
             with about(outcome):
                 tree, used = trees.grow(observed, differences, self, signed=True)
             plans[outcome] = {
@@ -42,6 +41,12 @@ class PlannedSubgroups(InGroups, trees.Growing, Planning):
                 "warnings": trees.minority(tree.size, used.size),
             }
         return {"outcomes": plans}
+
+    def _differences(self, sample: Sample, outcome: str) -> Floats:
+        if sample.outcomes[outcome].kind == "time":
+            return trees.excess_events(sample, outcome)
+        treated, control = (side.to_numpy() for side in set_means(sample, outcome))
+        return treated - control if self.ties == "raw" else pair_differences(treated, control)
 
     def run(self, sample: Sample) -> PlannedResult:
         """Test the planned groups in the rest of the sample, as if they had been fixed before."""

@@ -21,7 +21,7 @@ from hiddenbias.analyses.subgroups.largest import Deviates, LargestResult, devia
 from hiddenbias.analyses.subgroups.tables import stacked
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity.scores import ZeroScale
-from hiddenbias.sensitivity.statistic import StatisticLike
+from hiddenbias.sensitivity.statistic import StatisticLike, suitable
 from hiddenbias.subgroups.membership import refuse_too_many
 from hiddenbias.subgroups.submax import TooManyUnions, submax_statistic
 
@@ -40,6 +40,7 @@ class Submax(Subgrouping):
 
     statistic: StatisticLike
     scale: Literal["group", "pooled"]
+    preset = True
 
     def check(self, sample: Sample, layout: Layout | None) -> None:
         """Also refuse strata, scores that cannot be added, and modifiers without levels."""
@@ -82,12 +83,13 @@ class Submax(Subgrouping):
 
 
 def _scored(sample: Sample, outcome: str, settings: Submax) -> subgroups.Submax:
+    kind = sample.outcomes[outcome].kind
     test = subgroups.set_submax(
         sample.values[outcome],
         sample.treated,
         sample.sets,
         sample.columns[settings.modifiers],
-        settings.tailed(settings.statistic),
+        settings.tailed(suitable(settings.suited(settings.statistic, kind), "sets", kind)),
         scale=settings.scale,
         ties=settings.ties,
     )

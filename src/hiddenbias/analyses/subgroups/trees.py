@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from hiddenbias import phrases
-from hiddenbias.analyses.sample import Layout, Sample
+from hiddenbias.analyses.sample import Layout, Sample, require_pairs
 from hiddenbias.analyses.subgroups.grouping import Grouping, Subgrouping, Unplaced, level_label
 from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.files.values import spell
-from hiddenbias.sensitivity import pair_differences
+from hiddenbias.sensitivity import pair_differences, set_bound
 from hiddenbias.subgroups import Tree, magnitude_tree
 from hiddenbias.subgroups.complexity import usual_complexity
 from hiddenbias.subgroups.membership import NO_GROUP, refuse_too_many, shared_values
@@ -62,8 +62,21 @@ class Grown:
 
 def pair_responses(sample: Sample, outcome: str, settings: Growing) -> Floats:
     """The pair differences, with rounding error out of ties unless the settings keep it."""
+    if sample.outcomes[outcome].kind == "time":
+        require_pairs("pairs" if sample.is_paired else "sets")
+        return excess_events(sample, outcome)
     raw, values = sample.differences(outcome), sample.values[outcome].to_numpy()
     return raw if settings.ties == "raw" else pair_differences(values[0::2], values[1::2])
+
+
+def excess_events(sample: Sample, outcome: str) -> Floats:
+    """Each set's events among the treated, less those that the log-rank test expects.
+
+    In a pair its size says whether anyone had the event while both were followed. That does not
+    depend on who was treated, even if one group is followed for longer.
+    """
+    moments = set_bound(sample.values[outcome], sample.treated, sample.sets, "log_rank").moments()
+    return (moments.observed - moments.expectation).round(12)
 
 
 def grow(

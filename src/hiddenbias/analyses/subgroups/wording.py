@@ -23,6 +23,10 @@ DIFFERENCES = "Each set's subgroup, and the difference between the means of its 
 NODES = "The nodes of the tree, with the sets that grew it; `number` marks the leaves."
 # What a tree was fitted to, by whether it saw signs.
 RESPONSES = {False: "absolute pair differences", True: "signed differences in the planning sample"}
+_TIMED = (
+    " For a time to an event, a set's difference was its part of the log-rank statistic, which in "
+    "a pair says only who had the event first, if either is known to have."
+)
 
 
 def overall(
@@ -48,7 +52,7 @@ def beside_pooled(outcome: str, value: float) -> str:
     return f"{outcome}: for comparison, one test of all the sets, ignoring subgroups, {verdict}."
 
 
-def tree_methods(settings: Growing, *, signed: bool) -> str:
+def tree_methods(settings: Growing, terms: Terms, *, signed: bool) -> str:
     """A sentence on how the tree was grown."""
     within = phrases.listing(f"{name} within {t:g}" for name, t in settings.tolerance.items())
     usual = f"the larger of {USUAL_COMPLEXITY} and {NOISE} over the number of sets"
@@ -57,7 +61,7 @@ def tree_methods(settings: Growing, *, signed: bool) -> str:
         f"{settings.min_split} sets to split and {settings.min_leaf} in a leaf) was fitted to the "
         f"ranks of the {RESPONSES[signed]} on {phrases.listing(settings.modifiers, None)}, "
         f"in the sets that agree on all of these{f' ({within})' if within else ''}."
-    )
+    ) + _TIMED * any(one.kind == "time" for one in terms.outcomes.values())
 
 
 def inexact(unplaced: Unplaced, fate: str) -> list[str]:

@@ -5,13 +5,14 @@ x-code:
   plots: subgroups.plots:subgroup_plots
 type: object
 additionalProperties: false
+x-times: true
 x-groups: 2
 required: [modifiers]
 properties:
   method: {const: nested_subgroups}
   modifiers: {$ref: "subgroups#/$defs/modifiers"}
   statistic:
-    description: The test statistic, one for pairs.
+    description: The test statistic, one for pairs. A time to an event takes `log_rank`.
     $ref: "statistic#/$defs/statistic"
     default: wilcoxon
   alternative: {$ref: "subgroups#/$defs/alternative"}

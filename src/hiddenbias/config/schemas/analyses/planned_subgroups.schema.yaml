@@ -6,6 +6,7 @@ x-code:
 x-planning-parts: [1]
 type: object
 additionalProperties: false
+x-times: true
 x-groups: 2
 required: [modifiers]
 properties:

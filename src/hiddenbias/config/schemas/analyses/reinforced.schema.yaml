@@ -5,6 +5,7 @@ x-code:
   plots: evidence.plots:reinforced_plots
 type: object
 additionalProperties: false
+x-times: true
 required: [instruments, treatment]
 properties:
   method: {const: reinforced}
@@ -26,6 +27,7 @@ properties:
     maxItems: 100
     default: [1]
   statistic:
+    description: The statistic of every factor. A time to an event takes `log_rank`.
     $ref: "statistic#/$defs/statistic"
     default: van_elteren
   alternative: {$ref: "evidence#/$defs/alternative"}

@@ -5,6 +5,7 @@ x-code:
   plots: subgroups.plots:subgroup_plots
 type: object
 additionalProperties: false
+x-times: true
 x-groups: 2
 properties:
   method: {const: subgroup_tree}

@@ -5,13 +5,14 @@ x-code:
   plots: subgroups.plots:subgroup_plots
 type: object
 additionalProperties: false
+x-times: true
 x-groups: 2
 required: [modifiers]
 properties:
   method: {const: submax}
   modifiers: {$ref: "subgroups#/$defs/modifiers"}
   statistic:
-    description: The scores, `huber` or `mean`.
+    description: The scores, `huber` or `mean`. A time to an event takes `log_rank`.
     $ref: "statistic#/$defs/statistic"
     default: huber
   scale:
