@@ -32,6 +32,8 @@ autodoc_member_order = "bysource"
 napoleon_google_docstring = False
 # Unlike the usual style for attributes, this one takes several names on a line.
 napoleon_custom_sections = [("Attributes", "params_style")]
+# Otherwise the words of a shape, such as "units", become links to whatever has that name.
+napoleon_use_param = False
 napoleon_use_rtype = False
 
 
