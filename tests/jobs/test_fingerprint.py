@@ -1,5 +1,10 @@
+import ast
+import inspect
+import re
 import subprocess
 import sys
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -11,7 +16,7 @@ from hiddenbias.jobs.fingerprint import reachable
 
 
 def reach(script, *modules):
-    files = [PACKAGE.joinpath(*name.split(".")[1:]).with_suffix(".py") for name in modules]
+    files = [Path(find_spec(name).origin) for name in modules]
     starts = [HOME / "workflow" / "scripts" / f"{script}.py", *files]
     return {path.relative_to(PACKAGE) for path in reachable(starts) if PACKAGE in path.parents}
 
@@ -21,8 +26,8 @@ def presenting(paths):
     return {
         str(path)
         for path in paths
-        if path.parts[0] in ("figures", "report")
-        or path.stem.endswith(("findings", "wording", "plots", "cautions"))
+        if path.parts[0] in ("figures", "findings", "report")
+        or path.stem.endswith(("findings", "wording", "plots", "plot", "cautions", "summary"))
     }
 
 
@@ -38,6 +43,18 @@ def test_every_module_that_python_loads_is_seen(kind, method):
     loaded = {Path(line).relative_to(PACKAGE) for line in output.splitlines()}
     computing = {path for path in loaded if path.name not in ("__init__.py", "lazy.py")}
     assert computing <= reach("ledger", module)
+
+
+def test_every_imported_name_leads_to_the_file_that_defines_it():
+    """Also if its package finds it lazily, or has a module of the same name."""
+    for path in [*PACKAGE.rglob("*.py"), *(HOME / "workflow" / "scripts").glob("*.py")]:
+        seen = reachable([path])
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("hiddenbias"):
+                for alias in node.names:
+                    home = inspect.getmodule(getattr(import_module(node.module), alias.name, None))
+                    if home and home.__name__.startswith("hiddenbias"):
+                        assert Path(home.__file__) in seen, (path, alias.name)
 
 
 @pytest.mark.parametrize("method", methods("designs"))
@@ -57,12 +74,10 @@ def test_an_analysis_computes_without_words_and_is_worded_without_pictures(metho
     assert "figures" not in {path.parts[0] for path in worded}
 
 
-def test_a_papers_simulation_depends_on_no_sentence_or_colour():
-    paths = [
-        path
-        for path in (PACKAGE / "papers").rglob("*.py")
-        if "\nSIMULATION" in path.read_text("utf-8")
-    ]
-    modules = [f"hiddenbias.papers.{path.parent.name}.{path.stem}" for path in paths]
-    assert len(modules) > 10
-    assert presenting(reach("simulate", *modules)) == set()
+def test_a_simulation_depends_on_no_sentence_or_colour():
+    defining = re.compile(r"^(?:SIMULATION\b|def simulation\()", re.MULTILINE)
+    paths = [path for path in PACKAGE.rglob("*.py") if defining.search(path.read_text("utf-8"))]
+    assert {"power", "validity", "zhao2018"} <= {path.parent.name for path in paths}
+    for path in paths:
+        module = ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
+        assert presenting(reach("simulate", module.removesuffix(".__init__"))) == set(), module

@@ -1,6 +1,5 @@
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,12 +7,9 @@ from planned_power import findings, printed
 from scipy import stats
 
 from hiddenbias.errors import InputError
-from hiddenbias.home import HOME
-from hiddenbias.jobs.fingerprint import reachable
 from hiddenbias.planning import adjust_unsplit, cross_screen, follow_plan, make_plan
 from hiddenbias.planning.sample_size import crossing
 from hiddenbias.sensitivity import Statistic, pair_bounds
-from hiddenbias.simulation import power
 from hiddenbias.simulation.many_outcomes import Scenario, replicate
 from hiddenbias.simulation.power.summary import draw
 
@@ -122,9 +118,3 @@ def test_the_slope_of_the_sign_test_is_a_binomial_divergence():
 def test_refusals(entry, message):
     with pytest.raises(InputError, match=message):
         findings(**entry)
-
-
-def test_a_changed_sentence_or_colour_reruns_no_power_calculation():
-    files = reachable([HOME / "workflow" / "scripts" / "simulate.py", Path(power.__file__)])
-    assert "groups" in {path.stem for path in files}
-    assert not {"summary", "wording", "findings", "style"} & {path.stem for path in files}

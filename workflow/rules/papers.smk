@@ -33,7 +33,9 @@ rule reproduce_table:
 rule ledger:
     """One row for every printed number, with its verdict."""
     input:
-        judged_tables(*CONFIG.papers),
+        judged=judged_tables(*CONFIG.papers),
+        published=[str(RESOURCES / "published" / f"{paper}.csv") for paper in PAPERS],
+        manifests=[str(RESOURCES / "papers" / f"{paper}.yaml") for paper in PAPERS],
     output:
         "results/reproduction.csv",
     log:

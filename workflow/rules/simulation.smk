@@ -6,7 +6,7 @@ rule simulate:
     output:
         f"results/simulations/{CONFIG.size}/{{simulation}}/{{job}}.npz",
     log:
-        "results/logs/simulate/{simulation}-{job}.log",
+        f"results/logs/simulations/{CONFIG.size}/{{simulation}}-{{job}}.log",
     conda:
         ENVIRONMENT
     resources:

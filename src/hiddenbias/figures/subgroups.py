@@ -9,10 +9,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from hiddenbias.boxes import tukey_box
 from hiddenbias.figures.labels import shortened
 from hiddenbias.figures.sensitivity import sensitivity_curves
 from hiddenbias.figures.style import BLUE, GREY, PALE, PALETTE, SKY, Plot, new_figure
-from hiddenbias.findings.boxes import tukey_box
 
 _DASHES = ("-", "--", "-.")
 _LONGEST_KEY = 24

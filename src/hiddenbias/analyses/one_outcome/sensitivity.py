@@ -18,8 +18,8 @@ from hiddenbias.analyses.method import Testing
 from hiddenbias.analyses.one_outcome.events import Events, events_by_group
 from hiddenbias.analyses.sample import Layout, Sample
 from hiddenbias.analyses.terms import Terms
+from hiddenbias.boxes import tukey_box
 from hiddenbias.errors import InputError
-from hiddenbias.findings.boxes import tukey_box
 from hiddenbias.sensitivity import Bound, Comparison
 from hiddenbias.sensitivity.counts import CountBound
 from hiddenbias.sensitivity.sets import SetBound

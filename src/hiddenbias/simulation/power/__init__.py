@@ -12,7 +12,7 @@ from hiddenbias.simulation.power.groups import GroupPower
 from hiddenbias.simulation.power.outcomes import OutcomePower
 
 
-def calculation(settings: Settings) -> Calculation:
+def calculation_of(settings: Settings) -> Calculation:
     """The calculation that an entry of `power` describes."""
     if "groups" in settings:
         return typed(GroupPower, settings)
@@ -21,4 +21,4 @@ def calculation(settings: Settings) -> Calculation:
 
 def simulation(settings: Settings) -> Simulation:
     """A scenario for each size of study."""
-    return calculation(settings).simulation()
+    return calculation_of(settings).simulation()

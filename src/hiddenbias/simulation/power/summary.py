@@ -9,7 +9,7 @@ from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.phrases import count, listing, number
 from hiddenbias.settings import Settings
 from hiddenbias.simulation.draws import Draws
-from hiddenbias.simulation.power import calculation
+from hiddenbias.simulation.power import calculation_of
 from hiddenbias.simulation.power.curves import CURVE, power_curves, sizes_needed
 from hiddenbias.simulation.power.outcomes import OutcomePower
 from hiddenbias.simulation.power.wording import Words, words_for
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def summarise(draws: Draws, settings: Settings) -> Findings:
     """Power curves, the size that each approach needs, its limits, and a recommendation."""
-    plan = calculation(settings)
+    plan = calculation_of(settings)
     words, curves, limits = words_for(plan), power_curves(draws, plan), plan.limits()
     needs, sets = sizes_needed(curves, plan.target), f"{words.unit}s"
     names = dict(zip(CURVE[1:], words.columns, strict=True)) | {"size": sets}

@@ -13,7 +13,7 @@ from typing import Any
 from hiddenbias.config.lineage import outcomes_in_include
 from hiddenbias.config.methods import module_of
 from hiddenbias.config.study import Study
-from hiddenbias.datasets.registry import Registry, described
+from hiddenbias.datasets.registry import Entry, Registry, described
 from hiddenbias.studies.paths import StudyPaths
 
 
@@ -57,7 +57,7 @@ def study_jobs(study: Study, registry: Registry, paths: StudyPaths) -> Iterator[
         needs={},
         makes={"cohort": cohort, "origin": paths.origin},
         settings={"source": first, "settings": study.cohort_settings},
-        modules=[first[1]["module"]] if "module" in first[1] else [],
+        modules=_generators([first]),
     )
     yield Job("blind", {"cohort": cohort}, {"units": units}, {"columns": study.design_columns})
 
@@ -74,7 +74,7 @@ def study_jobs(study: Study, registry: Registry, paths: StudyPaths) -> Iterator[
         needs={"units": units, "searched": searched},
         makes={"sets": sets},
         settings=design | {"sources": others},
-        modules=modules,
+        modules=modules + _generators(others),
     )
     yield Job(
         "balance",
@@ -97,6 +97,10 @@ def study_jobs(study: Study, registry: Registry, paths: StudyPaths) -> Iterator[
     )
     for name in study.analyses:
         yield from _analysis_jobs(study, name, paths, {"cohort": cohort, "sets": sets})
+
+
+def _generators(sources: list[list[Entry]]) -> list[str]:
+    return [entry["module"] for _, entry in sources if "module" in entry]
 
 
 def _analysis_jobs(
