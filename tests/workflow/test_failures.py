@@ -61,16 +61,33 @@ def test_absent_data_is_named_and_downloaded_only_on_request(tmp_path):
     assert "up to date" in hiddenbias(tmp_path, "run", "study.yaml", target)
 
 
-def test_ctrl_c_is_no_error(tmp_path):
+def signalling(folder, statement):
+    """A PYTHONPATH under which the first job runs `statement` as it writes its table."""
+    (folder / "sitecustomize.py").write_text(
+        "import os, sys\n"
+        "def send(event, arguments):\n"
+        "    if event == 'open' and str(arguments[0]).endswith('-inclusion.csv'):\n"
+        f"        {statement}\n"
+        "sys.addaudithook(send)\n"
+    )
+    return os.pathsep.join([str(folder), os.environ.get("PYTHONPATH", "")])
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_stopping_a_run_in_the_middle_of_a_job_is_no_error(tmp_path, stop):
     write_project(tmp_path, {"studies": {"s": study()}}, people())
-    piped = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
-    with subprocess.Popen([COMMAND, "run", "study.yaml"], cwd=tmp_path, **piped) as run:
-        assert "steps done" in run.stderr.readline()
-        os.killpg(run.pid, signal.SIGINT)
-        printed = run.stderr.read()
+    run = subprocess.run(
+        [COMMAND, "run", "study.yaml"],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": signalling(tmp_path, f"os.killpg(0, {stop:d})")},
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        timeout=900,
+    )
     assert run.returncode != 0
-    assert "Stopped." in printed
-    assert "Error" not in printed
+    assert "Stopped." in run.stderr
+    assert "Error" not in run.stderr
 
 
 def test_a_killed_run_resumes_to_the_same_results_on_any_cores(tmp_path):
@@ -98,14 +115,7 @@ def test_a_killed_run_resumes_to_the_same_results_on_any_cores(tmp_path):
 
 def test_a_job_that_the_system_kills_names_the_memory_option(tmp_path):
     write_project(tmp_path, {"studies": {"s": study()}}, people())
-    (tmp_path / "sitecustomize.py").write_text(
-        "import os, sys\n"
-        "def kill(event, arguments):\n"
-        "    if event == 'open' and str(arguments[0]).endswith('-inclusion.csv'):\n"
-        "        os.kill(os.getpid(), 9)\n"
-        "sys.addaudithook(kill)\n"
-    )
-    path = os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])
+    path = signalling(tmp_path, "os.kill(os.getpid(), 9)")
     printed = hiddenbias(tmp_path, "run", "study.yaml", succeeds=False, PYTHONPATH=path)
     assert "read_data s was killed" in printed
     assert "--set-resources read_data:mem_mb=" in printed

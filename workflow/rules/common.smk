@@ -2,6 +2,7 @@
 
 import re
 import sys
+import threading
 import time
 from functools import cache
 from pathlib import Path
@@ -14,7 +15,7 @@ from hiddenbias.datasets.registry import is_absent
 from hiddenbias.errors import InputError
 from hiddenbias.home import HOME, PACKAGE, RESOURCES
 from hiddenbias.jobs import demands, logs, records, runs, server
-from hiddenbias.jobs.failures import cluster_cause
+from hiddenbias.jobs.failures import cluster_cause, watch_for_stop
 from hiddenbias.jobs.fingerprint import fingerprint
 from hiddenbias.jobs.lock import hold_lock
 from hiddenbias.jobs.outdated import remove_outdated
@@ -23,6 +24,7 @@ from hiddenbias.studies.paths import PAPER_TABLES, SUMMARY, study_paths
 from hiddenbias.studies.stages import study_jobs
 
 STARTED = time.time()
+STOPPED = threading.Event()
 ENVIRONMENT = "../envs/hiddenbias.yaml"
 STUDY = study_paths("{study}")
 

@@ -22,6 +22,7 @@ _NOTHING_TO_DO = "Nothing to be done"
 _FAULT = re.compile(r"\w*(?:Error|Exception)\b")
 _LAST_LINES = 25
 _UP_TO_DATE = "Everything is up to date."
+_STOPS = (signal.SIGINT, signal.SIGTERM)
 _DRY_RUN = {"--dry-run", "--dryrun", "-n"}
 
 
@@ -52,12 +53,19 @@ def _config(files: list[Path]) -> Config:
 
 def _follow(command: list[str]) -> int:
     interrupted = threading.Event()
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, errors="replace") as child:
+
+    def stop(number: int, _: object) -> None:
+        interrupted.set()
         # Ctrl-C reaches Snakemake by itself, and it needs time to tidy up.
-        signal.signal(signal.SIGINT, lambda *_: interrupted.set())
-        signal.signal(signal.SIGTERM, lambda *_: child.send_signal(signal.SIGTERM))
+        if number == signal.SIGTERM:
+            child.terminate()
+
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, errors="replace") as child:
+        earlier = {number: signal.signal(number, stop) for number in _STOPS}
         assert child.stderr is not None
         told, hidden, worked = _relay(child.stderr)
+    for number, handler in earlier.items():
+        signal.signal(number, handler)
     if child.returncode != 0 and interrupted.is_set():
         print("Stopped. Give the same command to go on from here.", file=sys.stderr)
     elif child.returncode != 0:

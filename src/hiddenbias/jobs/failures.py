@@ -1,13 +1,30 @@
-"""Why a job failed when it could not say so itself: it was refused, or killed."""
+"""Why a job failed when it could not say so itself: it was refused, stopped or killed."""
 
 import re
+import signal
+import threading
 from collections.abc import Iterable, Sequence
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 _REFUSAL = re.compile(r"sbatch failed.*?The error message was '(.*?)'\.\n", re.DOTALL)
 _MEMORY = re.compile(r"OUT_OF_MEMORY|oom[-_ ]kill|exceeded (?:job )?memory limit", re.IGNORECASE)
 _TIME = re.compile(r"'TIMEOUT'|DUE TO TIME LIMIT")
 _STATUS = re.compile(r"SLURM status is: '(?!FAILED)(\w+)'")
+
+
+def watch_for_stop(stopped: threading.Event) -> None:
+    """Have Ctrl-C and SIGTERM set `stopped`, and then do what they do now."""
+
+    def note(handler: Any, *arguments: Any) -> None:
+        stopped.set()
+        handler(*arguments)
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        handler = signal.getsignal(number)
+        if callable(handler) and threading.current_thread() is threading.main_thread():
+            signal.signal(number, partial(note, handler))
 
 
 def cluster_cause(
