@@ -171,6 +171,12 @@ def test_verify_passes_on_a_copy_and_changes_nothing(copy):
     assert {path: path.stat().st_mtime_ns for path in copy.rglob("*")} == before
 
 
+def test_verify_checks_the_old_tables_beside_a_partial_run(copy):
+    write_project(copy, config("pulse"))
+    hiddenbias(copy, "run", "study.yaml", "results/s/inclusion.csv")
+    assert "s/main.csv, row 1, outcome: 'gain'" in hiddenbias(copy, "verify", succeeds=False)
+
+
 def test_verify_lists_each_edit(copy):
     table = pd.read_csv(copy / MAIN)
     table.loc[1, "p_upper"] *= 0.999

@@ -16,8 +16,8 @@ from hiddenbias.datasets.registry import DOWNLOADS, FOLDER_VARIABLE
 from hiddenbias.errors import InputError
 from hiddenbias.jobs.comparing import Comparison, compare_results
 from hiddenbias.jobs.fingerprint import package_versions
-from hiddenbias.jobs.runs import last_run
-from hiddenbias.studies.paths import RESULTS
+from hiddenbias.jobs.runs import DEFAULT_TARGET, last_run
+from hiddenbias.studies.paths import RESULTS, SUMMARY
 
 _MOST_LISTED = 200
 
@@ -28,7 +28,7 @@ def verify(paths: list[Path], cores: str) -> int:
     recorded = last_run(results)
     files = [path for path in paths if not path.is_dir()] or _recorded_config(results, recorded)
     overrides = [f"{k}={json.dumps(v)}" for k, v in recorded.get("overrides", {}).items()]
-    targets = [str(one) for one in recorded.get("targets", []) if not str(one).startswith("-")]
+    targets = _targets(results, recorded)
     arguments = [f"--configfile={file.resolve()}" for file in files]
     arguments += [*targets, *["--config", *overrides] * bool(overrides), "--cores", cores]
     print(f"Recomputing {results} from {phrases.listing(files) or 'the bundled config'}.")
@@ -63,6 +63,13 @@ def _recorded_config(results: Path, recorded: dict[str, Any]) -> list[Path]:
     return files
 
 
+def _targets(results: Path, recorded: dict[str, Any]) -> list[str]:
+    """Those recorded. A run of a few files under a new config leaves the others to be checked."""
+    targets = [str(one) for one in recorded.get("targets", []) if not str(one).startswith("-")]
+    was_whole = (results / SUMMARY.name).exists()
+    return list(dict.fromkeys(targets + [DEFAULT_TARGET] * was_whole))
+
+
 @contextlib.contextmanager
 def _elsewhere(project: Path) -> Iterator[Path]:
     """An empty folder from which the project's public data can still be found."""
@@ -80,7 +87,7 @@ def _report(found: Comparison, recorded: dict[str, Any]) -> Iterator[str]:
     if rest := found.differences[_MOST_LISTED:]:
         yield f"... and {len(rest):,} more."
     for names, words in (
-        (found.unmade, "Not checked, because this config does not make them"),
+        (found.unmade, "Not checked, because the recomputed run did not make them"),
         (found.absent, "Recomputed, but not in the folder"),
     ):
         if names:

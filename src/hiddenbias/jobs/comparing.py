@@ -13,6 +13,7 @@ from pathlib import Path
 
 from hiddenbias.jobs.digests import file_digests
 from hiddenbias.jobs.records import read_json
+from hiddenbias.report.front import LEFT_OVER
 from hiddenbias.studies.paths import PROVENANCE
 
 # Another processor or library may round the last digits differently.
@@ -20,7 +21,10 @@ _RELATIVE = 1e-9
 # What rounding leaves of a difference that is zero. P-values are compared however small they are.
 _NOISE = 1e-12
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)")
+_P_VALUES = re.compile(r"(?:\b|_)p(?:\b|_)")
 _UNSTABLE_PART = re.compile(r'<h2 id="provenance">.*|<style.*?</style>', re.DOTALL)
+# What a page says of the machine and of the folder's past, which a recomputation does not share.
+_CIRCUMSTANCES = re.compile(rf"hiddenbias \S+ on Python [^\s,]+|{re.escape(LEFT_OVER)}.*")
 _COMPARED = (".csv", ".yaml", ".tex", ".txt", ".html", ".docx")
 _PICTURES = (".png", ".pdf")
 
@@ -78,7 +82,7 @@ def _compare_tables(kept: Path, fresh: Path, found: Comparison) -> Iterator[str]
             return
         for at, there in places:
             found.numbers += bool(_NUMBER.fullmatch(row[at]))
-            noise = 0 if re.match(r"p(?:\b|_)", header[at]) else _NOISE
+            noise = 0 if _P_VALUES.search(header[at]) else _NOISE
             if not _agree(row[at], other[there], noise):
                 yield f"row {number}, {header[at]}: {row[at]!r}, recomputed {other[there]!r}."
 
@@ -110,7 +114,8 @@ def _lines(path: Path) -> list[str]:
         text = path.read_text(encoding="utf-8-sig", errors="replace")
     if path.suffix in (".html", ".docx"):
         text = html.unescape(re.sub(r"<[^>]*>", " ", _UNSTABLE_PART.sub("", text)))
-    return [" ".join(line.split()) for line in text.splitlines() if line.strip()]
+    lines = _CIRCUMSTANCES.sub("", text).splitlines()
+    return [" ".join(line.split()) for line in lines if line.strip()]
 
 
 def _agree(text: str, other: str, noise: float) -> bool:
@@ -119,7 +124,7 @@ def _agree(text: str, other: str, noise: float) -> bool:
     parts, others = _NUMBER.split(text), _NUMBER.split(other)
     return parts[::2] == others[::2] and all(
         # A whole number is a count or an id, and is never rounded.
-        float(one) == float(two)
+        one.lstrip("0") == two.lstrip("0")
         if one.isdigit() and two.isdigit()
         else math.isclose(float(one), float(two), rel_tol=_RELATIVE, abs_tol=noise)
         for one, two in zip(parts[1::2], others[1::2], strict=True)

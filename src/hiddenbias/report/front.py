@@ -16,6 +16,7 @@ from hiddenbias.report.terminal import aligned
 from hiddenbias.storage import restore
 from hiddenbias.studies.paths import StudyPaths, study_paths
 
+LEFT_OVER = "Warning: from an earlier config, and not renewed:"
 # With more studies than this, the terminal gets one line for each.
 _MOST_STUDIES_IN_FULL = 3
 _MOST_SENTENCES = 4
@@ -72,7 +73,7 @@ def _study_lines(results: Path, studies: dict[str, dict[str, Any]]) -> Iterator[
         marker = " (stand-in data)" if study["stand_in"] else ""
         yield f"Study {name}{marker}: {study_paths(name, results).report}"
         if left := _left_over(study_paths(name, results), study["analyses"]):
-            yield f"  Warning: from an earlier config, and not renewed: {phrases.listing(left)}."
+            yield f"  {LEFT_OVER} {phrases.listing(left)}."
         if len(studies) <= _MOST_STUDIES_IN_FULL:
             table = aligned(study["sheet"]) if study["sheet"] else []
             yield from (f"  {line}" for line in [*study["lines"], *table])
