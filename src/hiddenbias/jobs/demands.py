@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import cache
 
-from hiddenbias.config.study import Study
+from hiddenbias.config.study import Study, method_schema
 from hiddenbias.datasets.registry import Registry, described, locate
 from hiddenbias.files.extent import Extent, extent_of
 from hiddenbias.studies.paths import StudyPaths
@@ -56,7 +56,8 @@ def minutes(demand: Demand, extent: Extent) -> int:
 
 def matching_cores(study: Study, extent: Extent) -> int:
     """The cores for a study's match. Only a search of very many pairs gains from several."""
-    return 4 if study.design["method"] in ("optimal", "full") and extent.rows > _SMALL.rows else 1
+    usable = method_schema("designs", study.design).get("x-cores", 1)
+    return usable if extent.rows > _SMALL.rows else 1
 
 
 def study_extent(study: Study, registry: Registry, paths: StudyPaths) -> Extent:

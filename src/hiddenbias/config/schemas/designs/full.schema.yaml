@@ -5,6 +5,7 @@ x-code:
 type: object
 additionalProperties: false
 x-groups: 2
+x-cores: 4
 properties:
   method: {const: full}
   covariates: {$ref: "distance#/$defs/covariates"}
