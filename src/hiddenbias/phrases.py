@@ -26,6 +26,15 @@ def number(value: float, digits: int = 3) -> str:
     return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e15 else f"{value:.{digits}g}"
 
 
+def between(low: float, high: float) -> str:
+    """The ends of an interval.
+
+    >>> between(0.12345, float("inf"))
+    '0.123 to ∞'
+    """
+    return f"{number(low)} to {number(high)}"
+
+
 def count(n: int, noun: str, plural: str | None = None) -> str:
     """`n` with its noun.
 
@@ -45,3 +54,8 @@ def listing(items: Iterable[object], most: int | None = 8) -> str:
     if most is not None and len(names) > most:
         names = [*names[:most], f"{len(names) - most:,} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def printable(text: str) -> str:
+    """`text` with a space for each character that could end a line or steer a terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)

@@ -69,7 +69,7 @@ def comparison(sample: Sample, outcome: str, settings: Scoring, **options: Any) 
 
 def check_shift(sample: Sample, outcome: str, effect: str) -> None:
     """Refuse a Tobit effect on an outcome with negative values, or on a time."""
-    if effect == "tobit" and sample.outcomes[outcome].kind == "time":
+    if effect == "tobit" and sample.outcomes[outcome].is_time:
         raise InputError("A time to an event takes no `effect`. Remove it.")
     if effect == "tobit" and (sample.values[outcome] < 0).any():
         raise InputError(
@@ -86,7 +86,7 @@ def about(outcome: str) -> Iterator[None]:
         raise InputError(f"Outcome {outcome!r}: {error}") from None
 
 
-def gamma_grid(settings: Analysis, values: Iterable[float], points: int) -> Floats:
+def gamma_grid(settings: Analysis, values: Iterable[float], points: int = 25) -> Floats:
     """Values of Γ for a figure, to beyond those of the settings and the sensitivity `values`."""
     beyond = [1.3 * value for value in values if math.isfinite(value)]
     return np.geomspace(1, max(*settings.gamma, *beyond, 1.5), points)

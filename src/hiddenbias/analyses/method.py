@@ -88,9 +88,7 @@ class Scoring(Analysis):
     def check(self, sample: Sample, layout: Layout | None) -> None:
         """Also refuse a statistic that does not suit the layout, or some outcome."""
         super().check(sample, layout)
-        if self.adjust and (
-            times := [n for n, one in sample.outcomes.items() if one.kind == "time"]
-        ):
+        if self.adjust and (times := [n for n, one in sample.outcomes.items() if one.is_time]):
             raise InputError(f"Outcome {times[0]!r}: a time to an event takes no `adjust`.")
         for statistic, where in self.statistics_in(layout) if layout else []:
             for name, outcome in sample.outcomes.items():

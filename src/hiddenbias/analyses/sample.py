@@ -84,7 +84,7 @@ class Sample:
 
     def differences(self, outcome: str) -> Floats:
         """Treated minus control in each pair, in the order of the sets."""
-        if self.outcomes[outcome].kind == "time":
+        if self.outcomes[outcome].is_time:
             raise InputError(f"{outcome!r} is a time to an event, which has no differences.")
         require_pairs("pairs" if self.is_paired else "sets")
         values = self.values[outcome].to_numpy()

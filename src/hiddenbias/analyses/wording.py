@@ -128,7 +128,7 @@ def _outcome_key(terms: Terms, names: Iterable[str]) -> str:
 
 
 def _meaning(one: Outcome) -> str:
-    if one.kind == "time":
+    if one.is_time:
         return f"{one.name} is the time to {one.happening}"
     if one.event:
         level = one.event.level if one.name == one.column else one.happening

@@ -8,7 +8,7 @@ from hiddenbias.cli.guessing import Choice, Roles, Told, guess_roles
 from hiddenbias.cohort.columns import Columns
 from hiddenbias.errors import InputError
 from hiddenbias.files.values import spell
-from hiddenbias.phrases import listing
+from hiddenbias.phrases import listing, printable
 
 # A question, what stands without an answer, and what the user has told once they answer it.
 _Question = tuple[str, Choice, Callable[[str], Told]]
@@ -21,9 +21,9 @@ def ask(columns: Columns, told: Told) -> Told:
         question, choice, tell = waiting[0]
         guess = "" if choice.value is None else spell(choice.value)
         if not guess and choice.candidates:
-            print(_printable(f"Candidates: {listing(map(spell, choice.candidates), 12)}"))
+            print(printable(f"Candidates: {listing(map(spell, choice.candidates), 12)}"))
         try:
-            answer = input(_printable(f"{question} [{guess}] " if guess else f"{question} "))
+            answer = input(printable(f"{question} [{guess}] " if guess else f"{question} "))
         except EOFError:
             break
         try:
@@ -31,7 +31,7 @@ def ask(columns: Columns, told: Told) -> Told:
                 found, told = guess_roles(columns, tell(answer)), tell(answer)
             asked.add(question)
         except InputError as error:
-            print(_printable(str(error)))
+            print(printable(str(error)))
     return told
 
 
@@ -70,7 +70,3 @@ def _questions(found: Roles, told: Told) -> list[_Question]:
             )
         )
     return [question for question in questions if not question[1].told]
-
-
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)

@@ -18,7 +18,7 @@ from hiddenbias.files.ambiguity import AmbiguousFile
 from hiddenbias.files.dates import spell_dates
 from hiddenbias.files.exports import matchit_sets, psmatch2_neighbours
 from hiddenbias.files.values import as_labels, is_text, spell
-from hiddenbias.phrases import count, listing, number
+from hiddenbias.phrases import count, listing, number, printable
 
 BLANK = "FILL IN"
 _MOST_DESCRIBED = 100
@@ -240,7 +240,7 @@ def _study_name(data: Path) -> str:
 
 def _comment(text: str) -> str:
     """A comment that no character of `text` can end."""
-    return "# " + "".join(character if character.isprintable() else " " for character in text)
+    return f"# {printable(text)}"
 
 
 def _comments(text: str, width: int = 90) -> list[str]:

@@ -63,6 +63,11 @@ class Outcome:
         return self.kind == "event"
 
     @property
+    def is_time(self) -> bool:
+        """Whether the outcome is a time to an event, which may be censored."""
+        return self.kind == "time"
+
+    @property
     def is_measured(self) -> bool:
         """Whether the outcome is an amount, which has a mean and can be shifted by an effect."""
         return self.kind == "measurement"
@@ -75,7 +80,7 @@ class Outcome:
     def happened(self, values: pd.Series) -> pd.Series:
         """1 where the `values` of an event or a time record the event, 0 where not, else NaN."""
         assert self.event
-        marks = values >= 0 if self.kind == "time" else values == self.event.value
+        marks = values >= 0 if self.is_time else values == self.event.value
         return marks.astype(float).where(values.notna())
 
 

@@ -58,7 +58,7 @@ def strengths(factors: list[Factor]) -> dict[str, float]:
 
 def two_stage(sample: Sample, settings: FactorAnalysis, steps: pd.DataFrame) -> pd.DataFrame | None:
     """Two-stage least squares for each outcome but the times, which have no mean."""
-    names = [name for name, outcome in sample.outcomes.items() if outcome.kind != "time"]
+    names = [name for name, outcome in sample.outcomes.items() if not outcome.is_time]
     rows = [_least_squares(sample, settings, steps, name) for name in names]
     return pd.DataFrame(rows) if rows else None
 

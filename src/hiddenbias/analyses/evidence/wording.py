@@ -224,4 +224,4 @@ def _agreement(intervals: pd.DataFrame, coverage: str) -> str:
 
 
 def _between(row: pd.Series) -> str:
-    return f"{number(row['ci_low'])} to {number(row['ci_high'])}"
+    return phrases.between(row["ci_low"], row["ci_high"])

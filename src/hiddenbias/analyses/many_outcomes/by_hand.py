@@ -68,7 +68,7 @@ def visible_rows(part: Sample) -> pd.DataFrame:
     for name, outcome in part.outcomes.items():
         values = part.values[name]
         outcomes[name] = outcome.happened(values) if outcome.event else values
-        if outcome.kind == "time":
+        if outcome.is_time:
             outcomes[f"{name} (time)"] = pd.Series(times_and_events(values)[0], values.index)
     data = pd.concat([pd.DataFrame(outcomes), part.columns], axis=1).reset_index(drop=True)
     taken = {name: f"{name} (data)" for name in own}

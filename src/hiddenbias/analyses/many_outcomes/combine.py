@@ -17,8 +17,6 @@ from hiddenbias.combining.combiners import CombinerLike
 from hiddenbias.errors import InputError
 from hiddenbias.sensitivity.bound import largest_rejecting_gamma
 
-_CURVE_POINTS = 25
-
 
 @dataclass(frozen=True)
 class CombineResult:
@@ -71,7 +69,7 @@ class Combine(Testing):
         value = largest_rejecting_gamma(
             lambda gamma: combine(scored.p_upper(gamma, self.alternative), combiner), self.alpha
         )
-        fine = gamma_grid(self, [value], _CURVE_POINTS)
+        fine = gamma_grid(self, [value])
         each = {
             "outcome": np.repeat(outcomes, len(gammas)),
             "gamma": np.tile(gammas, len(outcomes)),

@@ -16,8 +16,6 @@ from hiddenbias.errors import InputError
 from hiddenbias.sensitivity.composite import CompositeBound, composite_bound, composite_statistic
 from hiddenbias.sensitivity.statistic import StatisticLike
 
-_CURVE_POINTS = 25
-
 
 @dataclass(frozen=True)
 class CompositeResult:
@@ -76,7 +74,7 @@ class Composite(Scoring):
         bound = self._bound(complete, self._given(sample) if self.weights else None)
         best = bound if self.planned or not self.weights else self._bound(complete, None)
         value, best_value = (float(one.sensitivity_value(self.alpha)) for one in (bound, best))
-        gamma, fine = np.unique(self.gamma).astype(float), gamma_grid(self, [value], _CURVE_POINTS)
+        gamma, fine = np.unique(self.gamma).astype(float), gamma_grid(self, [value])
         table = {"gamma": gamma, "p_upper": bound.p_upper(gamma)}
         one = comparison(complete, names[0], self, statistic="mean")
         basis = replace(Basis.of(one, bound), statistic=bound.statistic)

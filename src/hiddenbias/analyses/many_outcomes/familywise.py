@@ -17,7 +17,6 @@ from hiddenbias.sensitivity.bound import largest_rejecting_gamma
 Adjusted = Callable[[float], tuple[Floats, Ints]]
 
 _MOST_VALUES = 5
-_CURVE_POINTS = 25
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ def familywise(outcomes: list[str], adjusted: Adjusted, settings: Analysis) -> F
         for k in map(outcomes.index, rejected[:_MOST_VALUES])
     ]
     strongest.sort(key=lambda one: -one.sensitivity_value)
-    grid = gamma_grid(settings, [one.sensitivity_value for one in strongest], _CURVE_POINTS)
+    grid = gamma_grid(settings, [one.sensitivity_value for one in strongest])
     curves = _table(outcomes, adjusted, grid).dropna(subset="p_adjusted")
     return Familywise(outcomes, table, curves, ranked, rejected, strongest)
 

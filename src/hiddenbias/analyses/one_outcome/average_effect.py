@@ -14,7 +14,6 @@ from hiddenbias.errors import InputError
 from hiddenbias.sensitivity import AverageEffect
 from hiddenbias.settings import Alternative
 
-_CURVE_POINTS = 25
 _ENDS = ["estimate_low", "estimate_high", "ci_low", "ci_high"]
 
 
@@ -84,7 +83,7 @@ class Averaging(Analysis):
         """Estimate each outcome's average effect on its own."""
         found = {name: self._average(sample, name) for name in sample.outcomes}
         verdicts = [self._verdict(sample, name, one) for name, one in found.items()]
-        fine = gamma_grid(self, [one.sensitivity_value for one in verdicts], _CURVE_POINTS)
+        fine = gamma_grid(self, [one.sensitivity_value for one in verdicts])
         rows = [self._rows(one, found[one.outcome]) for one in verdicts]
         curves = [self._bounds(name, one, fine) for name, one in found.items()]
         table, grid = (pd.concat(frames, ignore_index=True) for frames in (rows, curves))

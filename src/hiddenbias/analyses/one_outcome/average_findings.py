@@ -119,7 +119,7 @@ def _estimate(result: AverageResult, found: Averaged) -> str:
     if ratios := wording.factors(outcome, (estimate, low, high)):
         text += (
             f" That multiplies the geometric mean of {wording.before_transform(outcome)} by "
-            f"{phrases.number(ratios[0])} ({wording.between(*ratios[1:])})."
+            f"{phrases.number(ratios[0])} ({phrases.between(*ratios[1:])})."
         )
     return text
 

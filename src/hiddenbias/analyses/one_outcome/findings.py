@@ -218,7 +218,7 @@ def _estimate(result: SensitivityResult, name: str) -> str:
     if effect == "additive" and (ratios := wording.factors(outcome, ends)):
         text += (
             f" That multiplies {wording.before_transform(outcome)} by {_range(*ratios[:2])} "
-            f"({wording.between(*ratios[2:])})."
+            f"({phrases.between(*ratios[2:])})."
         )
     return text
 
@@ -233,7 +233,7 @@ def _equivalent(result: EquivalenceResult, name: str) -> str:
     margin, value = result.margins[name], result.values[name]
     size = f"±{margin:g}" + f" on the {outcome.transform} scale" * bool(outcome.transform)
     if ratios := wording.factors(outcome, (-margin, margin)):
-        size += f" (a factor of {wording.between(*ratios)} on {wording.before_transform(outcome)})"
+        size += f" (a factor of {phrases.between(*ratios)} on {wording.before_transform(outcome)})"
     if value < 1:
         return (
             f"{label}: even without hidden bias, the data cannot rule out an effect as large as "

@@ -25,7 +25,6 @@ from hiddenbias.sensitivity.counts import CountBound
 from hiddenbias.sensitivity.sets import SetBound
 from hiddenbias.sensitivity.statistic import suitable
 
-_CURVE_POINTS = 25
 _FEWEST_FOR_A_BOX = 5
 _BOX_PARTS = {
     "whislo": "whisker_low",
@@ -100,7 +99,7 @@ class Sensitivity(Testing):
                 bounds[name] = one.bound(self.null_effect)
                 tables.append(_rows(name, one, bounds[name], self))
         verdicts = [_verdict(name, bound, self) for name, bound in bounds.items()]
-        gamma = gamma_grid(self, [one.sensitivity_value for one in verdicts], _CURVE_POINTS)
+        gamma = gamma_grid(self, [one.sensitivity_value for one in verdicts])
         curves = [
             pd.DataFrame(
                 {"outcome": name, "gamma": gamma, "p_upper": bound.p_upper(gamma, self.alternative)}

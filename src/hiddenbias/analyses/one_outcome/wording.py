@@ -48,14 +48,9 @@ def sided(p: float, alternative: Alternative) -> str:
     return f"{'two-sided' if alternative == 'two-sided' else 'one-sided'} {p_in_words(p)}"
 
 
-def between(low: float, high: float) -> str:
-    """The ends of an interval."""
-    return f"{phrases.number(low)} to {phrases.number(high)}"
-
-
 def interval(low: float, high: float, alpha: float) -> str:
     """A confidence interval with its level."""
-    return f"{100 * (1 - alpha):g}% confidence interval {between(low, high)}"
+    return f"{100 * (1 - alpha):g}% confidence interval {phrases.between(low, high)}"
 
 
 def factors(outcome: Outcome, effects: Iterable[float]) -> list[float]:
@@ -74,7 +69,7 @@ def before_transform(outcome: Outcome) -> str:
 
 def occurrences(name: str, events: Events, terms: Terms, alpha: float) -> str:
     """The events in each group, with the risks that they make or the time that they took."""
-    timed = terms.outcomes[name].kind == "time"
+    timed = terms.outcomes[name].is_time
     rows = _own(events.follow_up if timed else events.counts, name)
     counts = " and ".join(
         f"{row['events']:,} of {row['units']:,} in {the_group(row['group'])}"
@@ -98,7 +93,7 @@ def occurrences(name: str, events: Events, terms: Terms, alpha: float) -> str:
         text += f", a difference of {points(estimate)} ({interval(low, high, alpha)})"
     if "risk_ratio" in contrasts.index:
         estimate, low, high = contrasts.loc["risk_ratio", "estimate":]
-        text += f" and a ratio of {phrases.number(estimate)} ({between(low, high)})"
+        text += f" and a ratio of {phrases.number(estimate)} ({phrases.between(low, high)})"
     return f"{text}."
 
 

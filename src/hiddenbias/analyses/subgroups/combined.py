@@ -111,7 +111,7 @@ class WithinGroups:
         alpha, tests = self.settings.alpha, self.at(1.0)
         pooled = float(self.pooled.bound().sensitivity_value(alpha, self.settings.alternative))
         rows = self.by_gamma(np.ones(1), closed=False)[["outcome", "number", "group", "sets"]]
-        timed = self.grouping.sample.outcomes[self.outcome].kind == "time"
+        timed = self.grouping.sample.outcomes[self.outcome].is_time
         compared = (self.pooled, *self.within.values())
         medians = [np.nan if timed else np.median(one.differences()) for one in compared]
         rows["median_difference"] = [medians[0], np.nan, *medians[1:]]

@@ -91,7 +91,7 @@ class Grouping:
 def set_means(sample: Sample, outcome: str) -> list[pd.Series]:
     """Each set's mean outcome among its treated units, and among its controls; a time has none."""
     values, treated = sample.values[outcome], sample.treated
-    values = values * np.nan if sample.outcomes[outcome].kind == "time" else values
+    values = values * np.nan if sample.outcomes[outcome].is_time else values
     return [values.where(side).groupby(sample.sets).mean() for side in (treated, ~treated)]
 
 

@@ -43,7 +43,7 @@ class PlannedSubgroups(InGroups, trees.Growing, Planning):
         return {"outcomes": plans}
 
     def _differences(self, sample: Sample, outcome: str) -> Floats:
-        if sample.outcomes[outcome].kind == "time":
+        if sample.outcomes[outcome].is_time:
             return trees.excess_events(sample, outcome)
         treated, control = (side.to_numpy() for side in set_means(sample, outcome))
         return treated - control if self.ties == "raw" else pair_differences(treated, control)

@@ -18,7 +18,7 @@ def subgroup_plots(result: GroupsResult | LargestResult) -> dict[str, Plot]:
         suffix = f"_{place}" * (place > 1)
         if (grown := result.trees.get(str(outcome))) and grown.columns:
             plots[f"tree{suffix}"] = tree_diagram(grown.nodes, RESPONSES[grown.signed])
-        if terms.outcomes[str(outcome)].kind != "time":
+        if not terms.outcomes[str(outcome)].is_time:
             own = terms.labelled(differences[differences["outcome"] == outcome])
             plots[f"boxes{suffix}"] = group_boxes(own, terms.groups)
         plots[f"curves{suffix}"] = (

@@ -62,7 +62,7 @@ class Grown:
 
 def pair_responses(sample: Sample, outcome: str, settings: Growing) -> Floats:
     """The pair differences, with rounding error out of ties unless the settings keep it."""
-    if sample.outcomes[outcome].kind == "time":
+    if sample.outcomes[outcome].is_time:
         require_pairs("pairs" if sample.is_paired else "sets")
         return excess_events(sample, outcome)
     raw, values = sample.differences(outcome), sample.values[outcome].to_numpy()

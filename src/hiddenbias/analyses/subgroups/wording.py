@@ -61,7 +61,7 @@ def tree_methods(settings: Growing, terms: Terms, *, signed: bool) -> str:
         f"{settings.min_split} sets to split and {settings.min_leaf} in a leaf) was fitted to the "
         f"ranks of the {RESPONSES[signed]} on {phrases.listing(settings.modifiers, None)}, "
         f"in the sets that agree on all of these{f' ({within})' if within else ''}."
-    ) + _TIMED * any(one.kind == "time" for one in terms.outcomes.values())
+    ) + _TIMED * any(one.is_time for one in terms.outcomes.values())
 
 
 def inexact(unplaced: Unplaced, fate: str) -> list[str]:
