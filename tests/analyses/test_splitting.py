@@ -23,7 +23,7 @@ def sample_of(shapes, **columns):
 def settings(analysis="cross_screening", seed=1, **split):
     rest = {"gamma": [1], "alpha": 0.05, "ties": "raw", "alternative": "less", "spread": 1}
     own = {"method": analysis, "seed": seed, "split": {"method": "random"} | split}
-    return as_method("analyses", own | rest | {"procedure": "holm"})
+    return as_method("analyses", own | rest | {"procedure": "holm", "distribution": "auto"})
 
 
 def split_sample(sample, analysis):

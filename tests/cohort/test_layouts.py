@@ -46,8 +46,11 @@ def test_members_of_unequal_number_are_refused():
 @pytest.mark.parametrize("differences", [rng.normal(0.5, 1, 40), rng.integers(0, 2, 40) * 1.0])
 def test_a_column_of_differences(differences):
     result = run({"file": pd.DataFrame({"y": differences}), "differences": ["y"]})
-    assert p_value(result) == pytest.approx(pair_bound(differences).p_upper(1.5))
-    assert set(result.analyses["main"].table.frame["effect"]) == {"additive"}
+    row = result.analyses["main"].table.frame.set_index("gamma").loc[1.5]
+    assert row["p_normal"] == pytest.approx(pair_bound(differences).p_upper(1.5))
+    statistic = {"name": "wilcoxon", "distribution": row["distribution"]}
+    assert row["p_upper"] == pytest.approx(pair_bound(differences, statistic).p_upper(1.5))
+    assert row["effect"] == "additive"
 
 
 @pytest.mark.parametrize(

@@ -159,7 +159,7 @@ def test_adjustment_skips_missing_outcomes_and_sharpens_the_interval():
     [
         (lambda: paired([1, -2, 3], effect="tobit"), "never negative"),
         (lambda: paired([1, 2, 3]).equivalence(0), "positive"),
-        (lambda: paired([1, 0, 1]).bound(0.5), "odds ratio"),
+        (lambda: paired([1, 0, 1]).bound(0.5), "odds or hazard ratio"),
         (lambda: paired([1, 2, 2, 2], "huber").bound(2), "scale of zero"),
         (lambda: paired([1, 0, 1], "mcnemar", covariates=range(6)), "no longer binary"),
         (lambda: paired([1, 2], covariates=[1, 2, np.nan, 4]), "missing"),

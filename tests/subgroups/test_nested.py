@@ -17,9 +17,9 @@ def test_deviates_and_bound_follow_the_papers_recipe():
     chance, norms = 2.5 / 3.5, np.linalg.norm(scores, axis=1)
     excess = scores @ (DIFFERENCES > 0) - chance * scores.sum(axis=1)
     deviates = excess / (np.sqrt(chance * (1 - chance)) * norms)
-    below = stats.multivariate_normal.cdf(
-        [deviates.max()] * 3, cov=scores @ scores.T / np.outer(norms, norms), abseps=1e-7, rng=1
-    )
+    normal = stats.multivariate_normal(cov=scores @ scores.T / np.outer(norms, norms), seed=1)
+    normal.abseps = 1e-7
+    below = normal.cdf([deviates.max()] * 3)
     test = nested_groups(DIFFERENCES, GROUPS)
     assert test.deviates(2.5) == pytest.approx(deviates)
     assert test.p_upper(2.5) == pytest.approx(1 - below, rel=1e-3)

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.files.dates import spell_dates
@@ -160,7 +159,8 @@ def _read_parquet(path: Path) -> Cells:
 
 def _parquet_column(column: pa.ChunkedArray) -> pd.Series:
     if pa.types.is_timestamp(column.type) and column.type.tz:
-        column = pc.local_timestamp(column)
+        # Older versions of Arrow know no zone such as +06:00, and pandas does.
+        column = pa.chunked_array([pa.array(column.to_pandas().dt.tz_localize(None))])
     if pa.types.is_date(column.type):
         column = column.cast(pa.timestamp("ms"))
     if pa.types.is_timestamp(column.type):

@@ -165,5 +165,5 @@ def test_adjusting_for_a_copy_of_the_treatment_is_refused(analyse, pairs):
 def test_the_amplification_figure_never_rounds_a_sensitivity_value_up(analyse, pairs):
     found = analyse(pairs)
     found.result.verdicts[0] = replace(found.result.verdicts[0], sensitivity_value=12.879)
-    legend = sensitivity_plots(found.result)["amplification"].figure.axes[0].get_legend()
+    legend = sensitivity_plots(found.result)["amplification"].figure.legends[0]
     assert legend.get_texts()[0].get_text() == "y (Γ = 12.87)"
