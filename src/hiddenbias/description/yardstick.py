@@ -7,6 +7,7 @@ import pandas as pd
 
 from hiddenbias.arrays import Floats
 from hiddenbias.cohort.units import Units
+from hiddenbias.designs.balance import MOST_MODELLED_LEVELS
 from hiddenbias.matching.covariates import covariate_matrix
 from hiddenbias.matching.propensity import propensity_score
 
@@ -15,7 +16,6 @@ SHARE = 0.95
 # A ratio of odds or of hazards is close to the risk ratio if fewer than this have the event.
 RARE = 0.15
 _MOST_UNITS = 20_000
-_MOST_LEVELS = 50
 _GRID = (np.arange(200) + 0.5) / 200
 
 
@@ -33,7 +33,7 @@ def omitted_covariates(units: Units) -> pd.DataFrame:
     blocks = {
         name: covariate_matrix(column).to_numpy()
         for name, column in units.columns.iloc[rows].items()
-        if pd.api.types.is_numeric_dtype(column) or column.nunique() <= _MOST_LEVELS
+        if pd.api.types.is_numeric_dtype(column) or column.nunique() <= MOST_MODELLED_LEVELS
         if column.nunique(dropna=False) > 1
     }
     gammas = []

@@ -24,7 +24,7 @@ FALSE_ALARMS = 0.01
 # A match that leaves out this share of both groups is held to a lean of so many standard errors.
 _LEFT_OUT, _STANDARD_ERRORS = 0.05, 0.4
 # A nominal covariate with more levels stays out of the propensity model.
-_MOST_LEVELS = 50
+MOST_MODELLED_LEVELS = 50
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,9 @@ def assess(units: Units, sets: Sets) -> Assessment:
     if sets.only_matched:
         return Assessment(units.groups, _without_before(found), only_matched=True)
     levels = units.columns.select_dtypes(exclude="number").nunique()
-    terms = covariate_matrix(units.columns.drop(columns=levels.index[levels > _MOST_LEVELS]))
+    terms = covariate_matrix(
+        units.columns.drop(columns=levels.index[levels > MOST_MODELLED_LEVELS])
+    )
     logits = pd.DataFrame(dict(_logits(units, terms)), units.group.index)
     if logits.empty:
         return Assessment(units.groups, found)

@@ -148,7 +148,9 @@ def _population(result: AverageResult, found: Averaged) -> str:
     everyone = result.settings.population == "everyone"
     counted = found.populations if everyone else found.populations[:1]
     whose = "of both groups" if everyone else f"of {the_group(result.terms.groups[0])}"
-    total, matched, analysed = map(sum, zip(*(vars(one).values() for one in counted), strict=True))
+    total = sum(one.in_study for one in counted)
+    matched = sum(one.matched for one in counted)
+    analysed = sum(one.analysed for one in counted)
     if analysed == total:
         return f"It is an average over all {phrases.count(total, 'unit')} {whose}."
     lost = {
