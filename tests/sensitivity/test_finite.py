@@ -206,3 +206,21 @@ def test_pairs_beyond_every_list_still_have_an_exact_tail():
     signs = np.random.default_rng(0).random((200_000, 60)) < 0.6
     simulated = (signs @ np.abs(differences) >= differences[differences > 0].sum()).mean()
     assert bound.p_upper(1.5) == pytest.approx(simulated, abs=4 * np.sqrt(simulated / 200_000))
+
+
+@pytest.mark.parametrize(("sizes", "counts"), [((1, 2**0.5), (12, 14)), ((0.3, 3**0.5), (2, 26))])
+@pytest.mark.parametrize("size", [2, 3])
+def test_tied_sets_are_rounded_alike_whoever_was_treated(sizes, counts, size):
+    # Each set has one outcome that is not zero, and the sets are sorted by whether it was treated.
+    grid = np.array(list(product(*(range(n + 1) for n in counts))))
+    chances = stats.binom.pmf(grid, counts, 1 / size).prod(axis=1)
+    treated, sets = np.tile(np.arange(size) == 0, sum(counts)), np.arange(sum(counts)).repeat(size)
+    for hits in [(counts[0] // 2, k) for k in (8, 10, 12)]:
+        outcome = np.zeros((sum(counts), size))
+        missed = np.concatenate([np.arange(n) >= k for n, k in zip(counts, hits, strict=True)])
+        outcome[np.arange(sum(counts)), missed * 1] = np.repeat(sizes, counts)
+        bound = set_bound(outcome.ravel(), treated, sets, auto())
+        excess = (grid - hits) @ sizes
+        assert bound.noise
+        assert bound.p_upper(1, "greater") == pytest.approx(chances[excess > -1e-9].sum())
+        assert bound.p_upper(1, "less") == pytest.approx(chances[excess < 1e-9].sum())

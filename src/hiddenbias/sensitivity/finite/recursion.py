@@ -86,7 +86,7 @@ class Recursion:
             floor *= floor
 
     def _arrange(self) -> None:
-        """Order the sets by their span, in a way that does not depend on their labels."""
+        """Order the sets by their span, and note where each run of sets that are alike begins."""
         counts = [len(kind.scores) for kind in self._kinds]
         self._kind = np.arange(len(counts)).repeat(counts)
         columns = [
@@ -99,7 +99,9 @@ class Recursion:
             for kind, short in zip(self._kinds, self._shortfalls, strict=True)
         ]
         spans, variances, sums, rows = map(np.concatenate, zip(*columns, strict=True))
-        order = np.lexsort([(key / key.max()).round(9) for key in (sums, variances, spans)])
+        keys = np.array([(key / key.max()).round(9) for key in (sums, variances, spans)])
+        order = np.lexsort(keys)
+        self._unlike = np.flatnonzero(np.diff(keys[:, order], prepend=-1, append=-1).any(axis=0))
         self._kind, self._row = self._kind[order], rows[order]
         self._spans, self._variances = spans[order], variances[order]
         self._ways = np.array([kind.assignments for kind in self._kinds])[self._kind]
@@ -107,7 +109,10 @@ class Recursion:
     def _choose_lattice(self, effort: Effort) -> None:
         logs, count = np.log2(self._ways), len(self._ways)
         widest = int((logs[::-1].cumsum() <= math.log2(_UNROUNDED)).sum())
-        self._stored, self._rounded = count - max(widest, 1), count - widest
+        # Sets that are alike are all rounded, or none is: their order can follow the treatment,
+        # and would then decide on which side of the observed total its ties fall.
+        self._rounded = int(self._unlike[self._unlike.searchsorted(count - widest)])
+        self._stored = min(self._rounded, count - 1)
         self.feasible = True
         if not self._rounded or (count == 1 and np.isfinite(logs[0])):
             self._rounded = 0
