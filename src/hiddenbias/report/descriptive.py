@@ -70,6 +70,10 @@ def _covariate(record: Any, key: str, places: int) -> str:
 
 def _table_one_notes(study: Description) -> Iterator[str]:
     yield "Values are mean (SD) or n (%)."
+    table = study.table1
+    gaps = table["covariate"].isin(table["covariate"][table["kind"] == "missing"])
+    if (gaps & (table["kind"] == "share") & (table["level"] == "")).any():
+        yield "For a 0/1 covariate with missing values, the percentage is of those with a value."
     if study.weighted:
         yield "After matching, means, SDs and percentages are weighted by set, and counts are not."
     if len(study.groups) > 1:

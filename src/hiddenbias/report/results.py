@@ -53,7 +53,8 @@ def e_values(line: Headline, groups: pd.DataFrame | None) -> tuple[float, float]
     """The E-values of a ratio, and of the end of its interval that is nearer to 1."""
     if groups is None or groups["events"].isna().any():
         return math.nan, math.nan
-    rare = bool((groups["events"] / groups["n"]).max() < RARE)
+    # The weighted risks, which the report shows. A time has only a count.
+    rare = bool(groups["mean"].fillna(groups["events"] / groups["n"]).max() < RARE)
     nearer = min(max(1, line.ci_low), line.ci_high) if line.ci_low < line.ci_high else math.nan
     return e_value(line.estimate, line.effect, rare=rare), e_value(nearer, line.effect, rare=rare)
 
@@ -184,7 +185,7 @@ def _label(line: Headline, groups: pd.DataFrame | None) -> str:
 
 def is_narrowed(settings: Settings) -> bool:
     """Whether an analysis uses only some of the matched people."""
-    return "compare" in settings or "where" in settings
+    return any(key in settings for key in ("compare", "where", "where_treated"))
 
 
 def _scope(found: Findings, settings: Settings) -> str:
@@ -193,6 +194,8 @@ def _scope(found: Findings, settings: Settings) -> str:
         parts.append(" against ".join(found.by_group["group"].unique()))
     if "where" in settings:
         parts.append(f"only where {describe(settings['where'])}")
+    if "where_treated" in settings:
+        parts.append(f"only the treated whose {describe(settings['where_treated'])}")
     if settings.get("adjust"):
         parts.append(f"tests adjusted for {listing(settings['adjust'], 4)}")
     return f" ({'; '.join(parts)})" if parts else ""

@@ -142,7 +142,8 @@ def _verdict(name: str, bound: Bound, settings: Sensitivity) -> Verdict:
         name,
         p=float(bound.p_upper(1, settings.alternative)),
         p_two_sided=float(bound.p_upper(1, "two-sided")),
-        higher=bool(bound.deviate(1, "greater") > 0),
+        # The deviate of `adaptive` can be positive in both directions.
+        higher=bool(bound.p_upper(1, "greater") < bound.p_upper(1, "less")),
         sensitivity_value=float(bound.sensitivity_value(settings.alpha, settings.alternative)),
         informative_sets=int(bound.informative),
     )
