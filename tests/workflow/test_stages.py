@@ -52,7 +52,11 @@ def test_the_outputs_are_those_of_the_library(folder, tmp_path):
     matched = pd.read_csv(results / "matched.csv")
     assert matched.iloc[:, :3].to_numpy().tolist() == found.design.table.frame.to_numpy().tolist()
     found.save_report(tmp_path)
-    for path in [results / "matched.csv", results / "report.docx", *results.glob("tables/**/*.*")]:
+    for path in [
+        results / "matched.csv",
+        results / "report.docx",
+        *results.glob("tables/**/[!.]*.*"),
+    ]:
         assert path.read_bytes() == (tmp_path / path.relative_to(results)).read_bytes(), path
     is_treated = people()["quit"].to_numpy()[matched["row"] - 1] == 1
     assert ((matched["group"] == "treated") == is_treated).all()
