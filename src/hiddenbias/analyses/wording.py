@@ -128,8 +128,8 @@ def _outcome_key(terms: Terms, names: Iterable[str]) -> str:
 
 
 def _meaning(one: Outcome) -> str:
-    if one.is_time:
-        return f"{one.name} is the time to {one.happening}"
+    if one.event and one.is_time:
+        return f"{one.name} stands for the time until {one.column} is {one.event.level}"
     if one.event:
         level = one.event.level if one.name == one.column else one.happening
         return f"the event in {one.name} is {level}"

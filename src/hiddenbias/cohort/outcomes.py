@@ -154,7 +154,7 @@ def _outcome(columns: Columns, entry: _Entry, name: str, column: str) -> tuple[O
         return Outcome(
             name, column, "measurement", label, *analysed, differenced=subtracted
         ), values
-    what = f"{'time to ' * bool(entry.time)}{column} = {event.level}"
+    what = _time_to(column, event) if entry.time else f"{column} = {event.level}"
     label = what if subject == column else f"{subject} ({what})"
     if not entry.time:
         return Outcome(
@@ -163,6 +163,14 @@ def _outcome(columns: Columns, entry: _Entry, name: str, column: str) -> tuple[O
     time = columns.title(entry.time)
     followed = _followed(columns, entry.time, column, (values == event.value).where(values.notna()))
     return Outcome(name, column, "time", label, subject=subject, event=event, time=time), followed
+
+
+def _time_to(column: str, event: Event) -> str:
+    """A time in words. "Time to death = 1" would read as a time of 1."""
+    says_yes = event.level.lower() in ("1", "yes", "y", "true", "t") and not event.guessed
+    if says_yes and not roles.mentions(column, rf"\w*stat(?:us|e)?|delta|{roles.NO_EVENT}"):
+        return f"time to {column}"
+    return f"time until {column} is {event.level}"
 
 
 def _numbers(columns: Columns, name: str, event: object) -> pd.Series:

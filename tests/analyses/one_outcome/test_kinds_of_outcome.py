@@ -101,7 +101,9 @@ def test_a_status_called_censored_is_doubted_although_it_is_zero_or_one(run, peo
 def test_an_event_that_nobody_had_is_no_slip(run, people, held, event, time):
     people["stroke"] = held
     found = run([{"column": "stroke", "event": event} | time])
-    assert f"stroke = {event}" in found.summary[0] and "in 0 of 150" in found.summary[0]
+    timed = "time to stroke:" if event else "time until stroke is 0:"
+    assert found.summary[0].startswith(timed if time else f"stroke = {event}:")
+    assert "in 0 of 150" in found.summary[0]
     assert (found.table.frame["p_upper"] == 1).all()
 
 
@@ -216,7 +218,7 @@ def test_other_families_name_times_scales_and_groups(run, analysis):
     settings = analysis | {"compare": ["high", "none"], "alternative": "greater"}
     found = run(outcomes, settings, treatment=THREE)
     text = " ".join(found.summary)
-    assert "survival (time to status = Dead)" in text and "log(cost)" in text
+    assert "survival (time until status is Dead)" in text and "log(cost)" in text
     assert "a higher hazard in the high group" in text
     assert plots(found)
 
