@@ -17,6 +17,8 @@ from hiddenbias.results import Result, long_frame
 if TYPE_CHECKING:
     import pandas as pd
 
+    from hiddenbias.sensitivity.statistic import Statistic
+
 _SIGNS = {"greater": (1,), "less": (-1,), "two-sided": (1, -1)}
 # A P-value that underflows is reported as this, so that it is still an upper bound.
 SMALLEST_P = float(np.finfo(float).tiny)
@@ -58,6 +60,8 @@ class Bound(Result, ABC):
 
     Attributes
     ----------
+    statistic : Statistic
+        That by which the data were scored.
     shape : tuple of int
         That of the data's leading axes; empty for one comparison.
 
@@ -66,6 +70,7 @@ class Bound(Result, ABC):
     Rosenbaum, P. R. (2002). Observational Studies, 2nd edition. New York: Springer. Chapter 4.
     """
 
+    statistic: "Statistic"
     shape: tuple[int, ...]
 
     @property
@@ -250,7 +255,7 @@ class Bound(Result, ABC):
         """The bound for one position of the leading axes."""
 
     def _facts(self) -> dict[str, Any]:
-        named = {"statistic": self.statistic.label} if hasattr(self, "statistic") else {}
+        named = {"statistic": self.statistic.label}
         if self.shape:
             return named | {"shape": self.shape}
         return named | {"informative": self.informative, "distribution": self.distribution}

@@ -10,7 +10,6 @@ from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.sensitivity.bound import Bound
 from hiddenbias.sensitivity.finite.kinds import kinds_of
 from hiddenbias.sensitivity.finite.tail import FiniteTail
-from hiddenbias.sensitivity.statistic import Statistic
 
 
 class Lines(NamedTuple):
@@ -27,8 +26,6 @@ class Lines(NamedTuple):
 
 class ScoredBound(Bound):
     """A bound whose tail is the one that its statistic's `distribution` asks for."""
-
-    statistic: Statistic
 
     @property
     def parts(self) -> "list[ScoredBound]":
