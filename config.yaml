@@ -29,6 +29,19 @@ studies:
     derive:
       gender: {cases: {men: {column: sex, equals: 0}, women: {column: sex, equals: 1}}}
       age_group: {bins: age, cuts: [50], labels: [under 50, 50 and over]}
+    labels:
+      wt82_71: Weight gain (kg)
+      sbp: Systolic pressure (mm Hg)
+      dbp: Diastolic pressure (mm Hg)
+      qsmk: quit smoking
+      age: Age (years)
+      race: Not white
+      education: Education (1 to 5)
+      wt71: Weight (kg)
+      smokeintensity: Cigarettes a day
+      smokeyrs: Years of smoking
+      exercise: Little exercise (0 to 2)
+      active: Inactivity (0 to 2)
     treatment: {column: qsmk, treated: 1}
     outcomes: [wt82_71, sbp, dbp]
     design:
