@@ -108,8 +108,8 @@ def test_latex_keeps_text_as_text(folder):
 
 
 def test_the_matched_data_keep_every_digit(result, folder):
-    saved = pd.read_csv(folder / "tables" / "matched_data.csv", float_precision="round_trip")
-    assert saved["x7"].tolist() == result.matched_data()["x7"].tolist()
+    saved = pd.read_csv(folder / "tables" / "matched_data.csv", dtype=str)
+    assert list(map(float, saved["x7"])) == result.matched_data()["x7"].tolist()
 
 
 def test_the_workflows_folder_is_not_written_over(result, tmp_path):

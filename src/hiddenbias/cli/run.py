@@ -52,16 +52,18 @@ def _config(files: list[Path]) -> Config:
 
 
 def _follow(command: list[str]) -> int:
-    interrupted = threading.Event()
+    interrupted, running = threading.Event(), list[subprocess.Popen[str]]()
 
     def stop(number: int, _: object) -> None:
         interrupted.set()
         # Ctrl-C reaches Snakemake by itself, and it needs time to tidy up.
-        if number == signal.SIGTERM:
+        for child in running if number == signal.SIGTERM else []:
             child.terminate()
 
+    # Set first, or Snakemake would inherit a shell's order to ignore Ctrl-C, unlike its jobs.
+    earlier = {number: signal.signal(number, stop) for number in _STOPS}
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, errors="replace") as child:
-        earlier = {number: signal.signal(number, stop) for number in _STOPS}
+        running.append(child)
         assert child.stderr is not None
         told, hidden, worked = _relay(child.stderr)
     for number, handler in earlier.items():

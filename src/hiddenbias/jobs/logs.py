@@ -69,10 +69,11 @@ def logged(job: Any, *, recorded: bool = True) -> Iterator[None]:
 
 
 def _cost() -> str:
-    used = resource.getrusage(resource.RUSAGE_SELF)
+    used = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+    seconds = sum(one.ru_utime + one.ru_stime for one in used)
     # macOS counts bytes, and Linux kilobytes.
-    megabytes = used.ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
-    return f"{_DONE}{used.ru_utime + used.ru_stime:.1f} CPU seconds and {megabytes:.0f} MB."
+    megabytes = max(one.ru_maxrss for one in used) / 2 ** (20 if sys.platform == "darwin" else 10)
+    return f"{_DONE}{seconds:.1f} CPU seconds and {megabytes:.0f} MB."
 
 
 def _more_memory(rule: str) -> str:
