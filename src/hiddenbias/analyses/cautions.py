@@ -26,7 +26,7 @@ def cautions(comparisons: Mapping[str, Basis]) -> list[str]:
         "`distribution: normal` to get a bound that holds in any sample.": insisted,
         f"For {phrases.listing(large)}, a few extreme values carry most of the information, and "
         "the sample is too large for an exact bound. The saddlepoint approximation in its place "
-        "can be too small. Use a statistic of ranks, or the logarithm of the outcome.": large,
+        "can be far too small or too large. Use ranks, or the logarithm of the outcome.": large,
     }
     return [Caution(text, names) for text, names in texts.items() if names]
 
