@@ -29,7 +29,7 @@ class Demand:
     whole: bool = False
 
 
-# About twice the peaks that `benchmarks/study.py` measures.
+# At least twice the peaks that `benchmarks/study.py` measures.
 DEMANDS = {
     "read": Demand(500, 40, 15, 10, whole=True),
     "select": Demand(300, 60, 10, 5),
