@@ -113,6 +113,24 @@ def test_set_labels_that_differ_only_in_case_stay_apart():
     assert build_cohort(pd.DataFrame({"set": sets}), {}).select(["set"])["set"].tolist() == sets
 
 
+def test_a_stop_after_a_word_makes_no_new_level():
+    table = pd.DataFrame(
+        {
+            "arm": ["Drug", "drug.", "none", "none", "none"],
+            "sex": ["Male", "Male.", "Male", "Male,", "Female"],
+            "blood": ["A", "A+", "A-", "A", "A"],
+            "died": ["yes.", "no", "yes", "No.", "no"],
+        }
+    )
+    treatment = {"column": "arm", "treated": "drug", "control": "none"}
+    men = build_cohort(
+        table, {"treatment": treatment, "include": {"column": "sex", "in": ["male"]}}
+    )
+    assert men.group.tolist() == ["treated", "treated", "control", "control"]
+    assert men.select(["sex", "blood"]).nunique().tolist() == [1, 3]
+    assert men.outcomes(["died"]).values["died"].tolist() == [1, 0, 1, 0]
+
+
 def test_missing_codes_spare_the_id():
     found = cohort(data={"missing": [-3, 999, "<0.1"]}, id="id")
     assert found.select(["id", "income", "lab"]).isna().sum().tolist() == [0, 2, 1]

@@ -201,6 +201,39 @@ def test_a_time_is_a_difference_of_dates():
         cohort.outcomes([{"column": "died", "time": "out"}])
 
 
+SEEN = pd.date_range("2019-12-20", periods=20, freq="9D")
+SERIALS = pd.DataFrame({"seen": (SEEN - pd.Timestamp("1899-12-30")).days, "died": [0, 1] * 10})
+
+
+@pytest.mark.parametrize("dates", ["excel", {"Seen": "excel"}])
+def test_a_spreadsheets_serial_numbers_are_dates_when_declared(dates):
+    include = {"column": "seen", "at_least": "2020-01-01"}
+    cohort = build_cohort(SERIALS, {"data": {"dates": dates}, "include": include})
+    days = (SEEN[SEEN.year == 2020] - pd.Timestamp("1970-01-01")).days
+    assert cohort.select(["seen"])["seen"].tolist() == days.tolist()
+    with pytest.raises(InputError, match="seen: excel"):
+        build_cohort(SERIALS, {"include": include})
+
+
+def test_serial_numbers_beside_typed_dates():
+    recipe, data = {"scale": "seen", "by": 1}, {"dates": {"seen": "excel"}}
+    assert derived({"seen": ["43831.5", "13/01/2020"]}, recipe, data=data) == [18262.5, 18274]
+    with pytest.raises(InputError, match="row 2: '0' is not a date"):
+        derived({"seen": [43831, 0]}, recipe, data=data)
+
+
+def test_undeclared_serial_numbers_are_noted_and_are_no_duration():
+    outcome, seen = {"column": "died", "time": "seen"}, SERIALS["seen"]
+    cohort = build_cohort(SERIALS.assign(patient_id=seen, dob=seen - 25000, pay=seen - 25000), {})
+    (note,) = cohort.notes
+    assert "numbers: seen and dob." in note and "`dates: {seen: excel, dob: excel}`" in note
+    with pytest.raises(InputError, match=r"`time` is a duration.*seen: none"):
+        cohort.outcomes([outcome])
+    plain = build_cohort(SERIALS, {"data": {"dates": {"seen": "none"}}})
+    assert not plain.notes
+    assert plain.outcomes([outcome]).values["died"].abs().tolist() == SERIALS["seen"].tolist()
+
+
 def test_the_first_and_last_of_a_persons_dates():
     table = {"who": [1, 1, 1], "seen": ["13/01/2020", "02/01/2020", "20/01/2020"]}
     measures = {key: {"column": "seen", "summary": key} for key in ("min", "last")}

@@ -37,6 +37,8 @@ def reasons_by_name(columns: Columns) -> dict[str, str]:
             found[name] = "ids"
         elif _weighs_rows(name, column):
             found[name] = "weights"
+        elif name in columns.serials:
+            found[name] = "numbers that may be a spreadsheet's dates"
     return found
 
 

@@ -8,8 +8,18 @@ import pandas as pd
 
 from hiddenbias.cohort.conditions import Condition, comparisons
 from hiddenbias.errors import InputError
+from hiddenbias.files import roles
 from hiddenbias.files.amounts import AMOUNT, numbers_in
-from hiddenbias.files.dates import IN_DAYS, NO_DATES, UNSETTLED, as_days, date_order
+from hiddenbias.files.dates import (
+    IN_DAYS,
+    NO_DATES,
+    SERIALS,
+    UNSETTLED,
+    as_days,
+    date_order,
+    look_like_serials,
+    spell_serials,
+)
 from hiddenbias.files.names import find_column, fold
 from hiddenbias.files.values import (
     FEW_LEVELS,
@@ -18,7 +28,7 @@ from hiddenbias.files.values import (
     all_match,
     are_categories,
     as_labels,
-    fold_all,
+    fold_labels,
     is_text,
     refuse_cells,
     settle,
@@ -51,7 +61,8 @@ class Columns:
     file's columns that cannot be used, each with the reason. `dates` has the order in which each
     column of dates is written. In the `differences`, a pair's control stands at 0. `titles` has the
     words for some columns and outcomes, under their folded names. `scales` has the transform, the
-    source and the offset of each column that the study made by one.
+    source and the offset of each column that the study made by one. `serials` are the file's
+    columns of numbers that may be a spreadsheet's dates, and of which the study says nothing.
     """
 
     frame: pd.DataFrame = field(metadata=BY_COLUMN)
@@ -61,6 +72,7 @@ class Columns:
     differences: list[str] = field(default_factory=list)
     titles: dict[str, str] = field(default_factory=dict)
     scales: dict[str, Scale] = field(default_factory=dict)
+    serials: list[str] = field(default_factory=list)
 
     def find(self, name: str) -> str:
         """The file's spelling of `name`."""
@@ -92,11 +104,11 @@ class Columns:
         return numbers_in(column, self.codes.get(self.find(name)))
 
     def labels(self, name: str) -> pd.Series:
-        """The column as text, with one spelling for labels that differ only in letter case."""
+        """The column as text, with one spelling for labels that differ in case or a full stop."""
         column = as_labels(self.raw(name))
         counts = column.value_counts().sort_index().sort_values(ascending=False, kind="stable")
         levels = counts.index.to_series()
-        folded = fold_all(levels)
+        folded = fold_labels(levels)
         # With many levels the column identifies people or sets, and "a" may not be "A".
         if not folded.duplicated().any() or folded.nunique() > max(4, len(column) // 10):
             return column
@@ -151,14 +163,26 @@ class Columns:
 
     def with_dates(self, told: str | dict[str, str] | None) -> "Columns":
         """These columns with their dates found. `told` is their order, for all or by column."""
-        orders = {
-            name: told if isinstance(told, str) else order
-            for name, column in self.frame.items()
-            if name not in self.codes and (order := date_order(column))
-        }
+        uncoded = {name: column for name, column in self.frame.items() if name not in self.codes}
+        orders = {name: order for name, column in uncoded.items() if (order := date_order(column))}
+        serials = [
+            name
+            for name, column in uncoded.items()
+            if look_like_serials(column) and not roles.is_named(name, roles.IDENTIFIER)
+        ]
         if isinstance(told, dict):
             orders |= {self.find(name): order for name, order in told.items()}
-        return replace(self, dates={name: one for name, one in orders.items() if one != NO_DATES})
+        elif told:
+            meant = {SERIALS: serials, NO_DATES: [*orders, *serials]}.get(told, list(orders))
+            orders |= dict.fromkeys(meant, told)
+        frame = self.frame.copy(deep=False)
+        for name in [name for name, order in orders.items() if order == SERIALS]:
+            # Cells that were typed as text beside the numbers have an order of their own.
+            frame[name] = spell_serials(frame[name])
+            orders[name] = date_order(frame[name]) or "year_first"
+        dates = {name: order for name, order in orders.items() if order != NO_DATES}
+        unsaid = [name for name in serials if name not in orders]
+        return replace(self, frame=frame, dates=dates, serials=unsaid)
 
     def notes(self) -> list[str]:
         """How the dates and the differences are read."""
@@ -177,12 +201,25 @@ class Columns:
                 f"If {listing(digits)} holds plain numbers instead, say so under `data:`, as in "
                 f"`dates: {{{digits[0]}: none}}`."
             )
+        if self.serials:
+            notes.append(f"Read as plain numbers: {listing(self.serials)}. {self.if_serials()}")
         if self.differences:
             notes.append(
                 f"Read as treated minus control: {listing(self.differences)}. Each control stands "
                 "at 0, so a group's own level is unknown."
             )
         return notes
+
+    def if_serials(self) -> str:
+        """How a study says what the `serials` are."""
+        excel, none = (
+            ", ".join(f"{name}: {word}" for name in self.serials[:3])
+            for word in (SERIALS, NO_DATES)
+        )
+        return (
+            "Such numbers may be a spreadsheet's dates, in which 43831 is 2020-01-01. Under "
+            f"`data:`, say `dates: {{{excel}}}` if they are, or `dates: {{{none}}}` if not."
+        )
 
     def with_frame(self, frame: pd.DataFrame) -> "Columns":
         """The same knowledge about other rows or more columns."""

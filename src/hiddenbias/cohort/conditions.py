@@ -85,7 +85,8 @@ def on_the_scale(value: Any, column: str, *, dated: bool) -> float:
     if not dated and isinstance(value, str):
         raise InputError(
             f"Column {column!r} does not hold dates, so it cannot be compared with {value}. "
-            "Give a number in the column's own unit."
+            "Give a number in the column's own unit. If it holds a spreadsheet's serial numbers, "
+            f"add `dates: {{{column}: excel}}` under `data:`."
         )
     limit = day_of(value) if dated else value
     if limit is None:

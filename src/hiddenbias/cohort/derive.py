@@ -211,7 +211,8 @@ def _are_dates(columns: Columns, names: list[str]) -> bool:
         raise InputError(
             f"{dates[0]!r} holds dates and {others[0]!r} does not. Save both as dates, such as "
             f"2020-01-31, or both as numbers of days. If {others[0]!r} has dates such as 20200131, "
-            f"add `dates: {{{others[0]}: year_first}}` under `data:`."
+            f"add `dates: {{{others[0]}: year_first}}` under `data:`; for a spreadsheet's serial "
+            "numbers, such as 43831, say `excel`."
         )
     return bool(dates)
 

@@ -12,6 +12,7 @@ from hiddenbias.cohort.conditions import has_label
 from hiddenbias.cohort.derive import added, transform
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.files import roles
+from hiddenbias.files.dates import look_like_serials
 from hiddenbias.files.names import match_pattern
 from hiddenbias.files.values import among, as_labels, is_text, refuse_cells, spell, yes_no
 from hiddenbias.phrases import listing
@@ -237,6 +238,11 @@ def _followed(columns: Columns, time: str, status: str, happened: pd.Series) -> 
             f"person's start with `derive: {{days: {{difference: [{time}, START]}}}}`."
         )
     times = columns.numbers(time)
+    if columns.serials and look_like_serials(times):
+        raise InputError(
+            f"outcomes: `time` is a duration, and {time!r} has values such as "
+            f"{times.median():.0f}. {columns.if_serials()}"
+        )
     refuse_cells(
         times,
         times < 0,

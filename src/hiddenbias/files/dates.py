@@ -6,13 +6,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hiddenbias.errors import InputError
-from hiddenbias.files.values import FEW_LEVELS, REMEDY, as_labels, is_text, refuse_cells, spell
+from hiddenbias.files.roles import BIRTH, mentions
+from hiddenbias.files.values import (
+    FEW_LEVELS,
+    REMEDY,
+    as_labels,
+    is_text,
+    parse_numbers,
+    refuse_cells,
+    spell,
+)
 
 # A column of dates has one of `ORDERS`, or is `UNSETTLED`, or `IN_DAYS` once it has been counted.
 ORDERS = ("day_first", "month_first", "year_first")
 UNSETTLED, IN_DAYS = "unsettled", "in_days"
-# What a config says of columns that only look like dates.
-NO_DATES = "none"
+# What a config says of columns that only look like dates, and of a spreadsheet's serial numbers.
+NO_DATES, SERIALS = "none", "excel"
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _MONTH = (
@@ -41,6 +50,8 @@ _FIRST_YEAR, _LAST_YEAR = 1700, 2199
 _PIVOT = 30
 _FIRST_CELLS = 200
 _DAY_SECONDS = 86_400
+# The serial numbers of some New Year's Days, and of 1900-03-01, before which Excel miscounts.
+_SERIAL_1920, _SERIAL_1970, _SERIAL_2040, _FIRST_SERIAL = 7_306, 25_569, 51_136, 61
 
 
 def date_order(column: pd.Series) -> str | None:
@@ -125,6 +136,30 @@ def spell_dates(days: pd.Series) -> pd.Series:
     text = pd.Series(pd.array(moments, dtype="str"), days.index).str.removesuffix(" 00:00:00")
     beyond = days[~possible].map(lambda day: f"out-of-range date ({day:g})", "ignore")
     return text.where(possible, beyond.astype("str")).rename(days.name)
+
+
+def look_like_serials(column: pd.Series) -> bool:
+    """Whether `column` may be dates that lost their format in a spreadsheet. Only the user knows.
+
+    >>> [look_like_serials(pd.Series(range(0, 900, 30)) + start) for start in (43831, 0)]
+    [True, False]
+    """
+    if is_text(column):
+        return False
+    first = column.head(50 * _FIRST_CELLS).dropna()
+    earliest = _SERIAL_1920 if mentions(str(column.name), BIRTH) else _SERIAL_1970
+    likely = first.between(earliest, _SERIAL_2040)
+    return bool(likely.mean() > 0.9 and first[likely].nunique() > FEW_LEVELS)
+
+
+def spell_serials(column: pd.Series) -> pd.Series:
+    """`column` with a spreadsheet's serial numbers written as dates, and other cells as they are.
+
+    >>> spell_serials(pd.Series(["43831.5", "2 Jan 2020", "0"])).tolist()
+    ['2020-01-01 12:00:00', '2 Jan 2020', '0']
+    """
+    serials = parse_numbers(column) if is_text(column) else column
+    return spell_dates(serials - _SERIAL_1970).where(serials >= _FIRST_SERIAL, as_labels(column))
 
 
 def _are_run_together(numbers: pd.Series) -> bool:

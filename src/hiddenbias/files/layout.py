@@ -23,7 +23,7 @@ Row = Sequence[object]
 
 _NUMERAL = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
 _SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|mean|average):?", re.IGNORECASE)
-_UNIT = re.compile(r"[(\[]\D.*[)\]]|[-–—]+")
+_UNIT = re.compile(r"[(\[]\D.*[)\]]|[-–—]+|[$€£¥%]")
 _WORD = re.compile(r"[^\W\d_]")
 _NAME = re.compile(r"[._]?[^\W\d][^\s:]*(?: [^\s:]+){0,3}")
 _USUAL_NAME = re.compile(r"\b(?:id|age|sex|gender|group|treat\w*|outcome)\b")
@@ -141,7 +141,9 @@ def _hold_something(column: pd.Series) -> Bools:
 
 def is_remark(cells: dict[int, str]) -> bool:
     """Whether a row holds just one cell, which reads as a sentence or a comment."""
-    return len(cells) == 1 and bool(re.search(r"^[#*(]|\w\W* .* \S|: ", "".join(cells.values())))
+    return len(cells) == 1 and bool(
+        re.search(r"^[#*(]|^```|\w\W* .* \S|: ", "".join(cells.values()))
+    )
 
 
 def _is_footer(cells: dict[int, str], body: pd.DataFrame, first_column: int) -> bool:

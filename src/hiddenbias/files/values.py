@@ -3,6 +3,7 @@
 Every column of a table that has been read is either floats or text.
 """
 
+import re
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -29,6 +30,8 @@ FEW_LEVELS = 12
 REMEDY = "Correct it, or list it under `missing:` in `data:`"
 _YES_NO = dict.fromkeys(["yes", "y", "true", "t"], 1.0)
 _YES_NO |= dict.fromkeys(["no", "n", "false", "f"], 0.0)
+# A stop that was typed after a word.
+_STOP = re.compile(r"([^\W\d_])[.,;]$")
 _ONE_ZERO = {"1": 1.0, "1.0": 1.0, "0": 0.0, "0.0": 0.0}
 
 
@@ -82,12 +85,12 @@ def yes_no(column: pd.Series) -> pd.Series | None:
     """`column` as 1 and 0 if all its values are ways of saying yes or no, else None."""
     meaning = {}
     for level in column.dropna().unique():
-        word = fold(spell(level))
+        word = _fold_label(level)
         if word not in _YES_NO and word not in _ONE_ZERO:
             return None
         meaning[level] = _YES_NO.get(word, _ONE_ZERO.get(word))
     # F alone is likelier to be female than false.
-    if {fold(level) for level in meaning} == {"f"}:
+    if {_fold_label(level) for level in meaning} == {"f"}:
         return None
     return column.map(meaning).astype(float)
 
@@ -124,11 +127,11 @@ def spelled_as(column: pd.Series, labels: Iterable[object], codes: Codes | None)
 
     In a column with value labels, a number also means the label that has it as its code.
     """
-    wanted = pd.Series([fold(spell(label)) for label in labels], dtype="str")
+    wanted = pd.Series([_fold_label(label) for label in labels], dtype="str")
     if not is_text(column):
         return column.isin(parse_numbers(wanted).dropna())
     levels = pd.Series(column.dropna().unique(), dtype="str")
-    folded = fold_all(levels)
+    folded = fold_labels(levels)
     # "01" is 1 only when no cell is spelled "1".
     numbers = parse_numbers(wanted[~wanted.isin(folded)]).dropna()
     meaning = levels.map(codes) if codes else parse_numbers(levels)
@@ -142,7 +145,7 @@ def among(column: pd.Series, label: object, codes: Codes | None = None) -> pd.Se
     [True, False, True, False]
     """
     found = spelled_as(column, [label], codes)
-    word = fold(spell(label))
+    word = _fold_label(label)
     answer = _YES_NO.get(word, _ONE_ZERO.get(word))
     if answer is None or (answers := yes_no(column)) is None:
         return found
@@ -154,10 +157,18 @@ def among(column: pd.Series, label: object, codes: Codes | None = None) -> pd.Se
     return found | (answers == answer)
 
 
-def fold_all(text: pd.Series) -> pd.Series:
-    """`fold` for every cell of a text column."""
-    plain = not text.str.contains("[^!-~]").any()
-    return text.str.lower() if plain else text.map(fold, na_action="ignore")
+def fold_labels(text: pd.Series) -> pd.Series:
+    """Each cell in the form in which two spellings of one label are equal.
+
+    >>> fold_labels(pd.Series(["Male", "male.", "A+", "1."])).tolist()
+    ['male', 'male', 'a+', '1.']
+    """
+    plain = not text.str.contains("[^!-~]|[.,;]$").any()
+    return text.str.lower() if plain else text.map(_fold_label, na_action="ignore")
+
+
+def _fold_label(label: object) -> str:
+    return _STOP.sub(r"\1", fold(spell(label)))
 
 
 def settle(text: pd.Series) -> pd.Series:

@@ -34,7 +34,7 @@ $defs:
             items: {type: string}
             description: Usual spellings of missing, such as NA, that are real labels in this file.
           dates:
-            description: How dates such as 01/02/2020 are written, in every column or in each named one; `none` if they are not dates.
+            description: How dates such as 01/02/2020 are written, in every column or in each named one; `excel` for a spreadsheet's serial numbers, and `none` if they are not dates.
             anyOf:
               - {$ref: "data#/$defs/date_order"}
               - {type: object, additionalProperties: {$ref: "data#/$defs/date_order"}}
@@ -85,7 +85,7 @@ $defs:
 
   date_order:
     type: string
-    enum: [day_first, month_first, year_first, none]
+    enum: [day_first, month_first, year_first, excel, none]
 
   limit:
     type: [number, string]
