@@ -175,6 +175,19 @@ def test_a_stricter_level_gives_up_the_normal_tail_sooner():
     assert found == ["normal", "exact"]
 
 
+def test_a_stricter_level_never_lowers_a_p_value():
+    treated, sets = layout([(1, 2)], 150)
+    outcome, gammas = np.random.default_rng(8).normal(size=sets.size) + 2 * treated, [1, 3, 9]
+    alone, shared = (
+        set_bound(outcome, treated, sets, auto("huber"), level=a) for a in (0.025, 1e-4)
+    )
+    finite = set_bound(outcome, treated, sets, exact("huber")).p_upper(gammas)
+    assert (alone.distribution, shared.distribution) == ("normal", "exact")
+    assert (finite < alone.p_upper(gammas)).any()
+    assert shared.p_upper(gammas) == pytest.approx(np.maximum(finite, alone.p_upper(gammas)))
+    assert shared.sensitivity_value() <= alone.sensitivity_value() * (1 + 1e-9)
+
+
 def test_the_bound_ignores_labels_units_and_the_company_it_is_in():
     treated, sets = layout([(1, 3), (1, 2), (2, 1)], 45)
     rng = np.random.default_rng(7)

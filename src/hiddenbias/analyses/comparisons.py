@@ -28,13 +28,14 @@ class Basis:
     distribution: str
     rounded: bool
     doubtful: bool
+    floored: bool
 
     @classmethod
     def of(cls, comparison: Comparison, bound: Bound | None = None) -> "Basis":
         """The basis of one comparison, whose test is `bound` if not that of no effect."""
         one, bound = comparison, bound or comparison.no_effect
         data = one.statistic, one.design, one.contrasts, one.tied_share, one.adjust_for_sets
-        return cls(*data, str(bound.distribution), bool(bound.noise), bound.doubtful)
+        return cls(*data, str(bound.distribution), bool(bound.noise), bound.doubtful, bound.floored)
 
 
 def tail_columns(bound: Bound, gamma: ArrayLike, alternative: str) -> dict[str, object]:

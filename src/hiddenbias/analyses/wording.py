@@ -230,6 +230,11 @@ def described(
             " The Normal approximation was allowed only where the scores, without regard to who "
             "was treated, showed it to be accurate."
         )
+    if any(one.floored for one in comparisons.values()):
+        text += (
+            " Where it was accurate for one test at 5% but not at the stricter level in use, the "
+            "larger of the two bounds was taken."
+        )
     if adjust:
         indicators = "set indicators and " * all(c.adjust_for_sets for c in comparisons.values())
         text += (

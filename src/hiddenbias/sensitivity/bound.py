@@ -89,6 +89,11 @@ class Bound(Result, ABC):
         return not self.exact
 
     @property
+    def floored(self) -> bool:
+        """Whether some P-value is the larger of a finite-sample tail and the Normal one."""
+        return False
+
+    @property
     def noise(self) -> float:
         """By about how much the rounding of scores for an exact tail moves a deviate."""
         return 0.0

@@ -146,6 +146,11 @@ class CompositeBound(Bound):
         )
 
     @property
+    def floored(self) -> bool:
+        """Whether planned weights take the larger of two tails for the sake of a strict level."""
+        return self.planned and self.summed.floored
+
+    @property
     def noise(self) -> float:
         """By about how much the rounding of the sums moves a deviate."""
         return self.summed.noise

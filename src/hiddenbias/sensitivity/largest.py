@@ -101,6 +101,11 @@ class AdaptiveBound(Bound):
         return any(part.doubtful for part in self.parts)
 
     @property
+    def floored(self) -> bool:
+        """Whether any of the statistics takes the larger of two tails."""
+        return any(part.floored for part in self.parts)
+
+    @property
     def noise(self) -> float:
         """By about how much the rounding of scores moves a deviate."""
         return max(part.noise for part in self.parts)

@@ -65,6 +65,11 @@ class ScoredBound(Bound):
         return any(tail.method != "exact" and not tail.smooth for _, tail in self._finite)
 
     @property
+    def floored(self) -> bool:
+        """Whether some P-value is the larger of a finite-sample tail and the Normal one."""
+        return any(tail.floored for _, tail in self._finite)
+
+    @property
     def noise(self) -> float:
         """By about how much the rounding of scores moves a deviate."""
         return max((tail.noise for _, tail in self._finite), default=0.0)
@@ -113,7 +118,9 @@ class ScoredBound(Bound):
         if (odds, sign) not in self._known:
             self._known[odds, sign] = tails = np.array(self._normal_tail(odds, sign), order="C")
             for rows, tail in self._finite:
-                tails.ravel()[rows] = tail.tail(odds, sign, tails.ravel()[rows].min())
+                normal = tails.ravel()[rows]
+                found = tail.tail(odds, sign, normal.min())
+                tails.ravel()[rows] = np.maximum(found, normal) if tail.floored else found
         return self._known[odds, sign]
 
     @cached_property

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 from hiddenbias.errors import InputError
@@ -28,6 +28,8 @@ _VARIANTS = {
 _MOST_PARTS = 10
 _LARGEST_M = 100
 _FROM_ROW: Any = None
+# The level at which `auto` judges the Normal tail of a test that shares α with no other.
+USUAL_LEVEL = 0.025
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,8 @@ class Statistic:
     of : sequence of statistics
         Those that `adaptive` chooses among.
     level : float, default 0.025
-        The smallest one-sided P-value at which `auto` needs the Normal tail to be accurate.
+        The smallest one-sided P-value at which `auto` needs the Normal tail to be accurate. A
+        smaller level never gives a smaller P-value than the default does.
 
     References
     ----------
@@ -81,11 +84,12 @@ class Statistic:
     quantile: float = _FROM_ROW
     distribution: str | None = _FROM_ROW
     bound: str = _FROM_ROW
+    _: KW_ONLY
     weights: str = _FROM_ROW
     pool: str = _FROM_ROW
     centre: str = _FROM_ROW
     of: tuple["Statistic", ...] = _FROM_ROW
-    level: float = 0.025
+    level: float = USUAL_LEVEL
 
     def __post_init__(self) -> None:
         for key, default in (UNUSED | dict(_definition(self.name).parameters)).items():

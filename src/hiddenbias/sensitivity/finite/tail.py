@@ -10,6 +10,7 @@ from hiddenbias.sensitivity.finite.accuracy import FEWEST_CARRIERS, Shape
 from hiddenbias.sensitivity.finite.kinds import Kind
 from hiddenbias.sensitivity.finite.recursion import Effort, Recursion
 from hiddenbias.sensitivity.finite.saddlepoint import saddlepoint_tail
+from hiddenbias.sensitivity.statistic import USUAL_LEVEL
 
 # An interval takes a hundred tails. Unasked, work hard only where a saddlepoint could mislead.
 _SMOOTH, _LUMPY = Effort(6e7, 2**14, 2**8), Effort(3e8, 2**14, 2**8)
@@ -33,6 +34,14 @@ class FiniteTail:
     def smooth(self) -> bool:
         """Whether many units share the information."""
         return self.shape.carriers >= FEWEST_CARRIERS
+
+    @cached_property
+    def floored(self) -> bool:
+        """Whether the Normal tail is the least that may be reported, as a lone test would take it.
+
+        This tail is often the smaller, so adjusting for other tests could lower a P-value.
+        """
+        return not self._asked and self.shape.is_normal(USUAL_LEVEL)
 
     @property
     def method(self) -> str:
