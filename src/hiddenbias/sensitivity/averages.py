@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from hiddenbias.sensitivity.bound import (
     checked_alpha,
     checked_gamma,
     largest_rejecting_gamma,
+    over_gammas,
     signs_of,
 )
 from hiddenbias.sensitivity.designs import arrange, count_values
@@ -165,11 +166,11 @@ class AverageEffect(Result):
         ndarray
             The bound at each `gamma`.
         """
-        signs, asked = signs_of(alternative), checked_gamma(gamma)
-        gammas, places = np.unique(asked, return_inverse=True)
-        tails = [min(self._tail(at, sign, null_effect) for sign in signs) for at in gammas]
-        p = np.clip(len(signs) * np.maximum.accumulate(tails), SMALLEST_P, 1.0)
-        return p[places.reshape(asked.shape)]
+        signs = signs_of(alternative)
+        smaller = over_gammas(
+            gamma, lambda at: min(self._tail(at, sign, null_effect) for sign in signs), np.maximum
+        )
+        return np.clip(len(signs) * smaller, SMALLEST_P, 1.0)
 
     def sensitivity_value(
         self, alpha: float = 0.05, alternative: str = "greater", *, null_effect: float = 0.0
@@ -208,11 +209,11 @@ class AverageEffect(Result):
         -------
         Intervals
         """
-        asked, level = checked_gamma(gamma), checked_alpha(alpha) / 2
-        gammas, places = np.unique(asked, return_inverse=True)
-        ends = np.array([[self._ends(at, sign, level) for at in gammas] for sign in (1, -1)])
-        low, negated = np.minimum.accumulate(ends, axis=1).transpose(0, 2, 1)
-        low, high = (end[:, places.reshape(asked.shape)] + 0.0 for end in (low, -negated))
+        level = checked_alpha(alpha) / 2
+        low, high = (
+            sign * over_gammas(gamma, partial(self._ends, sign=sign, level=level), np.minimum) + 0.0
+            for sign in (1, -1)
+        )
         return Intervals(low[0], high[0], low[1], high[1])
 
     def ratio(self, alpha: float = 0.05) -> tuple[float, float, float]:

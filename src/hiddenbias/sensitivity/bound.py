@@ -119,7 +119,7 @@ class Bound(Result, ABC):
             The bound at each `gamma`.
         """
         signs = signs_of(alternative)
-        return self._over(gamma, lambda value: self._p(value, signs), np.maximum)
+        return over_gammas(gamma, lambda value: self._p(value, signs), np.maximum)
 
     def p_normal(self, gamma: ArrayLike = 1.0, alternative: str = "greater") -> Floats:
         """`p_upper` by the Normal approximation, whichever tail the bound uses.
@@ -137,7 +137,7 @@ class Bound(Result, ABC):
             The approximate bound at each `gamma`.
         """
         signs = signs_of(alternative)
-        return self._over(gamma, lambda value: self._p(value, signs, normal=True), np.maximum)
+        return over_gammas(gamma, lambda value: self._p(value, signs, normal=True), np.maximum)
 
     def p_lower(self, gamma: ArrayLike = 1.0, alternative: str = "greater") -> Floats:
         """The smallest P-value that a bias of at most `gamma` allows.
@@ -155,7 +155,7 @@ class Bound(Result, ABC):
             The lower bound at each `gamma`.
         """
         signs = signs_of(alternative)
-        return self._over(gamma, lambda value: self._p(1 / value, signs), np.minimum)
+        return over_gammas(gamma, lambda value: self._p(1 / value, signs), np.minimum)
 
     def deviate(self, gamma: ArrayLike = 1.0, alternative: str = "greater") -> Floats:
         """(T - expectation) / √variance in the worst case; large values favour `alternative`.
@@ -173,7 +173,7 @@ class Bound(Result, ABC):
             The deviate at each `gamma`; two-sided, that of the larger tail.
         """
         signs = signs_of(alternative)
-        return self._over(
+        return over_gammas(
             gamma, lambda value: np.max([self._deviate(value, s) for s in signs], 0), np.minimum
         )
 
@@ -280,16 +280,6 @@ class Bound(Result, ABC):
         smaller = np.min([tail(odds, sign) for sign in signs], 0)
         return np.clip(len(signs) * smaller, SMALLEST_P, 1.0)
 
-    def _over(self, gamma: ArrayLike, at: Callable[[float], Floats], worse: np.ufunc) -> Floats:
-        # The model at Γ contains those at smaller Γ. The separable bound can dip where its worst
-        # case changes, so each value is at least as bad as those before it.
-        gammas = checked_gamma(gamma)
-        if gammas.ndim == 0:
-            return np.asarray(at(float(gammas)))[()]
-        distinct, places = np.unique(gammas, return_inverse=True)
-        values = np.stack([at(float(value)) for value in distinct], axis=-1)
-        return worse.accumulate(values, axis=-1)[..., places.reshape(gammas.shape)]
-
     def _sensitivity_value(self, alpha: float, sign: int) -> Floats:
         if self.shape:
             rows = [self._row(at)._sensitivity_value(alpha, sign) for at in np.ndindex(self.shape)]
@@ -298,6 +288,23 @@ class Bound(Result, ABC):
         return np.asarray(
             _solve_odds(lambda odds: normal_deviate(self._tail(odds, sign)) - critical)
         )
+
+
+def over_gammas(gamma: ArrayLike, at: Callable[[float], ArrayLike], worse: np.ufunc) -> Floats:
+    """What `at` gives for each distinct `gamma`, on new last axes that have its shape.
+
+    The model at Γ contains those at smaller Γ. An approximate worst case can dip where it changes,
+    so each value is made the `worse` of itself and those before it.
+
+    >>> over_gammas([3, 1, 2], {1: 0.1, 2: 0.4, 3: 0.3}.get, np.maximum)
+    array([0.4, 0.1, 0.4])
+    """
+    gammas = checked_gamma(gamma)
+    if gammas.ndim == 0:
+        return np.asarray(at(float(gammas)))[()]
+    distinct, places = np.unique(gammas, return_inverse=True)
+    values = np.stack([at(float(value)) for value in distinct], axis=-1)
+    return worse.accumulate(values, axis=-1)[..., places.reshape(gammas.shape)]
 
 
 def largest_rejecting_gamma(p_upper: Callable[[float], ArrayLike], alpha: float) -> float:
