@@ -1,7 +1,7 @@
 """One comparison of a study: which units, which contrast, within which strata, which statistic."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,6 +54,7 @@ class Factor:
     control: Bools
     strata: Ints | None = None
     statistic: StatisticLike | None = None
+    _: KW_ONLY
     weights: Floats | None = None
     distribution: str | None = None
     level: float | None = None
@@ -109,7 +110,7 @@ class Factor:
         units, statistic = self.units, self.statistic
         if self.weights is not None:
             counts = as_statistic(statistic or "mantel_haenszel")
-            if not counts.definition.counts:
+            if not counts.definition.counts or counts.definition.timed or kind == "time":
                 raise InputError("Weights are for counts of events. Use `mantel_haenszel`.")
             # The weighted count of events is the treated side's sum of weight times outcome.
             stratum = np.unique(0 if self.strata is None else self.strata, return_inverse=True)[1]
