@@ -5,7 +5,7 @@ The methods are those of Hsu, Small and Rosenbaum (2013), Hsu, Zubizarreta, Smal
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -39,13 +39,34 @@ from hiddenbias.subgroups import (
 )
 from hiddenbias.subgroups.complexity import usual_complexity
 
-_METHODS = ("whole_sample", "subgroups", "subgroup_tree", "nested_subgroups", "submax")
-_TREES = {"subgroup_tree", "nested_subgroups"}
 _SECONDS_PER_TEST_OF_A_PAIR, _SECONDS_PER_TREE = 1e-7, 2e-3
 # Enough evenly spaced quantiles to show which splits endless pairs would make.
 _ENDLESS = 20_000
 
 _Columns = dict[str, np.ndarray]
+# A design sensitivity, and the Bahadur slope at each Γ if it is known.
+_Limit = tuple[float, Floats | None]
+
+
+@dataclass(frozen=True)
+class _Pairs:
+    """Simulated studies, a row each, with the `labels` by which a method groups their pairs."""
+
+    differences: Floats
+    labels: Ints
+    covariates: _Columns
+
+
+@dataclass(frozen=True)
+class _Method:
+    """An analysis: whether it `rejects` in each study, and its `limit` given each group's label."""
+
+    rejects: Callable[["GroupPower", _Pairs, Statistic], Bools]
+    limit: Callable[["GroupPower", Ints, Statistic], _Limit]
+    divides: bool = True
+    grows_tree: bool = False
+    combines: bool = False
+    adds_scores: bool = False
 
 
 @dataclass(frozen=True)
@@ -86,13 +107,14 @@ class GroupPower(Calculation):
                 f"Of {self.sizes[0]:,} pairs, fewer than two fall in {listing(scarce)}. "
                 "Raise the smallest of `pairs`, or that `share`."
             )
-        if "submax" in (self.methods or []) and not self._suited("submax"):
+        if unsuited := [name for name in self.methods or [] if name not in self._compared]:
             raise InputError(
-                f"The submax method takes {names_with(lambda row: row.summable)}. "
+                f"The {unsuited[0]} method takes {names_with(lambda row: row.summable)}. "
                 "Add one of them to `statistics`."
             )
         check_weights(self._combiner, len(self.groups))
-        if self._combiner.weights and "subgroup_tree" in self.compared:
+        methods = self._compared.values()
+        if self._combiner.weights and any(one.combines and one.grows_tree for one in methods):
             raise InputError("A tree's groups are not known beforehand. Remove `weights`.")
 
     @property
@@ -108,7 +130,17 @@ class GroupPower(Calculation):
     @property
     def compared(self) -> list[str]:
         """The methods for which some statistic is suited."""
-        return [method for method in self.methods or _METHODS if self._suited(method)]
+        return list(self._compared)
+
+    @property
+    def grows_trees(self) -> bool:
+        """Whether any of those methods finds its groups with a tree."""
+        return any(method.grows_tree for method in self._compared.values())
+
+    @property
+    def combines(self) -> bool:
+        """Whether any of them combines the P-values of several groups."""
+        return any(method.combines for method in self._compared.values())
 
     @property
     def shares(self) -> Floats:
@@ -118,9 +150,8 @@ class GroupPower(Calculation):
 
     def seconds(self, size: float) -> float:
         """Scoring for each approach, and growing a tree."""
-        tests = sum(len(self._suited(method)) for method in self.compared)
-        trees = bool(_TREES & set(self.compared))
-        return _SECONDS_PER_TEST_OF_A_PAIR * tests * size + _SECONDS_PER_TREE * trees
+        tests = sum(len(self._suited(method)) for method in self._compared.values())
+        return _SECONDS_PER_TEST_OF_A_PAIR * tests * size + _SECONDS_PER_TREE * self.grows_trees
 
     def studies(self, size: int, rng: np.random.Generator, n: int) -> Iterator[tuple[str, Bools]]:
         """Whether each method rejects no effect anywhere."""
@@ -133,66 +164,36 @@ class GroupPower(Calculation):
         idle = {f"idle {k + 1}": place >> k & 1 for k in range(self.idle_covariates)}
         covariates = {name: levels[group] for name, levels in self._levels.items()} | idle
         leaves = np.zeros(differences.shape, np.int64)
-        if _TREES & set(self.compared):
+        if self.grows_trees:
             exact = stream(0, "exact pairs").permutation(size) < self.exact_share * size
             seen = {name: column[exact] for name, column in covariates.items()}
             leaves[:] = [self._tree(one[exact], seen).leaf_of(covariates) for one in differences]
 
-        def combined(values: Floats, labels: Ints, statistic: Statistic) -> Bools:
-            bounds = group_bounds(values, labels, statistic, ties="raw")
-            tests = group_tests(
-                bounds, self.gammas, combiner=self._combiner, alternative=self.alternative
-            )
-            return tests.p_combined <= self.alpha
-
-        def nested(values: Floats, labels: Ints, statistic: Statistic) -> Bools:
-            return self._largest(nested_groups(values, labels, statistic, ties="raw"))
-
-        def by_leaves(test: Callable[..., Bools], statistic: Statistic) -> Bools:
-            # Trees with the same number of leaves are tested in one call.
-            found, last = np.empty((n, len(self.gammas)), bool), leaves.max(axis=1)
-            for alike in np.equal.outer(np.unique(last), last):
-                found[alike] = test(differences[alike], leaves[alike], statistic)
-            return found
-
-        tests: dict[str, Callable[[Statistic], Bools]] = {
-            "whole_sample": lambda one: combined(differences, np.zeros_like(group), one),
-            "subgroups": lambda one: combined(differences, group, one),
-            "subgroup_tree": lambda one: by_leaves(combined, one),
-            "nested_subgroups": lambda one: by_leaves(nested, one),
-            "submax": lambda one: self._largest(
-                pair_submax(differences, covariates, one, scale=self.scale, ties="raw")
-            ),
-        }
-        for method in self.compared:
+        # Trees with the same number of leaves are tested in one call.
+        last = leaves.max(axis=1)
+        trees = [(alike, leaves[alike]) for alike in np.equal.outer(np.unique(last), last)]
+        for name, method in self._compared.items():
+            batches = trees if method.grows_tree else [(last >= 0, group * method.divides)]
             for label, statistic in self._suited(method).items():
-                yield f"{method}/{label}", tests[method](statistic)
+                found = np.empty((n, len(self.gammas)), bool)
+                for rows, labels in batches:
+                    pairs = _Pairs(differences[rows], labels, covariates)
+                    found[rows] = method.rejects(self, pairs, statistic)
+                yield f"{name}/{label}", found
 
     def limits(self) -> Limits:
         """For each method and statistic. A test of the largest deviate is given no slope."""
-        every, limits, slopes = np.arange(len(self.groups)), [], []
-        leaf = self.endless_leaves if _TREES & set(self.compared) else every
-        parts = {
-            "whole_sample": [every >= 0],
-            "subgroups": [every == group for group in every],
-            "subgroup_tree": [leaf == number for number in np.unique(leaf)],
-            "nested_subgroups": [leaf <= number for number in np.unique(leaf)],
-        }
-        for method in self.compared:
+        limits, slopes = [], []
+        for name, method in self._compared.items():
+            own = np.arange(len(self.groups)) * method.divides
+            labels = self.endless_leaves if method.grows_tree else own
             for label, statistic in self._suited(method).items():
-                about = {"method": method, "statistic": label}
-                if method == "submax":
-                    model = self._distributions, self._levels, statistic
-                    limit = submax_design_sensitivity(
-                        *model, scale=self.scale, weights=self.shares
-                    ).max()
-                elif method == "nested_subgroups":
-                    limit = max(self._alone(part, statistic)[0] for part in parts[method])
-                else:
-                    limit, rates = self._combined(parts[method], statistic)
+                about = {"method": name, "statistic": label}
+                limit, rates = method.limit(self, labels, statistic)
+                limits.append(about | {"design_sensitivity": limit})
+                if rates is not None:
                     each = zip(self.gammas, rates, strict=True)
                     slopes += [{"gamma": gamma} | about | {"slope": rate} for gamma, rate in each]
-                limits.append(about | {"design_sensitivity": limit})
         table = frame(limits)
         return Limits(table, frame(slopes), table["design_sensitivity"].max(skipna=False))
 
@@ -205,15 +206,39 @@ class GroupPower(Calculation):
         covariates = {name: np.repeat(levels, counts) for name, levels in self._levels.items()}
         return self._tree(typical, covariates).leaf_of(self._levels)
 
-    def _combined(self, parts: list[Bools], statistic: Statistic) -> tuple[float, Floats]:
-        """The design sensitivity and slopes of the combined test of disjoint `parts`."""
+    def _combined_test(self, pairs: _Pairs, statistic: Statistic) -> Bools:
+        bounds = group_bounds(pairs.differences, pairs.labels, statistic, ties="raw")
+        tests = group_tests(
+            bounds, self.gammas, combiner=self._combiner, alternative=self.alternative
+        )
+        return tests.p_combined <= self.alpha
+
+    def _nested_test(self, pairs: _Pairs, statistic: Statistic) -> Bools:
+        return self._largest(nested_groups(pairs.differences, pairs.labels, statistic, ties="raw"))
+
+    def _submax_test(self, pairs: _Pairs, statistic: Statistic) -> Bools:
+        return self._largest(
+            pair_submax(
+                pairs.differences, pairs.covariates, statistic, scale=self.scale, ties="raw"
+            )
+        )
+
+    def _combined_limit(self, labels: Ints, statistic: Statistic) -> _Limit:
+        parts = [labels == label for label in np.unique(labels)]
         own, slopes = zip(*(self._alone(part, statistic) for part in parts), strict=True)
         combiner = self._combiner if len(parts) > 1 else Combiner("bonferroni")
         limit = joint_limit(np.array(own), combiner, self.alpha)
         return limit, combined_slope(np.transpose(slopes), combiner)
 
+    def _nested_limit(self, labels: Ints, statistic: Statistic) -> _Limit:
+        return max(self._alone(labels <= last, statistic)[0] for last in np.unique(labels)), None
+
+    def _submax_limit(self, _: Ints, statistic: Statistic) -> _Limit:
+        model = self._distributions, self._levels, statistic
+        return submax_design_sensitivity(*model, scale=self.scale, weights=self.shares).max(), None
+
     def _alone(self, part: Bools, statistic: Statistic) -> tuple[float, Floats]:
-        """The same for one test of the groups in `part`; a slope is per pair of the whole study."""
+        """The limit of one test of the groups in `part`; a slope is per pair of the whole study."""
         mixture = [self._distributions[group] for group in np.flatnonzero(part)]
         shares = self.shares[part]
         slopes = bahadur_slope(mixture, statistic, gamma=self.gammas, weights=shares)
@@ -231,15 +256,20 @@ class GroupPower(Calculation):
     def _largest(self, test: Any) -> Bools:
         return np.stack([test.rejects(g, self.alpha, self.alternative) for g in self.gammas], -1)
 
-    def _suited(self, method: str) -> dict[str, Statistic]:
+    def _suited(self, method: _Method) -> dict[str, Statistic]:
         return {
             label: statistic
             for label, statistic in pair_statistics(self.statistics).items()
-            if method != "submax" or statistic.definition.summable
+            if statistic.definition.summable or not method.adds_scores
         }
 
     def _counts(self, pairs: int) -> Ints:
         return np.diff(np.rint(pairs * self.shares.cumsum()), prepend=0).astype(np.int64)
+
+    @cached_property
+    def _compared(self) -> dict[str, _Method]:
+        asked = {name: _METHODS[name] for name in self.methods or _METHODS}
+        return {name: method for name, method in asked.items() if self._suited(method)}
 
     @cached_property
     def _levels(self) -> _Columns:
@@ -260,3 +290,13 @@ class GroupPower(Calculation):
     @cached_property
     def _combiner(self) -> Combiner:
         return Combiner.parse(self.combiner)
+
+
+_COMBINED = _Method(GroupPower._combined_test, GroupPower._combined_limit, combines=True)
+_METHODS = {
+    "whole_sample": replace(_COMBINED, divides=False, combines=False),
+    "subgroups": _COMBINED,
+    "subgroup_tree": replace(_COMBINED, grows_tree=True),
+    "nested_subgroups": _Method(GroupPower._nested_test, GroupPower._nested_limit, grows_tree=True),
+    "submax": _Method(GroupPower._submax_test, GroupPower._submax_limit, adds_scores=True),
+}

@@ -139,7 +139,7 @@ class _GroupWords(Words):
         return f"the largest design sensitivity of these approaches is {number(limit)}"
 
     def remarks(self, needs: pd.DataFrame) -> list[str]:
-        if not {"subgroup_tree", "nested_subgroups"} & set(self.plan.compared):
+        if not self.plan.grows_trees:
             return []
         leaves = pd.Series(list(self.plan.groups)).groupby(self.plan.endless_leaves).agg(list)
         return [
@@ -161,9 +161,9 @@ class _GroupWords(Words):
             f"a {_sides(plan.alternative)} sensitivity analysis at level {plan.alpha:g} rejected "
             "the hypothesis of no effect in any group."
         )
-        if {"subgroups", "subgroup_tree"} & set(plan.compared):
+        if plan.combines:
             text += f" The groups' bounds were combined by {Combiner.parse(plan.combiner).label}."
-        if {"subgroup_tree", "nested_subgroups"} & set(plan.compared):
+        if plan.grows_trees:
             text += (
                 f" Trees grew on the absolute differences of {plan.exact_share:.0%} of the pairs."
             )
