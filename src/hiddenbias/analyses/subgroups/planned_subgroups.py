@@ -44,7 +44,7 @@ class PlannedSubgroups(InGroups, trees.Growing, Planning):
 
     def _differences(self, sample: Sample, outcome: str) -> Floats:
         if sample.outcomes[outcome].is_time:
-            return trees.excess_events(sample, outcome)
+            return trees.excess_events(sample.values[outcome], sample.treated, sample.sets)
         treated, control = (side.to_numpy() for side in set_means(sample, outcome))
         return treated - control if self.ties == "raw" else pair_differences(treated, control)
 

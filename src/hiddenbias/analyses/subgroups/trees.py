@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from hiddenbias import phrases
 from hiddenbias.analyses.sample import Layout, Sample, require_pairs
@@ -64,18 +65,18 @@ def pair_responses(sample: Sample, outcome: str, settings: Growing) -> Floats:
     """The pair differences, with rounding error out of ties unless the settings keep it."""
     if sample.outcomes[outcome].is_time:
         require_pairs("pairs" if sample.is_paired else "sets")
-        return excess_events(sample, outcome)
+        return excess_events(sample.values[outcome], sample.treated, sample.sets)
     raw, values = sample.differences(outcome), sample.values[outcome].to_numpy()
     return raw if settings.ties == "raw" else pair_differences(values[0::2], values[1::2])
 
 
-def excess_events(sample: Sample, outcome: str) -> Floats:
+def excess_events(followed: ArrayLike, treated: Bools, sets: Ints) -> Floats:
     """Each set's events among the treated, less those that the log-rank test expects.
 
     In a pair its size says whether anyone had the event while both were followed. That does not
     depend on who was treated, even if one group is followed for longer.
     """
-    moments = set_bound(sample.values[outcome], sample.treated, sample.sets, "log_rank").moments()
+    moments = set_bound(followed, treated, sets, "log_rank").moments()
     return (moments.observed - moments.expectation).round(12)
 
 

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from hiddenbias.arrays import Ints
+from hiddenbias.arrays import Floats, Ints
 from hiddenbias.combining import partial_conjunction
 from hiddenbias.evidence import (
     Factor,
@@ -32,7 +32,7 @@ _IN_ORDER = "control groups in order"
 
 
 @dataclass(frozen=True)
-class _Design:
+class FactorDesign:
     """`roles` are repeated along the sets of `size`; `factors` come in the order of assignment."""
 
     name: str
@@ -63,12 +63,15 @@ def _elaborate(role: Ints, sets: Ints) -> list[Factor]:
     return nested_factors(steps, sets, statistics=["wilcoxon", "van_elteren", "van_elteren"])
 
 
+REINFORCED = FactorDesign(
+    "reinforced", "Normal", [7, 7, 6, 5, 4, 3, 2, 1, 0, 0], 10, _reinforced, (4, 20)
+)
 _DESIGNS = [
-    _Design("three groups", "Normal", [2, 1, 0], 3, _three_groups, (15, 100)),
-    _Design("three groups, skewed", "skewed", [2, 1, 0], 3, _three_groups, (40, 40)),
-    _Design("case-control", "binary", [2, 1, 0, 0], 4, _case_control, (40, 150)),
-    _Design("reinforced", "Normal", [7, 7, 6, 5, 4, 3, 2, 1, 0, 0], 10, _reinforced, (4, 20)),
-    _Design("elaborate theory", "Normal", [3, 0, 2, 0, 1, 0, 1, 0], 2, _elaborate, (20, 140)),
+    FactorDesign("three groups", "Normal", [2, 1, 0], 3, _three_groups, (15, 100)),
+    FactorDesign("three groups, skewed", "skewed", [2, 1, 0], 3, _three_groups, (40, 40)),
+    FactorDesign("case-control", "binary", [2, 1, 0, 0], 4, _case_control, (40, 150)),
+    REINFORCED,
+    FactorDesign("elaborate theory", "Normal", [3, 0, 2, 0, 1, 0, 1, 0], 2, _elaborate, (20, 140)),
 ]
 
 
@@ -86,12 +89,25 @@ def cases() -> Iterator[Case]:
 
 
 def _factors(
-    design: _Design, affected: bool, case: Case, rng: np.random.Generator, n: int
+    design: FactorDesign, affected: bool, case: Case, rng: np.random.Generator, n: int
 ) -> dict[str, Check]:
+    outcome = fixed_responses(design.responses, (n, case.sets * design.size), rng)
+    factors = biased_factors(design, outcome, case, rng)
+    if affected and design.responses == "binary":
+        outcome *= factors[0].treated
+    elif affected:
+        outcome += _EFFECT * factors[0].treated
+    factors = [replace(f, statistic=in_a_study(f.statistic or "", len(factors))) for f in factors]
+    return joint_checks(factor_p_values(factors, outcome, case.gamma), affected)
+
+
+def biased_factors(
+    design: FactorDesign, outcome: Floats, case: Case, rng: np.random.Generator
+) -> Sequence[Factor]:
+    """The factors of each row of `outcome`, when every step favours the units with higher ones."""
     sets = np.arange(case.sets).repeat(design.size)
     roles = np.resize(design.roles, len(sets))
-    outcome = fixed_responses(design.responses, (n, len(sets)), rng)
-    holder = np.tile(np.arange(len(sets)), (n, 1))
+    holder = np.tile(np.arange(len(sets)), (len(outcome), 1))
     for step in design.factors(roles, sets):
         units = step.units
         strata = np.zeros(units.sum(), int) if step.strata is None else step.strata[units]
@@ -99,13 +115,12 @@ def _factors(
         assert step.statistic is not None
         order = worst_order(fixed, step.treated[units], strata, step.statistic, case.gamma, rng)
         holder[:, units] = np.take_along_axis(holder[:, units], order, -1)
-    factors = design.factors(roles[holder.argsort(axis=-1)], sets)
-    if affected and design.responses == "binary":
-        outcome *= factors[0].treated
-    elif affected:
-        outcome += _EFFECT * factors[0].treated
-    factors = [replace(f, statistic=in_a_study(f.statistic or "", len(factors))) for f in factors]
-    p, checks = factor_p_values(factors, outcome, case.gamma), {}
+    return design.factors(roles[holder.argsort(axis=-1)], sets)
+
+
+def joint_checks(p: Floats, affected: bool) -> dict[str, Check]:
+    """The joint test of the factors' bounds `p`; if the first is `affected`, claims beyond it."""
+    checks = {}
     for combiner in ("truncated_product", "fisher"):
         found = attribution(p, combiner)
         claims = {"joint test": found.joint}

@@ -1,14 +1,14 @@
 """Subgroups: fixed in advance, found by a tree, nested, and overlapping."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from itertools import product
 
 import numpy as np
 
-from hiddenbias.arrays import Floats, Ints
+from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.combining.combiners import CombinerLike
-from hiddenbias.sensitivity import set_bound
+from hiddenbias.sensitivity import Bound, set_bound
 from hiddenbias.simulation.validity.bias import (
     biased_differences,
     biased_outcomes,
@@ -24,6 +24,7 @@ from hiddenbias.subgroups import (
     pair_submax,
     set_submax,
 )
+from hiddenbias.subgroups.membership import NO_GROUP
 from hiddenbias.subgroups.tree import grow_tree
 
 _EFFECT = 3.0
@@ -42,6 +43,9 @@ _SCORES = {
     "huber, pooled scale": ("huber", "pooled"),
     "huber, group scale": ("huber", "group"),
 }
+
+# From some replicates, their sets' leaves and the number of leaves, to the bound in each leaf.
+_LeafBounds = Callable[[Bools, Ints, int], Mapping[int, Bound]]
 
 
 def cases() -> Iterator[Case]:
@@ -97,36 +101,56 @@ def _trees(affected: bool, case: Case, rng: np.random.Generator, n: int) -> dict
     # Unequal spreads make the trees split where there is no effect.
     differences = biased_differences("Normal", (n, case.sets), case.gamma, rng)
     differences = differences * (1 + columns["b"]) + 2 * _EFFECT * has_effect
-    rest = slice(case.sets // 2, None)
-    by_size, planned = np.empty((2, n, case.sets), dtype=np.int64)
-    for at, row in enumerate(differences):
-        own = {name: column[at] for name, column in columns.items()}
-        by_size[at] = magnitude_tree(row, own).leaf_of(own)
-        planning = {name: column[: rest.start] for name, column in own.items()}
-        planned[at] = grow_tree(row[: rest.start], planning).leaf_of(own)
-    checks = {
-        "tree of sizes": _leaves(differences, by_size, has_effect, case.gamma),
-        "planned tree": _leaves(
-            differences[:, rest], planned[:, rest], has_effect[:, rest], case.gamma
-        ),
-    }
-    if affected:
-        return {f"{name}, closed testing": check for name, check in checks.items()}
-    for statistic in ("wilcoxon", "u"):
+    by_size = leaves_by_size(differences, columns)
+
+    def bounds(rows: Bools, leaf: Ints, count: int) -> Mapping[int, Bound]:
+        return group_bounds(differences[rows], leaf, in_a_study("wilcoxon", count))
+
+    trees = {"tree of sizes": by_size, "planned tree": planned_leaves(differences, columns)}
+    checks = tree_checks(trees, bounds, has_effect, case.gamma)
+    for statistic in () if affected else ("wilcoxon", "u"):
         test = nested_groups(differences, by_size, in_a_study(statistic))
         checks[f"nested groups, {statistic}"] = Check(test.rejects(case.gamma, ALPHA))
     return checks
 
 
-def _leaves(differences: Floats, leaf: Ints, has_effect: np.ndarray, gamma: float) -> Check:
+def leaves_by_size(differences: Floats, columns: Mapping[str, Ints]) -> Ints:
+    """Each pair's leaf in a tree of the absolute `differences`, for each replicate."""
+    each = zip(differences, _by_replicate(columns), strict=True)
+    return np.array([magnitude_tree(row, own).leaf_of(own) for row, own in each])
+
+
+def planned_leaves(differences: Floats, columns: Mapping[str, Ints]) -> Ints:
+    """Each set's leaf in a tree that the first half grew, seeing signs. That half is in none."""
+    half, leaves = differences.shape[-1] // 2, np.empty(differences.shape, dtype=np.int64)
+    for at, own in enumerate(_by_replicate(columns)):
+        planning = {name: column[:half] for name, column in own.items()}
+        leaves[at] = grow_tree(differences[at, :half], planning).leaf_of(own)
+    leaves[:, :half] = NO_GROUP
+    return leaves
+
+
+def _by_replicate(columns: Mapping[str, Ints]) -> Iterator[dict[str, Ints]]:
+    return (dict(zip(columns, own, strict=True)) for own in zip(*columns.values(), strict=True))
+
+
+def tree_checks(
+    trees: Mapping[str, Ints], bounds: _LeafBounds, has_effect: Bools, gamma: float
+) -> dict[str, Check]:
+    """The errors of testing each of the `trees`, which give every set's leaf."""
+    suffix = ", closed testing" * bool(has_effect.any())
+    return {name + suffix: _leaves(leaf, bounds, has_effect, gamma) for name, leaf in trees.items()}
+
+
+def _leaves(leaf: Ints, bounds: _LeafBounds, has_effect: Bools, gamma: float) -> Check:
     """A false claim is of any effect if there is none, or else in a leaf where nobody has one."""
     errors, counts = np.empty(len(leaf), dtype=bool), leaf.max(axis=-1) + 1
     # An empty group would count as a P-value of 1, so trees of one size are tested together.
     for count in np.unique(counts):
         rows = counts == count
-        bounds = group_bounds(differences[rows], leaf[rows], in_a_study("wilcoxon", count))
-        tests = group_tests(bounds, gamma)
-        true = np.stack([~(has_effect & (leaf == g))[rows].any(axis=-1) for g in bounds], -1)
+        each = bounds(rows, leaf[rows], count)
+        tests = group_tests(each, gamma)
+        true = np.stack([~(has_effect & (leaf == g))[rows].any(axis=-1) for g in each], -1)
         claimed = ((tests.p_adjusted <= ALPHA) & true).any(axis=-1)
         errors[rows] = claimed | (true.all(axis=-1) & (tests.p_combined <= ALPHA))
     return Check(errors)
