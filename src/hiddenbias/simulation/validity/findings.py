@@ -15,6 +15,8 @@ from hiddenbias.simulation.validity.single import CONTROL
 HOLDS, EXCEEDS = VERDICTS = ("holds", "exceeds")
 # The chance that any row is said to exceed α, if none does.
 _FALSE_ALARM = 0.05
+# An excess counts as warned of if a study warns in this share of the samples.
+_USUALLY = 0.9
 
 _METHODS = (
     "Responses were drawn first, and treatment was then assigned, many times for each draw, with "
@@ -84,10 +86,11 @@ def _row(case: Case, procedure: str, marks: np.ndarray) -> dict[str, object]:
 
 
 def _families(table: pd.DataFrame) -> pd.DataFrame:
-    marked = table.assign(**{verdict: table["verdict"] == verdict for verdict in VERDICTS})
-    families = marked.groupby("family", sort=False)
+    holds, warned = table["verdict"] == HOLDS, table["warned"] >= _USUALLY
+    marks = {HOLDS: holds, f"{EXCEEDS}, warned": ~holds & warned, EXCEEDS: ~holds & ~warned}
+    families = table.assign(**marks).groupby("family", sort=False)
     return (
-        families[list(VERDICTS)]
+        families[list(marks)]
         .sum()
         .assign(
             highest_rate=families["error_rate"].max(),
