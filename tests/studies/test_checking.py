@@ -35,6 +35,11 @@ def config(tmp_path):
         event=rng.integers(2, size=n),
         # Two controls of each set lack it, which leaves pairs.
         rare=np.where(np.arange(n) % 4 < 2, rng.normal(size=n), np.nan),
+        dose=people["t"] * 2.5,
+        level=people["t"] + rng.normal(size=30).repeat(4),
+        ward=np.where(people["t"], 0, np.arange(n) % 7),
+        chain=(np.arange(n) + 1) // 4,
+        few=np.where(people["set"] < 8, people["set"] % 2, np.nan),
     )
     people.to_csv(tmp_path / "people.csv", index=False)
 
@@ -48,13 +53,35 @@ def config(tmp_path):
     return write
 
 
-def problems(path):
+def checked(path):
     loaded = load_config([path])
-    return check_study(loaded.studies["s"], loaded.datasets).problems
+    return check_study(loaded.studies["s"], loaded.datasets)
+
+
+def problems(path):
+    return checked(path).problems
+
+
+def warnings(path):
+    return [line for line in checked(path).notes if line.startswith("Warning: analysis")]
 
 
 def method(name, **settings):
     return {"method": name, **settings}
+
+
+def planned(split):
+    return method("planned_subgroups", modifiers=["sex"], split=split)
+
+
+def clustered(name):
+    return method("cross_screening", split=method("random", clusters=name))
+
+
+UNCOVERED = method("subgroups", modifiers=["sex"], group_gamma=[{"f": 2}])
+MISCOUNTED = method(
+    "subgroups", modifiers=["sex"], combiner={"name": "stouffer", "weights": [1] * 3}
+)
 
 
 @pytest.mark.parametrize(
@@ -90,6 +117,19 @@ def method(name, **settings):
             "not evidence factors",
         ),
         (PAIRS, method("subgroup_tree", modifiers=["sex"], min_split=40), "30 at most"),
+        (PAIRS, method("subgroup_tree", modifiers=["few"]), "8 at most"),
+        (PAIRS, method("nested_subgroups", modifiers=["sex", "age"]), "0 at most"),
+        (GIVEN, method("planned_subgroups", modifiers=["sex"]), "A tree needs"),
+        (PAIRS, planned(method("random", fraction=0.5)), "15 at most"),
+        (PAIRS, planned(method("given", sets=[1, 2, 3])), "3 at most"),
+        (PAIRS, planned(method("covariate", first={"column": "set", "below": 9})), "9 at most"),
+        (PAIRS, {"adjust": ["age", "dose"]}, "give away"),
+        (TRIPLES, method("multiple_outcomes", adjust=["dose"]), "give away"),
+        (GIVEN, {"adjust": ["level"]}, "give away"),
+        (PAIRS, clustered("ward"), "link all the clusters"),
+        (GIVEN, clustered("chain"), "link all the clusters"),
+        *[(d, UNCOVERED, "a Γ for 'sex = m'") for d in (PAIRS, GIVEN, FULL | {"exact": ["sex"]})],
+        *[(d, MISCOUNTED, "3 `weights` for 2") for d in (PAIRS, GIVEN)],
         (FULL | {"max_controls": 2}, {}, "leaves out 30 units"),
         (PAIRS | {"controls": {"max": 5, "mean": 4}}, {}, "asks for 120 controls"),
         ({"method": "multigroup", "covariates": ["age"], "ratio": [1, 4]}, {}, "cannot be filled"),
@@ -124,12 +164,32 @@ def test_what_stops_a_run_is_found_without_matching(config, design, analysis, me
         (BLOCKS | {"size": 2}, {"statistic": "sign"}),
         ({"method": "cardinality", "basic": ["sex"]}, method("subgroup_tree")),
         (TRIPLES, method("submax", modifiers=["sex"])),
+        (GIVEN, {"adjust": ["level"], "adjust_for_sets": False}),
+        (PAIRS, clustered("sex")),
+        (PAIRS, planned(method("random", fraction=0.67))),
+        (PAIRS, method("subgroup_tree", modifiers=["age"], tolerance={"age": 5})),
     ],
 )
 def test_what_runs_is_not_refused(config, design, analysis):
     path = config(design, **analysis)
-    assert problems(path) == []
+    assert problems(path) == warnings(path) == []
     assert len(run_study(path).analyses["main"].table.frame)
+
+
+@pytest.mark.parametrize(
+    ("design", "analysis", "message"),
+    [
+        (PAIRS | {"partial": True}, UNCOVERED, "a Γ for 'sex = m'"),
+        (PAIRS | {"partial": True}, MISCOUNTED, "3 `weights` for 2"),
+        (PAIRS | {"exact": []}, clustered("sex"), "`exact: [sex]`"),
+    ],
+)
+def test_what_is_likely_to_stop_a_run_draws_a_warning(config, design, analysis, message):
+    path = config(design, **analysis)
+    (warning,) = warnings(path)
+    assert message in warning and problems(path) == []
+    with pytest.raises(InputError):
+        run_study(path)
 
 
 @pytest.mark.parametrize(

@@ -6,21 +6,37 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any, ClassVar, Literal
 
+import numpy as np
 import pandas as pd
 
 from hiddenbias.analyses.sample import ALL_SETS, Layout, Sample, WrittenPlan
 from hiddenbias.analyses.splitting import (
     CovariateSplit,
     GivenSplit,
+    RandomSplit,
     Split,
     SplitRule,
+    refuse_one_cluster,
     refuse_one_part,
     split_sample,
 )
 from hiddenbias.cohort.conditions import Condition, holds
 from hiddenbias.errors import InputError
+from hiddenbias.files.names import fold
+from hiddenbias.sensitivity.adjustment import Adjustment
 from hiddenbias.sensitivity.statistic import Statistic, StatisticLike, as_statistic, suitable
 from hiddenbias.settings import Alternative
+
+# An indicator for each of more levels, for everyone, could take more memory than the run does.
+_MOST_LEVELS_UNMATCHED = 50
+
+
+def each_observed(sample: Sample) -> Iterator[Sample]:
+    """`observed` for each outcome that can be compared, and once for those of the same units."""
+    seen = {known.to_numpy().tobytes(): known for _, known in sample.values.notna().items()}
+    for known in seen.values():
+        if not (kept := sample.where(known).comparable()).matched.empty:
+            yield kept
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +61,13 @@ class Analysis(ABC):
         are given, `sample` then has no `design`, and all who could be matched form one set. Before
         `run` it is called with the true sample and no layout, which the tests find for themselves.
         """
+
+    def risks(self, sample: Sample, exact: list[str]) -> list[str]:
+        """Warnings of what is likely to stop `run`, but depends on a match that is not yet made.
+
+        `sample` is as in `check`, and the members of a set will agree on the columns `exact`.
+        """
+        return []
 
     @abstractmethod
     def run(self, sample: Sample) -> Any:
@@ -97,6 +120,24 @@ class Scoring(Analysis):
                     suitable(self.suited(statistic, kind), where, kind)
                 except InputError as error:
                     raise InputError(f"Outcome {name!r}: {error}") from None
+        if layout and self.adjust:
+            self.check_adjust(sample)
+
+    def check_adjust(self, sample: Sample, *, for_sets: bool = True) -> None:
+        """Refuse an `adjust` that gives away treatment. What does so in all, does in any match."""
+        from hiddenbias.matching.covariates import covariate_matrix
+
+        names = self.adjust
+        if not sample.design:
+            levels = sample.columns[names].select_dtypes(exclude="number").nunique()
+            names = [name for name in names if levels.get(name, 0) <= _MOST_LEVELS_UNMATCHED]
+        for one in each_observed(sample) if names else []:
+            covariates, within = (
+                covariate_matrix(one.columns[names]),
+                one.sets if for_sets else None,
+            )
+            everyone = np.full(len(covariates), True)
+            Adjustment(covariates, within, everyone).refuse_determining(one.treated)
 
     def statistics_in(self, layout: Layout) -> list[tuple[StatisticLike | None, Layout]]:
         """Each statistic that is used on a sample with this `layout`, and what it is used on."""
@@ -127,6 +168,21 @@ class Planning(Analysis):
             self.split.numbers()
         elif isinstance(self.split, CovariateSplit):
             refuse_one_part(2 - holds(self.split.first, sample.columns).astype(int))
+        elif self.split.clusters:
+            refuse_one_cluster(sample, self.split.clusters)
+
+    def risks(self, sample: Sample, exact: list[str]) -> list[str]:
+        """Also that the sets link the clusters, as they do when there are more sets than those."""
+        risks = super().risks(sample, exact)
+        name = self.split.clusters if isinstance(self.split, RandomSplit) else None
+        if name and fold(name) not in map(fold, exact):
+            clusters = sample.columns[name].nunique()
+            if clusters < sample.matched["group"].value_counts().min():
+                risks.append(
+                    f"The matched sets may link all {clusters:,} clusters of {name!r} into one, "
+                    f"which cannot be split. To rule that out, match with `exact: [{name}]`."
+                )
+        return risks
 
     def divide(self, sample: Sample) -> Split:
         """The two parts of `sample`; the same on every call."""

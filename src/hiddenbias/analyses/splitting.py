@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hiddenbias.analyses.sample import Sample
+from hiddenbias.arrays import Ints
 from hiddenbias.cohort import conditions
 from hiddenbias.errors import InputError
 from hiddenbias.planning.splits import PLANNING_FRACTION, linked_clusters, random_split
@@ -94,6 +95,23 @@ def refuse_one_part(parts: pd.Series) -> None:
         )
 
 
+def refuse_one_cluster(sample: Sample, name: str) -> None:
+    """Raise if one of two groups lies in one cluster, to which any match would link the others."""
+    for group in sample.groups if len(sample.groups) <= 2 else []:
+        clusters = sample.columns[name][sample.matched["group"] == group]
+        _bundles(np.arange(len(clusters)), clusters)
+
+
+def _bundles(sets: Ints, clusters: pd.Series) -> Ints:
+    bundles, name = linked_clusters(sets, pd.factorize(clusters)[0]), clusters.name
+    if len(np.unique(bundles)) < 2:
+        raise InputError(
+            f"The matched sets link all the clusters of {name!r} into one, which cannot be split. "
+            f"Match within clusters (`exact: [{name}]`), or use smaller clusters."
+        )
+    return bundles
+
+
 def _parts(first: pd.Series) -> pd.Series:
     return (2 - first.astype(int)).rename("part")
 
@@ -122,17 +140,11 @@ def _by_cluster(
     fraction: float,
     rng: np.random.Generator,
 ) -> Split:
-    name = clusters.name
-    bundles = linked_clusters(pd.factorize(sets, sort=True)[0], pd.factorize(clusters)[0])
-    if (n_bundles := len(np.unique(bundles))) < 2:
-        raise InputError(
-            f"The matched sets link all the clusters of {name!r} into one, which cannot be split. "
-            f"Match within clusters (`exact: [{name}]`), or use smaller clusters."
-        )
+    bundles = _bundles(pd.factorize(sets, sort=True)[0], clusters)
     return Split(
         rule,
         _parts(pd.Series(random_split(bundles, fraction, rng=rng), sets.index)),
-        bundles=n_bundles,
+        bundles=len(np.unique(bundles)),
         mixed_sets=int((clusters.groupby(sets).nunique() > 1).sum()),
         unknown_units=int(clusters.isna().sum()),
     )

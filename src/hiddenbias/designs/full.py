@@ -38,6 +38,11 @@ class Full(FlowDesign):
         keys = "min_controls", "max_controls", "min_treated", "max_treated"
         return {key: getattr(self, key) for key in keys}
 
+    @property
+    def filled_strata(self) -> list[str]:
+        """Those of `exact`, unless the match is partial."""
+        return [] if self.partial else self.exact
+
     def foresee(self, units: Units) -> list[int] | None:
         """Sets of several, unless both limits are 1."""
         arguments, limits = self.arguments(units), self._limits

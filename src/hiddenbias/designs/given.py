@@ -70,6 +70,7 @@ class Given(Design):
     pairs: Pairs | None = None
     members: Members | None = None
     covariates: list[str] = field(default_factory=list)
+    ready_made = True
 
     def build(self, units: Units, searched: Sequence[pd.DataFrame]) -> GivenSets:
         """The given sets, less those that hold one group only."""

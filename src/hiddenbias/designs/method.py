@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -45,6 +46,13 @@ class Design(ABC):
 
     method: str
     seed: int
+    # Whether the sets need only be laid out, which costs so little that `check` does it.
+    ready_made: ClassVar[bool] = False
+
+    @property
+    def filled_strata(self) -> list[str]:
+        """Columns on which sets agree, with a set for every combination that two groups share."""
+        return []
 
     def foresee(self, units: Units) -> list[int] | None:
         """How many units of each group the larger sets will have, if that can be told.

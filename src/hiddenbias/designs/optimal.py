@@ -83,6 +83,11 @@ class Optimal(FlowDesign):
             )
         return ratio
 
+    @property
+    def filled_strata(self) -> list[str]:
+        """Those of `exact`, unless the match is partial."""
+        return [] if self.partial else self.exact
+
     def foresee(self, units: Units) -> list[int] | None:
         """One treated unit, and as many controls as there are to be had."""
         arguments, ratio = self.arguments(units), self.ratio

@@ -80,11 +80,15 @@ class Adjustment:
         found[self._units] = np.where(np.abs(residuals) > noise, residuals, 0.0)
         return found
 
-    def determines(self, treated: Bools) -> bool:
-        """Whether, within the strata, `treated` is a linear function of the covariates."""
+    def refuse_determining(self, treated: Bools) -> None:
+        """Raise if, within the strata, `treated` is a linear function of the covariates."""
         indicator = self._shifted(treated[self._units].astype(float))
         left = self._fit(np.vstack([self._basis, indicator]), np.ones(indicator.size))
-        return bool(np.abs(left).max() < _CONVERGED)
+        if np.abs(left).max() < _CONVERGED:
+            raise InputError(
+                "The covariates under `adjust` give away who was treated, so adjusting would "
+                "remove any effect. Use only covariates measured before treatment."
+            )
 
     def _fit(self, columns: Floats, weights: Floats) -> Floats:
         centred = self._centred(columns, weights)

@@ -141,11 +141,7 @@ class Comparison(Result):
                 )
             within = self._strata.codes if adjust_for_sets else None
             self._adjustment = Adjustment(covariates, within, self._strata.present)
-            if self._adjustment.determines(self._strata.treated):
-                raise InputError(
-                    "The covariates under `adjust` give away who was treated, so adjusting would "
-                    "remove any effect. Use only covariates measured before treatment."
-                )
+            self._adjustment.refuse_determining(self._strata.treated)
         values, magnitude = self._without(0.0)
         # Residuals are measurements, whatever they came from.
         scored = "measurement" if kind == "event" and self._adjustment else kind

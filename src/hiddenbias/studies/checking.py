@@ -15,7 +15,7 @@ from hiddenbias.analyses.wording import event_cautions
 from hiddenbias.cohort.cohort import Cohort, build_cohort
 from hiddenbias.cohort.conditions import holds
 from hiddenbias.config.lineage import outcomes_in_include
-from hiddenbias.config.methods import as_method
+from hiddenbias.config.methods import as_method, code_of
 from hiddenbias.config.study import Study, marked_in
 from hiddenbias.datasets.loading import load_source
 from hiddenbias.datasets.registry import Registry
@@ -78,7 +78,8 @@ def check_study(study: Study, registry: Registry) -> Checked:
             here = f"{place}.analyses.{name}"
             if design and not any(line.startswith(f"{here}:") for line in checked.problems):
                 with checked.trying(here):
-                    design.check(cohort, study, name)
+                    risks = design.check(cohort, study, name)
+                    checked.notes += [f"Warning: analysis {name}: {line}" for line in risks]
     return checked
 
 
@@ -86,9 +87,8 @@ def _design(cohort: Cohort, study: Study, jobs: dict[str, Job], checked: Checked
     paths = study_paths(study.name)
     made: dict[Path, Any] = {paths.cohort: cohort}
     made |= jobs["blind"].run(made.__getitem__)
-    if study.design["method"] != "given":
+    if not code_of("designs", study.design["method"], "method").ready_made:
         return Prospect.before(as_method("designs", study.design), made[paths.units])
-    # Given sets cost little to lay out.
     for stage in ("match", "balance"):
         made |= jobs[stage].run(made.__getitem__)
     if study.design.keys() & {"sets", "pairs"}:

@@ -31,14 +31,15 @@ class Prospect:
         sides = units.groups if len(units.groups) > 1 else ["treated", "control"]
         return cls(everyone, design, dict(zip(sides, sizes, strict=True)) if sizes else None)
 
-    def check(self, cohort: Cohort, study: Study, name: str) -> None:
-        """Raise `InputError` if the analysis `name` is bound to fail."""
+    def check(self, cohort: Cohort, study: Study, name: str) -> list[str]:
+        """Raise `InputError` if the analysis `name` is bound to fail, and else say how it may."""
         analysis: Analysis = as_method("analyses", study.analyses[name])
         columns = study.analysis_columns(name)
         sample = select_sample(cohort, self.sets, study.outcomes, columns, analysis).sample
         if self.intended:
             sample = replace(sample, design=None, intended=self.intended)
         analysis.check(sample, self._layout(sample))
+        return analysis.risks(sample, study.design.get("exact", [])) if self.intended else []
 
     def _layout(self, sample: Sample) -> Layout:
         """When in doubt, the layout that suits the most."""

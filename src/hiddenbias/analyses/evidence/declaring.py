@@ -51,6 +51,9 @@ class FactorAnalysis(Testing):
         """That of each factor, which the result has."""
         yield result.balance
 
+    def check_adjust(self, sample: Sample, *, for_sets: bool = True) -> None:
+        """A factor may be adjusted for what defines another, so nothing is refused."""
+
     def check(self, sample: Sample, layout: Layout | None) -> None:
         """Also refuse names, weights and effects that do not fit the factors or the outcomes."""
         super().check(sample, layout)

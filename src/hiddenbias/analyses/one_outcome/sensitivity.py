@@ -88,6 +88,10 @@ class Sensitivity(Testing):
                         "Remove `null_effect`, and read the confidence interval of the ratio."
                     )
 
+    def check_adjust(self, sample: Sample, *, for_sets: bool = True) -> None:
+        """The regression may go without indicators of the sets."""
+        super().check_adjust(sample, for_sets=self.adjust_for_sets)
+
     def run(self, sample: Sample) -> SensitivityResult:
         """Test each outcome on its own."""
         options = {"effect": self.effect, "adjust_for_sets": self.adjust_for_sets}

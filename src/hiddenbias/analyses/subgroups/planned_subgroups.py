@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 from hiddenbias.analyses.comparisons import about
 from hiddenbias.analyses.method import Planning
-from hiddenbias.analyses.sample import Sample, WrittenPlan
-from hiddenbias.analyses.splitting import Split
+from hiddenbias.analyses.sample import Layout, Sample, WrittenPlan
+from hiddenbias.analyses.splitting import CovariateSplit, GivenSplit, Split
 from hiddenbias.analyses.subgroups import trees
 from hiddenbias.analyses.subgroups.combined import GroupsResult, InGroups, WithinGroups
 from hiddenbias.analyses.subgroups.grouping import set_means
 from hiddenbias.arrays import Floats
+from hiddenbias.cohort.conditions import holds
+from hiddenbias.planning.splits import PLANNING_FRACTION, first_part_size
 from hiddenbias.sensitivity import pair_differences
 from hiddenbias.subgroups import Tree
 
@@ -26,6 +28,22 @@ class PlannedResult(GroupsResult):
 @dataclass(frozen=True, kw_only=True)
 class PlannedSubgroups(InGroups, trees.Growing, Planning):
     """The leaves of a tree that is grown in one part of the sample, and tested in the other."""
+
+    if_too_few = f"Plan on a larger part under `split:`. {trees.Growing.if_too_few}"
+
+    def growing_part(self, sample: Sample, layout: Layout) -> tuple[Sample, int]:
+        """Part 1, or as much as is known of it."""
+        rule, most = self.split, int(sample.matched["group"].value_counts().min())
+        if sample.design:
+            return sample.where(self.divide(sample).parts == 1), most
+        if isinstance(rule, CovariateSplit):
+            return sample.where(holds(rule.first, sample.columns)), most
+        if isinstance(rule, GivenSplit):
+            return sample, len(rule.numbers())
+        # A cluster may hold any share of the sets, and a stratum is in both parts.
+        if rule.clusters or layout == "strata":
+            return sample, most
+        return sample, first_part_size(most, rule.fraction or PLANNING_FRACTION)
 
     def plan(self, part: Sample) -> WrittenPlan:
         """For each outcome, the tree of the signed differences in the planning sample."""

@@ -7,6 +7,7 @@ import pandas as pd
 
 from hiddenbias import phrases
 from hiddenbias.analyses.comparisons import about
+from hiddenbias.analyses.method import each_observed
 from hiddenbias.analyses.sample import Layout, Sample
 from hiddenbias.analyses.subgroups.combined import GroupsResult, InGroups, WithinGroups
 from hiddenbias.analyses.subgroups.grouping import crossed, possible_groups, shared_cells
@@ -31,15 +32,48 @@ class Subgroups(InGroups):
     group_gamma: list[dict[object, float]]
 
     def check(self, sample: Sample, layout: Layout | None) -> None:
-        """Also refuse modifiers without levels, and a Γ for a group that there cannot be."""
+        """Also refuse modifiers without levels, and `weights` or a Γ that do not fit the groups."""
         super().check(sample, layout)
         if not layout:
             return
-        groups = possible_groups(sample, self.modifiers)
+        possible_groups(sample, self.modifiers)
         if sample.design:
-            combine(np.ones(groups), self.combiner if groups > 1 else "bonferroni")
+            self._cases(crossed(sample, self.modifiers).labels)
+            for observed in each_observed(sample):
+                self._count_weights(possible_groups(observed, self.modifiers))
+            return
+        cells = shared_cells(sample, self.modifiers)
         for case in self.group_gamma:
-            _by_label(case, shared_cells(sample, self.modifiers), self.modifiers, needed=[])
+            _by_label(case, cells, self.modifiers, needed=[])
+        if self._fills_every_cell(sample):
+            self._cases(cells)
+            if sample.values.notna().all().any():
+                self._count_weights(len(cells))
+
+    def risks(self, sample: Sample, exact: list[str]) -> list[str]:
+        """Also that `weights` or `group_gamma` do not fit the groups that could hold a set."""
+        cells, risks = shared_cells(sample, self.modifiers), super().risks(sample, exact)
+        try:
+            self._cases(cells)
+            self._count_weights(len(cells))
+        except InputError as error:
+            risks.append(
+                f"The run will stop if every possible subgroup ({phrases.listing(cells)}) holds a "
+                f"matched set. {error}"
+            )
+        return risks
+
+    def _fills_every_cell(self, sample: Sample) -> bool:
+        filled = sample.intended.filled_strata if sample.intended else []
+        narrowed = self.where or self.where_treated
+        return not narrowed and set(map(fold, self.modifiers)) <= set(map(fold, filled))
+
+    def _count_weights(self, groups: int) -> None:
+        if groups > 1:
+            combine(np.ones(groups), self.combiner)
+
+    def _cases(self, labels: list[str]) -> list[dict[str, float]]:
+        return [_by_label(case, labels, self.modifiers, labels) for case in self.group_gamma]
 
     def run(self, sample: Sample) -> SubgroupsResult:
         """Bound each group's P-value, combine the bounds, and find which groups are affected."""
@@ -50,8 +84,7 @@ class Subgroups(InGroups):
                 grouping = crossed(observed, self.modifiers)
             tested.append(WithinGroups.of(outcome, grouping, self))
         if self.group_gamma:
-            known = crossed(sample, self.modifiers).labels
-            cases = [_by_label(case, known, self.modifiers, known) for case in self.group_gamma]
+            cases = self._cases(crossed(sample, self.modifiers).labels)
             own = stacked(_case(one, n, case) for one in tested for n, case in enumerate(cases, 1))
         return SubgroupsResult.of(tested, {}, cases=own)
 

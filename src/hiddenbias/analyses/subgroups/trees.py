@@ -1,15 +1,16 @@
 """Growing a tree on a sample's exactly matched sets, and describing its leaves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_FLOOR, ROUND_HALF_EVEN, Context
 from itertools import product
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from hiddenbias import phrases
+from hiddenbias.analyses.method import each_observed
 from hiddenbias.analyses.sample import Layout, Sample, require_pairs
 from hiddenbias.analyses.subgroups.grouping import Grouping, Subgrouping, Unplaced, level_label
 from hiddenbias.arrays import Bools, Floats, Ints
@@ -30,20 +31,40 @@ class Growing(Subgrouping):
     min_split: int
     min_leaf: int
     complexity: float | None = None
+    if_too_few: ClassVar[str] = (
+        "Lower `min_split` and `min_leaf`, name fewer modifiers, give numeric ones a `tolerance`, "
+        "or use `method: subgroups`."
+    )
 
     def check(self, sample: Sample, layout: Layout | None) -> None:
-        """Also refuse a tolerance for anything but a numeric modifier."""
+        """Also refuse a tolerance for anything but a numeric modifier, and too few sets."""
         super().check(sample, layout)
         modifiers = self.modifiers_of(sample)
         for name in set(self.tolerance) - set(modifiers):
             raise InputError(f"`tolerance` names {name!r}, no modifier. {suggest(name, modifiers)}")
         shared_values(sample.columns[list(self.tolerance)][:1], [0], tolerance=self.tolerance)
-        most = sample.matched["group"].value_counts().min()
-        if layout and most < (needed := max(self.min_split, 2 * self.min_leaf)):
-            raise InputError(
-                f"A tree needs {needed:,} sets, and there can be {most:,} at most. Lower "
-                "`min_split` and `min_leaf`, or use `method: subgroups`."
-            )
+        if not layout:
+            return
+        grown_on, limit = self.growing_part(sample, layout)
+        for observed in each_observed(grown_on):
+            if sample.design:
+                _agreeing(observed, replace(self, modifiers=modifiers))
+                continue
+            most = min(limit, _most_agreeing(observed, modifiers, self.tolerance))
+            if most < self.fewest_sets:
+                raise InputError(
+                    f"A tree needs {self.fewest_sets:,} sets that agree on every modifier, and "
+                    f"there can be {most:,} at most. {self.if_too_few}"
+                )
+
+    @property
+    def fewest_sets(self) -> int:
+        """With fewer sets, no tree can split."""
+        return max(self.min_split, 2 * self.min_leaf)
+
+    def growing_part(self, sample: Sample, layout: Layout) -> tuple[Sample, int]:
+        """The units that may grow the tree, and the most sets that they may form."""
+        return sample, len(sample.matched)
 
     def modifiers_of(self, sample: Sample) -> list[str]:
         """The covariates on which the tree may split."""
@@ -84,16 +105,7 @@ def grow(
     sample: Sample, differences: Floats, settings: Growing, *, signed: bool
 ) -> tuple[Tree, Bools]:
     """A tree, and the sets that agree on every modifier and grew it. It sees signs if `signed`."""
-    modifiers, tolerance = settings.modifiers, settings.tolerance
-    shared = shared_values(sample.columns[modifiers], sample.sets, tolerance=tolerance)
-    used = shared.notna().all(axis=1).to_numpy()
-    if used.sum() < (needed := max(settings.min_split, 2 * settings.min_leaf)):
-        counts = phrases.listing(f"{name}: {n:,}" for name, n in shared.count().items())
-        raise InputError(
-            f"A tree needs {needed:,} sets that agree on every modifier, and there are "
-            f"{used.sum():,} of {used.size:,} (sets that agree on {counts}). Name fewer modifiers, "
-            "match on them with `exact:`, or give numeric ones a `tolerance`."
-        )
+    shared, used = _agreeing(sample, settings)
     tree = (grow_tree if signed else magnitude_tree)(
         differences[used],
         shared[used],
@@ -103,6 +115,29 @@ def grow(
     )
     refuse_too_many(len(tree.leaves))
     return tree, used
+
+
+def _agreeing(sample: Sample, settings: Growing) -> tuple[pd.DataFrame, Bools]:
+    """Each set's modifiers, and the sets that agree on all of them, if those are enough."""
+    modifiers, tolerance = settings.modifiers, settings.tolerance
+    shared = shared_values(sample.columns[modifiers], sample.sets, tolerance=tolerance)
+    used = shared.notna().all(axis=1).to_numpy()
+    if used.sum() < (needed := settings.fewest_sets):
+        counts = phrases.listing(f"{name}: {n:,}" for name, n in shared.count().items())
+        raise InputError(
+            f"A tree needs {needed:,} sets that agree on every modifier, and there are "
+            f"{used.sum():,} of {used.size:,} (sets that agree on {counts}). Name fewer modifiers, "
+            "match on them with `exact:`, or give numeric ones a `tolerance`."
+        )
+    return shared, used
+
+
+def _most_agreeing(sample: Sample, modifiers: list[str], tolerance: dict[str, float]) -> int:
+    """The most sets of these units that any match could make agree on every modifier."""
+    known = sample.where(sample.columns[modifiers].notna().all(axis=1))
+    cells = [known.columns[name] for name in modifiers if name not in tolerance]
+    counts = pd.get_dummies(known.matched["group"]).groupby(cells or known.sets).sum()
+    return int(counts.min(axis=1).sum())
 
 
 def minority(used: int, total: int) -> list[str]:
