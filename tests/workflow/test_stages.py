@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,9 @@ import pytest
 from projects import hiddenbias, pending, people, study, write_project
 
 from hiddenbias import run_study
+from hiddenbias.config.loading import load_config
 from hiddenbias.home import HOME
-from hiddenbias.report.front import front_page
+from hiddenbias.jobs.runs import current_summary
 from hiddenbias.storage import restore
 
 ANALYSES = {"main": {"method": "sensitivity"}, "screen": {"method": "cross_screening"}}
@@ -108,10 +110,16 @@ def test_a_failure_leaves_no_result_of_the_earlier_settings(folder, tmp_path):
     assert [path.name for path in left if path.suffix != ".log"] == ["run.json"]
 
 
-def test_the_table_of_a_removed_analysis_is_named_as_old(folder):
-    studies = {"s": {"title": "s", "analyses": {"main": {}}, "absent": []}}
-    _, summary = front_page(folder / "results", studies, [], {}, "quick")
-    assert "not renewed: screen.csv." in summary
+def test_the_table_of_a_removed_analysis_is_named_until_it_is_deleted(folder, tmp_path):
+    results, fewer = shutil.copytree(folder / "results", tmp_path / "results"), config()
+    del fewer["studies"]["s"]["analyses"]["screen"]
+    write_project(tmp_path, fewer)
+    shown = partial(
+        current_summary, load_config([tmp_path / "study.yaml"]), results / "summary.txt"
+    )
+    assert "not renewed: s/screen.csv." in shown()
+    (results / "s/screen.csv").unlink()
+    assert shown() == (results / "summary.txt").read_text()
 
 
 def test_names_that_the_workflow_uses_itself_are_free(tmp_path):

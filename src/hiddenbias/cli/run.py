@@ -14,8 +14,7 @@ from hiddenbias.errors import InputError
 from hiddenbias.home import HOME, SNAKEFILE
 from hiddenbias.jobs import server
 from hiddenbias.jobs.logs import PREFIX, SUMMARY_AT
-from hiddenbias.jobs.runs import is_up_to_date
-from hiddenbias.studies.paths import SUMMARY
+from hiddenbias.jobs.runs import current_summary, is_up_to_date
 
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps \(\S+\) done")
 _NOTHING_TO_DO = "Nothing to be done"
@@ -33,7 +32,7 @@ def run(arguments: list[str]) -> int:
         print("Running the five papers. For your own study: hiddenbias run study.yaml", flush=True)
     config = _config(asked.files or [HOME / "config.yaml"])
     if asked.plain and is_up_to_date(config):
-        print(_UP_TO_DATE, SUMMARY.read_text(encoding="utf-8"), sep="\n", end="")
+        print(_UP_TO_DATE, current_summary(config), sep="\n", end="")
         return 0
     if not _DRY_RUN.intersection(arguments):
         # It imports the libraries while Snakemake starts.
@@ -41,7 +40,7 @@ def run(arguments: list[str]) -> int:
     # The option after the config file keeps Snakemake from taking a target for a second one.
     options = [*asked.for_snakemake(), "--snakefile", SNAKEFILE, *asked.rest]
     command = [sys.executable, "-m", "snakemake", *options]
-    return subprocess.call(command) if "--verbose" in arguments else _follow(command)
+    return subprocess.call(command) if "--verbose" in arguments else _follow(command, config)
 
 
 def _config(files: list[Path]) -> Config:
@@ -51,7 +50,7 @@ def _config(files: list[Path]) -> Config:
     return config
 
 
-def _follow(command: list[str]) -> int:
+def _follow(command: list[str], config: Config) -> int:
     interrupted, running = threading.Event(), list[subprocess.Popen[str]]()
 
     def stop(number: int, _: object) -> None:
@@ -75,7 +74,7 @@ def _follow(command: list[str]) -> int:
             _show_fault(hidden)
     elif any(line.startswith(_NOTHING_TO_DO) for line in hidden):
         print(_UP_TO_DATE)
-        _show_current_summary(hidden)
+        _show_current_summary(hidden, config)
     elif not worked:
         print("".join(hidden), end="", file=sys.stderr)
     return child.returncode
@@ -106,11 +105,11 @@ def _relay(lines: Iterable[str]) -> tuple[list[str], list[str], bool]:
     return told, hidden, tenth >= 0
 
 
-def _show_current_summary(hidden: list[str]) -> None:
+def _show_current_summary(hidden: list[str], config: Config) -> None:
     for line in dict.fromkeys(hidden):
         if line.startswith(SUMMARY_AT):
             summary = Path(line.removeprefix(SUMMARY_AT).removesuffix("\n"))
-            print(summary.read_text(encoding="utf-8"), end="")
+            print(current_summary(config, summary), end="")
 
 
 def _show_fault(hidden: list[str]) -> None:

@@ -88,6 +88,7 @@ def _report(found: Comparison, recorded: dict[str, Any]) -> Iterator[str]:
         yield f"... and {len(rest):,} more."
     for names, words in (
         (found.unmade, "Not checked, because the recomputed run did not make them"),
+        (found.unrecorded, "Not checked, because no record says how they were drawn"),
         (found.absent, "Recomputed, but not in the folder"),
     ):
         if names:

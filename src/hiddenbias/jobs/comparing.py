@@ -8,12 +8,14 @@ import re
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from filecmp import cmp
 from itertools import zip_longest
 from pathlib import Path
+from xml.etree.ElementTree import ParseError
 
 from hiddenbias.jobs.digests import file_digests
+from hiddenbias.jobs.pictures import altered_pictures, figures_by_digest
 from hiddenbias.jobs.records import read_json
-from hiddenbias.report.front import LEFT_OVER
 from hiddenbias.studies.paths import PROVENANCE
 
 # Another processor or library may round the last digits differently.
@@ -23,46 +25,56 @@ _NOISE = 1e-12
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)")
 _P_VALUES = re.compile(r"(?:\b|_)p(?:\b|_)")
 _UNSTABLE_PART = re.compile(r'<h2 id="provenance">.*|<style.*?</style>', re.DOTALL)
-# What a page says of the machine and of the folder's past, which a recomputation does not share.
-_CIRCUMSTANCES = re.compile(rf"hiddenbias \S+ on Python [^\s,]+|{re.escape(LEFT_OVER)}.*")
-_COMPARED = (".csv", ".yaml", ".tex", ".txt", ".html", ".docx")
+# What a page says of the machine, which a recomputation does not share.
+_CIRCUMSTANCES = re.compile(r"hiddenbias \S+ on Python [^\s,]+")
+_PAGES = (".html", ".docx")
+_COMPARED = (".csv", ".yaml", ".tex", ".txt", *_PAGES)
 _PICTURES = (".png", ".pdf")
 
 
 @dataclass
 class Comparison:
-    """What was compared and what differs; `unmade` and `absent` are on one side only."""
+    """What was compared and what differs; `unmade` and `absent` are on one side only.
+
+    The `unrecorded` figures are not as recomputed, and no record says how they were drawn.
+    """
 
     files: int = 0
     numbers: int = 0
     differences: list[str] = field(default_factory=list)
     unmade: list[str] = field(default_factory=list)
     absent: list[str] = field(default_factory=list)
+    unrecorded: list[str] = field(default_factory=list)
 
 
 def compare_results(kept: Path, fresh: Path) -> Comparison:
-    """Compare the tables, plans and pages in `kept` with those recomputed in `fresh`."""
-    ours, theirs, found = _readable(kept), _readable(fresh), Comparison()
-    found.unmade, found.absent = sorted(ours - theirs), sorted(theirs - ours)
-    for name in sorted(ours & theirs):
+    """Compare the tables, plans, pages and figures in `kept` with those recomputed in `fresh`."""
+    ours, theirs = (_visible(folder, _COMPARED + _PICTURES) for folder in (kept, fresh))
+    found = Comparison(unmade=sorted(ours - theirs), absent=sorted(theirs - ours))
+    figures = figures_by_digest(fresh)
+    _compare_with_records(kept, fresh, found)
+    for name in sorted(one for one in ours & theirs if one.endswith(_COMPARED)):
         found.files += 1
         compare = _compare_tables if name.endswith(".csv") else _compare_texts
         try:
-            found.differences += [
-                f"{name}, {one}" for one in compare(kept / name, fresh / name, found)
-            ]
-        except (csv.Error, zipfile.BadZipFile, KeyError):
+            differences = list(compare(kept / name, fresh / name, found))
+            if name.endswith(_PAGES):
+                differences += altered_pictures(name, kept, fresh, figures)
+            found.differences += [f"{name}, {one}" for one in differences]
+        except (csv.Error, zipfile.BadZipFile, KeyError, ValueError, ParseError):
             found.differences.append(f"{name} is damaged.")
-    found.differences += _altered_pictures(kept)
     return found
 
 
-def _readable(results: Path) -> set[str]:
+def _visible(results: Path, suffixes: tuple[str, ...]) -> set[str]:
     files = (path.relative_to(results) for path in results.rglob("[!.]*") if path.is_file())
     return {
         str(file)
         for file in files
-        if file.suffix in _COMPARED and not any(part.startswith(".") for part in file.parts)
+        if file.suffix in suffixes
+        and not any(part.startswith(".") for part in file.parts)
+        # A paper's figures are drawn among the working files, and copied from there.
+        and not (file.suffix in _PICTURES and file.parts[2:3] == ("stages",))
     }
 
 
@@ -112,7 +124,7 @@ def _lines(path: Path) -> list[str]:
             text = document.read("word/document.xml").decode().replace("</w:p>", "\n")
     else:
         text = path.read_text(encoding="utf-8-sig", errors="replace")
-    if path.suffix in (".html", ".docx"):
+    if path.suffix in _PAGES:
         text = html.unescape(re.sub(r"<[^>]*>", " ", _UNSTABLE_PART.sub("", text)))
     lines = _CIRCUMSTANCES.sub("", text).splitlines()
     return [" ".join(line.split()) for line in lines if line.strip()]
@@ -131,12 +143,24 @@ def _agree(text: str, other: str, noise: float) -> bool:
     )
 
 
-def _altered_pictures(results: Path) -> Iterator[str]:
-    """Figures depend on the machine's fonts, so they are held to their records instead."""
-    for record in sorted((results / PROVENANCE).rglob("*.json")):
+def _compare_with_records(kept: Path, fresh: Path, found: Comparison) -> None:
+    """Find what was deleted. Figures depend on fonts, so they too are held to their records."""
+    unrecorded = _visible(kept, _PICTURES) & _visible(fresh, _PICTURES)
+    for record in sorted((kept / PROVENANCE).rglob("*.json")):
         for name, digest in read_json(record).get("outputs", {}).items():
-            inner = Path(*Path(name).parts[1:])
-            is_picture = inner.suffix in _PICTURES or "figures" in inner.parts[1:]
-            (now,) = file_digests([results / inner]).values() if is_picture else [None]
-            if now not in (None, digest):
-                yield f"{inner} was altered after it was drawn."
+            output = Path(*Path(name).parts[1:])
+            is_picture = output.suffix in _PICTURES or "figures" in output.parts[1:]
+            gone = [one for one in found.absent if Path(one).is_relative_to(output)]
+            if not (is_picture or gone):
+                continue
+            unrecorded -= {one for one in unrecorded if Path(one).is_relative_to(output)}
+            (now,) = file_digests([kept / output]).values()
+            # If the folder is as it was left, what it lacks is new in this version.
+            if gone and now != digest:
+                found.absent = [one for one in found.absent if one not in gone]
+                found.differences += [f"{one} is missing." for one in (gone if now else [output])]
+            elif now not in (None, digest):
+                found.differences.append(f"{output} was altered after it was drawn.")
+    found.unrecorded = [
+        one for one in sorted(unrecorded) if not cmp(kept / one, fresh / one, False)
+    ]

@@ -13,10 +13,12 @@ from hiddenbias.home import HOME, PACKAGE, RESOURCES
 from hiddenbias.jobs.digests import digest_of, file_digests
 from hiddenbias.jobs.fingerprint import package_versions
 from hiddenbias.jobs.records import read_json, record_of
-from hiddenbias.studies.paths import PROVENANCE, RESULTS
+from hiddenbias.phrases import listing
+from hiddenbias.studies.paths import PROVENANCE, RESULTS, SUMMARY, study_paths
 
 DEFAULT_TARGET = "all"
 _RUN = Path(PROVENANCE, "run.json")
+_IF_LEFT = "Delete what you no longer need."
 
 
 def run_digest(config: Config) -> str:
@@ -54,6 +56,20 @@ def record_run(
 def last_run(results: Path = RESULTS) -> dict[str, Any]:
     """The record of the last run that succeeded; empty if there is none."""
     return read_json(results / _RUN)
+
+
+def current_summary(config: Config, summary: Path = SUMMARY) -> str:
+    """The summary of the findings, and a warning of the tables that an earlier config left.
+
+    The warning is not stored, since deleting those tables reruns no job.
+    """
+    left = []
+    for name, study in config.studies.items():
+        paths = study_paths(name, summary.parent)
+        earlier = {path.name for path in paths.analyses.glob("*")} - set(study.analyses)
+        left += [f"{name}/{one}.csv" for one in sorted(earlier) if paths.table(one).exists()]
+    warning = f"Warning: from an earlier config, and not renewed: {listing(left)}. {_IF_LEFT}\n"
+    return summary.read_text(encoding="utf-8") + warning * bool(left)
 
 
 def is_up_to_date(config: Config) -> bool:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from hiddenbias import phrases
 from hiddenbias.datasets.registry import HOW_TO_GET, not_run_notice
 from hiddenbias.findings.findings import Findings
 from hiddenbias.papers.strength import WEAKNESSES
@@ -16,7 +15,6 @@ from hiddenbias.report.terminal import aligned
 from hiddenbias.storage import restore
 from hiddenbias.studies.paths import StudyPaths, study_paths
 
-LEFT_OVER = "Warning: from an earlier config, and not renewed:"
 # With more studies than this, the terminal gets one line for each.
 _MOST_STUDIES_IN_FULL = 3
 _MOST_SENTENCES = 4
@@ -72,17 +70,9 @@ def _study_lines(results: Path, studies: dict[str, dict[str, Any]]) -> Iterator[
     for name, study in studies.items():
         marker = " (stand-in data)" if study["stand_in"] else ""
         yield f"Study {name}{marker}: {study_paths(name, results).report}"
-        if left := _left_over(study_paths(name, results), study["analyses"]):
-            yield f"  {LEFT_OVER} {phrases.listing(left)}."
         if len(studies) <= _MOST_STUDIES_IN_FULL:
             table = aligned(study["sheet"]) if study["sheet"] else []
             yield from (f"  {line}" for line in [*study["lines"], *table])
-
-
-def _left_over(paths: StudyPaths, analyses: list[str]) -> list[str]:
-    """The tables of analyses that the config no longer lists."""
-    earlier = {path.name for path in paths.analyses.glob("*")} - set(analyses)
-    return [f"{name}.csv" for name in sorted(earlier) if paths.table(name).exists()]
 
 
 def _other_lines(

@@ -33,7 +33,7 @@ def show_findings():
         return path.exists() and path.stat().st_mtime >= STARTED
 
     if is_new(Path(SUMMARY)):
-        logs.tell(Path(SUMMARY).read_text(encoding="utf-8"))
+        logs.tell(runs.current_summary(CONFIG))
     else:
         pages = [
             f"Report: {page}" for page in Path("results").glob("*/report.html") if is_new(page)
