@@ -36,6 +36,9 @@ def run(table, **changes):
 
 
 REUSED = pd.concat([people(), people()[:30]], ignore_index=True)
+WAVES = visits("x", wave=[1.0, 2, 3] * 200).drop(columns="x")
+WAVES["age"] += WAVES["wave"]
+WAVES["height"] = np.random.default_rng(2).normal(170, 9, 200).round().repeat(3)
 BARE = ["age", "sex", "bmi"]
 
 
@@ -52,6 +55,8 @@ BARE = ["age", "sex", "bmi"]
         (visits("proband"), "'proband' has 200 values in 600 rows, and rows with the same"),
         (visits("case"), "agree in sex, age and bmi"),
         (visits("patient_nbr").drop(columns=BARE), "'patient_nbr'"),
+        (WAVES, "with one row for each wave"),
+        (WAVES.sample(450, random_state=0), "with one row for each wave"),
         (REUSED, "30 rows repeat an earlier row"),
         (REUSED.assign(X=np.arange(230.0), pair=np.arange(230) % 115.0), "row 200 repeats row 0"),
         (pd.concat([people().assign(file=n) for n in (1.0, 2.0)], ignore_index=True), "200 rows"),
@@ -73,6 +78,9 @@ def ordinary(seed):
         "households called id": table.assign(id=thirds),
         "numbered within sites": table.drop(columns=BARE).assign(site=members, patient=thirds),
         "numbered within years": table.drop(columns="sex").assign(number=thirds, year=members),
+        "counted anew each year": table.assign(line=thirds % 5, page=thirds // 5, year=members),
+        "coarse surveys": coarse.assign(age=coarse["age"] // 10, year=members),
+        "sets across years": matched.assign(year=members),
         "employers": table.assign(firm_id=rng.integers(0, 40, 600) * 1.0, year=years),
         "a code for age and sex": table.assign(
             cell=2 * table["age"] + (table["sex"] == "f"),

@@ -22,8 +22,6 @@ _FEWEST_COPIES = 5
 
 def copied_rows(frame: pd.DataFrame, sets: Sequence[str]) -> list[str]:
     """A warning if many rows agree in every measured column, and chance does not explain it."""
-    if any(is_named(name, roles.PERSON) and frame[name].is_unique for name in frame):
-        return []
     names = measured_columns(frame, sets)
     variety = {name: frame[name].head(FIRST_ROWS).nunique() for name in names}
     names.sort(key=lambda name: -variety[name])

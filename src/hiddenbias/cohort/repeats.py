@@ -10,6 +10,7 @@ import pandas as pd
 
 from hiddenbias.cohort.agreement import COSTS, FEWEST_PEOPLE
 from hiddenbias.cohort.copied_rows import copied_rows, measured_columns
+from hiddenbias.cohort.panels import unnamed_panel
 from hiddenbias.cohort.recurring_ids import RecurringIds, once_each
 from hiddenbias.errors import InputError
 from hiddenbias.files import roles
@@ -35,12 +36,17 @@ def repeated_people(
     `sets` has the columns that give the sets, and `exact` those on which matched people must agree.
     If a person's id is one of these, people are compared with themselves, and have to recur.
     """
+    with_themselves = False
     for name, reason in RecurringIds(frame, treatment).ids():
         if not any(_are_one_division(frame[name], frame[other]) for other in [*sets, *exact]):
             if sets:
                 _refuse_reuse(frame, name, sets)
             return [_recurring(frame[name], reason)]
-    return copied_rows(frame, sets)
+        with_themselves = True
+    if any(is_named(name, roles.PERSON) and frame[name].is_unique for name in frame):
+        return []
+    copies = copied_rows(frame, sets)
+    return copies if copies or with_themselves else unnamed_panel(frame, treatment, sets)
 
 
 def shared_controls(frame: pd.DataFrame, sets: str) -> list[str]:
