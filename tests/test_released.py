@@ -19,6 +19,14 @@ from hiddenbias import evidence, matching, planning, sensitivity, subgroups
 from hiddenbias.config.schemas import methods, schema
 
 RELEASED = Path(__file__).with_name("released.txt")
+REFERENCE = Path(__file__).parents[1] / "docs" / "reference.md"
+# By class, the members that the reference says are not public.
+NOT_PUBLIC = {
+    kind: re.findall(r"\w+", names)
+    for kind, names in re.findall(
+        r"^\| `([A-Z]\w+)` \| (.+) \|$", REFERENCE.read_text("utf-8"), re.M
+    )
+}
 
 
 def arguments(function, place):
@@ -34,16 +42,16 @@ def arguments(function, place):
 
 
 def members(thing, place):
-    """The public fields, properties and methods of a class or an object."""
+    """The fields, properties and methods of a class or an object; some marked `internal`."""
+    kinds = (thing if inspect.isclass(thing) else type(thing)).__mro__
+    internal = {name for kind in kinds for name in NOT_PUBLIC.get(kind.__name__, ())}
     for name in {*dir(thing), *getattr(thing, "__dataclass_fields__", ())}:
         if name.startswith("_"):
             continue
-        found = inspect.getattr_static(thing, name, None)
+        found, lines = inspect.getattr_static(thing, name, None), [f"{place}.{name}"]
         if inspect.isfunction(found) or isinstance(found, classmethod | staticmethod):
-            yield f"{place}.{name}()"
-            yield from arguments(getattr(thing, name), f"{place}.{name}")
-        else:
-            yield f"{place}.{name}"
+            lines = [f"{place}.{name}()", *arguments(getattr(thing, name), f"{place}.{name}")]
+        yield from ("internal " * (name in internal) + line for line in lines)
 
 
 def python_names(module):
@@ -56,7 +64,8 @@ def python_names(module):
         is_class = inspect.isclass(member) and not issubclass(member, Exception)
         if is_class:
             yield from members(member, place)
-        if is_class or inspect.isfunction(member):
+        # Only `run_study` can make its result.
+        if (is_class and member is not hiddenbias.StudyResult) or inspect.isfunction(member):
             yield from arguments(member, place)
 
 
@@ -82,8 +91,11 @@ def returned():
         "evidence.retention_border()": evidence.retention_border(curves, "fisher"),
         "matching.mahalanobis()": matching.mahalanobis(y),
         "planning.make_plan()": planning.make_plan(sensitivity.pair_bounds([y], ["wilcoxon"])),
+        "planning.null_behaviour()": planning.null_behaviour([1, 2, 3]),
+        "sensitivity.AverageEffect()": sensitivity.AverageEffect(y, *pairs),
         "sensitivity.Comparison()": comparison,
         "sensitivity.Comparison().equivalence()": comparison.equivalence(1, [1]),
+        "sensitivity.composite_bound()": sensitivity.composite_bound([y, y**2], *pairs, [1, 1]),
         "sensitivity.count_bound()": sensitivity.count_bound([1, 0], 1, [0, 1], 1),
         "sensitivity.pair_bound()": bound,
         "sensitivity.pair_bound().moments()": bound.moments(1.0),
@@ -127,7 +139,7 @@ def config():
 def workflow():
     """The command's flags, the named targets, and the files of the default target."""
     with tempfile.TemporaryDirectory() as folder:
-        for words in ([], ["init"], ["check"], ["run"]):
+        for words in ([], ["init"], ["check"], ["run"], ["verify"]):
             flags = re.findall(r"(?<![\w-])--?[a-z][\w-]*", command(folder, *words, "--help"))
             yield from (" ".join(["command", *words, flag]) for flag in flags)
         # Rules with a description are steps that happen to have no wildcard, not targets.
@@ -148,7 +160,7 @@ def promised(source):
 
 @pytest.mark.parametrize("source", [library, config, workflow])
 def test_all_that_was_released_remains(source):
-    released, offered = promised(source), set(source())
+    released, offered = promised(source), {line.removeprefix("internal ") for line in source()}
     assert released
     assert sorted(released - offered) == []
     # An old call lacks any argument that has since become required.
@@ -159,5 +171,5 @@ def test_all_that_was_released_remains(source):
 
 if __name__ == "__main__":
     lines = {*library(), *config(), *workflow(), *RELEASED.read_text().splitlines()}
-    kept = sorted(line for line in lines if not line.startswith("required "))
+    kept = sorted(line for line in lines if not line.startswith(("required ", "internal ")))
     RELEASED.write_text("\n".join(kept) + "\n")

@@ -48,18 +48,27 @@ def results(kind):
     return {found for child in kind.__subclasses__() for found in (child, *results(child))}
 
 
+def class_entry(kind, name):
+    """A class with its members, but for those that the page lists as not public."""
+    page = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    rows = dict(re.findall(r"^\| `([A-Z]\w+)` \| (.+) \|$", page, re.MULTILINE))
+    hidden = ", ".join(rows[one.__name__] for one in kind.__mro__ if one.__name__ in rows)
+    excluded = f"   :exclude-members: {hidden.replace('`', '')}\n" if hidden else ""
+    return f".. autoclass:: {name}\n   :members:\n{excluded}"
+
+
 def reference(module):
     """The entries of the names that a module lists in `__all__`, and of what they return."""
     members = {name: getattr(module, name) for name in module.__all__}
     entries = [
-        f".. autoclass:: {module.__name__}.{name}\n   :members:\n"
+        class_entry(member, f"{module.__name__}.{name}")
         if isinstance(member, type)
         else f".. autofunction:: {module.__name__}.{name}\n"
         for name, member in members.items()
         if callable(member) and hasattr(member, "__qualname__")
     ]
     entries += [
-        f".. autoclass:: {kind.__module__}.{kind.__name__}()\n   :members:\n"
+        class_entry(kind, f"{kind.__module__}.{kind.__name__}()")
         for kind in sorted(results(Result), key=lambda kind: kind.__name__)
         if kind.__module__.rpartition(".")[0] == module.__name__
         and kind not in members.values()
