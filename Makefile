@@ -9,7 +9,8 @@ all: $(INSTALLED)
 
 install: $(INSTALLED)
 
-$(INSTALLED): pyproject.toml constraints.txt
+# The package's first file holds the version, which reports cite from the installed metadata.
+$(INSTALLED): pyproject.toml constraints.txt src/hiddenbias/__init__.py
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev,docs]'
 	touch $@

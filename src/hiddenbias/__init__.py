@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from hiddenbias.notebook.running import run_study
     from hiddenbias.papers.judging import reproduce
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "SNAKEFILE",
     "InfeasibleDesign",
