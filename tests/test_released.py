@@ -91,7 +91,7 @@ def returned():
         "evidence.retention_border()": evidence.retention_border(curves, "fisher"),
         "matching.mahalanobis()": matching.mahalanobis(y),
         "planning.make_plan()": planning.make_plan(sensitivity.pair_bounds([y], ["wilcoxon"])),
-        "planning.null_behaviour()": planning.null_behaviour([1, 2, 3]),
+        "planning.null_behaviour()": planning.null_behaviour([1, 2, 3], gamma=2),
         "sensitivity.AverageEffect()": sensitivity.AverageEffect(y, *pairs),
         "sensitivity.Comparison()": comparison,
         "sensitivity.Comparison().equivalence()": comparison.equivalence(1, [1]),

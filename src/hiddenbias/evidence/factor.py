@@ -1,7 +1,7 @@
 """One comparison of a study: which units, which contrast, within which strata, which statistic."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,7 +54,6 @@ class Factor:
     control: Bools
     strata: Ints | None = None
     statistic: StatisticLike | None = None
-    _: KW_ONLY
     weights: Floats | None = None
     distribution: str | None = None
     level: float | None = None

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from hiddenbias.errors import InputError
@@ -84,7 +84,6 @@ class Statistic:
     quantile: float = _FROM_ROW
     distribution: str | None = _FROM_ROW
     bound: str = _FROM_ROW
-    _: KW_ONLY
     weights: str = _FROM_ROW
     pool: str = _FROM_ROW
     centre: str = _FROM_ROW
