@@ -20,6 +20,13 @@ studies:
       log2_income: {log2: bmpin1.NoNA, offset: 1}
       occupation_score: {scale: ocsf57.NoNA, by: 1}
       occupation_prestige: {scale: ocpf57.NoNA, by: 1}
+    labels:
+      iq: IQ
+      father_education: Father's education
+      mother_education: Mother's education
+      log2_income: Parents' income (log2)
+      occupation_score: Occupation score
+      occupation_prestige: Occupational prestige
     outcomes: [wage]
     design:
       method: blocking

@@ -26,6 +26,16 @@ def number(value: float, digits: int = 3) -> str:
     return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e15 else f"{value:.{digits}g}"
 
 
+def apart(first: float, second: float, digits: int = 3) -> tuple[str, str]:
+    """Two numbers to `digits` significant digits, or as many more as it takes to tell them apart.
+
+    >>> apart(76.8, 58.39), apart(7.3912, 7.3887)
+    (('76.8', '58.4'), ('7.391', '7.389'))
+    """
+    pairs = [(number(first, n), number(second, n)) for n in range(digits, 8)]
+    return next((pair for pair in pairs if pair[0] != pair[1]), pairs[0])
+
+
 def between(low: float, high: float) -> str:
     """The ends of an interval.
 
@@ -54,6 +64,15 @@ def listing(items: Iterable[object], most: int | None = 8) -> str:
     if most is not None and len(names) > most:
         names = [*names[:most], f"{len(names) - most:,} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def the_group(name: str) -> str:
+    """A group as a sentence calls it.
+
+    >>> the_group("treated"), the_group("2")
+    ('the treated group', 'group 2')
+    """
+    return f"the {name} group" if name[:1].isalpha() and len(name) > 1 else f"group {name}"
 
 
 def printable(text: str) -> str:

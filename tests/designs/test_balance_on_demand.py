@@ -8,6 +8,7 @@ from scipy.special import expit
 from hiddenbias import run_study
 from hiddenbias.designs.balance_plots import balance_plots
 from hiddenbias.errors import InfeasibleDesign, InputError
+from hiddenbias.findings.titles import Titles
 
 COVARIATES = ["a", "b", "town"]
 FULL = {"method": "full", "min_controls": 2}
@@ -86,7 +87,7 @@ def test_the_overlap_plot_shows_the_scores_of_the_matched_units(people):
     bins = result.balance.result.overlap.query("group == 'control'")
     edges = [*bins["low"], bins["high"].iloc[-1]]
     assert bins["after"].tolist() == pytest.approx(np.histogram(used, edges)[0] / len(used))
-    assert "overlap" in balance_plots(result.balance.result)
+    assert "overlap" in balance_plots(result.balance.result, Titles())
 
 
 def test_a_score_of_ones_own_serves_the_distance_and_the_caliper(people):

@@ -14,6 +14,7 @@ from hiddenbias.designs.balance_plots import balance_plots
 from hiddenbias.designs.method import Sets
 from hiddenbias.figures.style import house_style, save_figure
 from hiddenbias.findings.findings import Findings
+from hiddenbias.findings.titles import Titles
 
 CASES = Path(__file__).parents[1] / "cases"
 ROWS = pd.RangeIndex(1, 7, name="row")
@@ -24,7 +25,7 @@ def assess(rows, **columns):
     sets = pd.Series([1, 2, 1, 2], rows).reindex(ROWS)
     design = Sets(group=GROUP, sets=sets, reasons=pd.Series("spare", ROWS))
     result = balance.assess(Units(GROUP, pd.DataFrame(columns, ROWS)), design)
-    return replace(balance_findings(result), result=result)
+    return replace(balance_findings(result, Titles()), result=result)
 
 
 def test_only_a_poor_match_is_warned_of():
@@ -37,7 +38,7 @@ def test_no_covariates(tmp_path):
     assess([1, 2, 3, 4]).save(tmp_path)
     found = Findings.load(tmp_path)
     assert {"covariate", "std_diff_before", "std_diff_after"} <= set(found.table.frame)
-    assert balance_plots(found.result) == {}
+    assert balance_plots(found.result, Titles()) == {}
 
 
 def test_awkward_covariates_are_drawn(tmp_path):
@@ -49,7 +50,7 @@ def test_awkward_covariates_are_drawn(tmp_path):
     )
     assert "could not be judged for unknown" in found.warnings[1]
     with house_style():
-        plots = balance_plots(found.result)
+        plots = balance_plots(found.result, Titles())
         save_figure(plots["love"].figure, tmp_path / "love")
     assert "infinite" in plots["love"].caption
     assert len(plots["boxes"].figure.axes) == len(found.result.balance.means) == 6
@@ -88,7 +89,9 @@ def test_a_file_of_matched_people_has_nothing_before_matching():
     assert "before matching is unknown" in result.balance.summary[1]
     assert "before" not in (result.balance.table.caption + result.balance.methods)
     with house_style():
-        assert not any("before" in p.caption for p in balance_plots(result.balance.result).values())
+        assert not any(
+            "before" in p.caption for p in balance_plots(result.balance.result, Titles()).values()
+        )
 
 
 def test_with_the_unmatched_in_the_file_there_is_a_before():

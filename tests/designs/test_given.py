@@ -6,6 +6,7 @@ from hiddenbias.cohort.units import Units
 from hiddenbias.designs.given import Given
 from hiddenbias.designs.given_findings import given_findings
 from hiddenbias.errors import InputError
+from hiddenbias.findings.titles import Titles
 from hiddenbias.settings import typed
 
 
@@ -17,7 +18,8 @@ def units_of(groups, **columns):
 
 
 def build(units, settings):
-    return given_findings(typed(Given, {"method": "given", "seed": 0} | settings).build(units, []))
+    sets = typed(Given, {"method": "given", "seed": 0} | settings).build(units, [])
+    return given_findings(sets, Titles())
 
 
 def sets_of(findings):
@@ -30,7 +32,7 @@ def test_units_without_a_set_or_a_comparison_are_counted():
     assert sets_of(found) == {3: 1, 4: 1, 7: 1, 1: 2, 2: 2}
     assert found.extras["unmatched"].frame.row.tolist() == [5, 6]
     assert "1 set, with 1 unit (at row 6)" in found.warnings[0]
-    assert "1 unit (no set id)" in found.summary[1]
+    assert "1 unit of the control group (no set id)" in found.summary[1]
 
 
 def test_set_numbers_do_not_depend_on_row_order():

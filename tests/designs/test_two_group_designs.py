@@ -87,7 +87,7 @@ def test_a_variable_ratio_uses_the_mean_asked_for(design):
 def test_fewer_controls_than_treated_is_said(design):
     found, matched = design(treatment={"column": "quit", "treated": 0})
     assert list(matched["group"].value_counts()) == [30, 30]
-    assert "Controls are the smaller group" in found.warnings[0]
+    assert "use only 30 of the 120 treated units" in found.warnings[0]
 
 
 def test_a_full_match_uses_everyone_within_its_limits(design):

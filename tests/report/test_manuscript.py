@@ -151,3 +151,10 @@ def test_a_label_finds_an_installed_font(label, tmp_path):
         figure = new_figure(1)
         figure.subplots().set_yticks([0], [label])
         save_figure(figure, tmp_path / "figure")
+
+
+def test_the_table_and_the_figure_give_an_effect_one_name(result):
+    sheet = results_sheet(result.analyses, result.settings["analyses"], [])
+    named = {row.cells[3] for row in sheet.rows if row.style != "heading"}
+    drawn = {axes.get_ylabel().lower() for axes in result.figures()["main/intervals"].figure.axes}
+    assert "constant effect" in drawn <= named

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from hiddenbias.analyses.sample import ALL_SETS
+from hiddenbias.analyses.terms import Terms
 from hiddenbias.config.schemas import schema
 from hiddenbias.designs.balance import ACCEPTABLE
 from hiddenbias.findings.findings import Findings, Table
@@ -20,7 +21,7 @@ _MEANING = (
 )
 
 
-def with_balance(found: Findings, table: pd.DataFrame, method: str) -> Findings:
+def with_balance(found: Findings, table: pd.DataFrame, method: str, terms: Terms) -> Findings:
     """`found` with the balance of its comparisons, and a warning if it is poor."""
     if table.empty:
         return found
@@ -39,21 +40,23 @@ def with_balance(found: Findings, table: pd.DataFrame, method: str) -> Findings:
             shown=len(worst) <= _MOST_SHOWN or bool(worst["poor"].any()),
         ),
     }
-    warnings = _warnings(ranked[ranked["poor"]], table["outcome"].nunique(), _remedy(method))
+    outcomes = table["outcome"].nunique()
+    warnings = _warnings(ranked[ranked["poor"]], outcomes, _remedy(method), terms)
     return replace(found, extras=found.extras | extras, warnings=warnings + found.warnings)
 
 
-def _warnings(poor: pd.DataFrame, outcomes: int, remedy: str) -> list[str]:
+def _warnings(poor: pd.DataFrame, outcomes: int, remedy: str, terms: Terms) -> list[str]:
     if poor.empty:
         return []
     names = list(poor.sort_index()["outcome"].unique())
     places = [
-        f"{row.covariate}{f' in {row.comparison}' * (row.comparison != ALL_SETS)} "
+        f"{terms.titles(row.covariate)}{f' in {row.comparison}' * (row.comparison != ALL_SETS)} "
         f"({number(row.std_diff, 2)})"
         for row in poor.drop_duplicates(["comparison", "covariate"]).itertuples()
     ]
+    labels = listing(terms.labels.get(name, name) for name in names)
     text = (
-        f"Balance is poor in what is tested{f' for {listing(names)}' * (len(names) < outcomes)}: "
+        f"Balance is poor in what is tested{f' for {labels}' * (len(names) < outcomes)}: "
         f"the standardised difference is more than chance for {listing(places, _MOST_NAMED)}. "
         "That alone can give a small P-value where there is no effect, and Γ must cover it as "
         f"well as any hidden bias. {remedy}"

@@ -12,6 +12,7 @@ from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.cohort.outcomes import Outcome
 from hiddenbias.designs.method import Design, Sets
 from hiddenbias.errors import InputError
+from hiddenbias.findings.titles import Titles
 
 if TYPE_CHECKING:
     from hiddenbias.analyses.balance import Covariates
@@ -45,6 +46,7 @@ class Sample:
     covariates: "Covariates | None" = None
     # In place of `design`, when a study is checked before it is matched.
     intended: Design | None = None
+    titles: Titles = field(default_factory=Titles)
 
     @property
     def groups(self) -> list[str]:
@@ -54,7 +56,7 @@ class Sample:
     @property
     def terms(self) -> Terms:
         """What a result needs in order to name its outcomes and groups."""
-        return Terms(self.outcomes, self.groups)
+        return Terms(self.outcomes, self.groups, self.titles)
 
     @property
     def sets(self) -> Ints:

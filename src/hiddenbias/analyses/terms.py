@@ -1,20 +1,25 @@
 """What a result is about: the outcomes and the groups, for its sentences and figures to name."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import pandas as pd
 
 from hiddenbias.cohort.outcomes import Outcome
+from hiddenbias.findings.titles import Titles
 
 
 @dataclass(frozen=True)
 class Terms:
-    """An analysis's `outcomes` by name, and its `groups`, of which the first counts as treated."""
+    """An analysis's `outcomes` by name, and its `groups`, of which the first counts as treated.
+
+    `titles` has the words for its other columns.
+    """
 
     outcomes: dict[str, Outcome]
     groups: list[str]
+    titles: Titles = field(default_factory=Titles)
 
     @cached_property
     def labels(self) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from hiddenbias import phrases
@@ -13,6 +13,7 @@ from hiddenbias.cohort.outcomes import Outcome
 from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.findings.headlines import Caution
 from hiddenbias.findings.numbers import journal_p, rounded_down, withstood
+from hiddenbias.phrases import the_group
 
 MOST_OUTCOMES_DESCRIBED = 5
 # For each kind of outcome: the subject of a claim, and its words for `greater` and for `less`.
@@ -44,15 +45,6 @@ _WORST_CASES = {
     "strata": "the larger of the separable approximation and its Taylor correction",
     "samples": "the worst of all splits of the ordered scores",
 }
-
-
-def the_group(name: str) -> str:
-    """A group as a sentence calls it.
-
-    >>> the_group("treated"), the_group("2")
-    ('the treated group', 'group 2')
-    """
-    return f"the {name} group" if name[:1].isalpha() and len(name) > 1 else f"group {name}"
 
 
 def compared(
@@ -207,10 +199,11 @@ def bias_in_words(gamma: float) -> str:
     return f"{gamma_in_words(gamma)}.{_AMPLIFIED.format(odds)}"
 
 
-def described(
-    comparisons: Mapping[str, Basis], adjust: Sequence[str] = ()
-) -> tuple[str, list[str]]:
-    """Sentences for a methods section on how the bounds were found, and their citation keys."""
+def described(comparisons: Mapping[str, Basis], adjust: str = "") -> tuple[str, list[str]]:
+    """Sentences for a methods section on how the bounds were found, and their citation keys.
+
+    `adjust` lists, in words, any covariates that were adjusted for.
+    """
     users: dict[str, list[str]] = {}
     citations = ["rosenbaum2002"]
     for name, found in comparisons.items():
@@ -239,7 +232,7 @@ def described(
         indicators = "set indicators and " * all(c.adjust_for_sets for c in comparisons.values())
         text += (
             " Each hypothesis was tested on the residuals of a Huber regression on "
-            f"{indicators}{phrases.listing(adjust, None)}; missing covariates were filled "
+            f"{indicators}{adjust}; missing covariates were filled "
             "in and flagged."
         )
         citations.append("rosenbaum2002adjustment")
@@ -272,7 +265,7 @@ def several_outcomes(count: int) -> list[str]:
     return [text] * (count > 1)
 
 
-def exclusions(selection: Selection) -> list[str]:
+def exclusions(selection: Selection, terms: Terms) -> list[str]:
     """Sentences that count who is left out of an analysis."""
     narrowed = [
         f"This analysis uses units {step.which}, in sets that still hold a comparison: "
@@ -282,8 +275,8 @@ def exclusions(selection: Selection) -> list[str]:
         for step in selection.steps
     ]
     return narrowed + [
-        f"{gap.outcome} is missing for {phrases.count(gap.units, 'unit')}. Its analysis leaves "
-        "them out" + f", and {phrases.count(gap.partners, 'other unit')} in "
+        f"{terms.labels[gap.outcome]} is missing for {phrases.count(gap.units, 'unit')}. Its "
+        "analysis leaves them out" + f", and {phrases.count(gap.partners, 'other unit')} in "
         f"{phrases.count(gap.sets, 'set')} left with nothing to compare" * bool(gap.sets) + "."
         for gap in selection.gaps
     ]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from hiddenbias.files.names import fold
+from hiddenbias.findings.titles import Titles
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,12 @@ class Description:
     def title(self, column: str) -> str:
         """A column's label, or else its name."""
         return self.titles.get(fold(column), column)
+
+    @property
+    def covariates(self) -> Titles:
+        """The words for the covariates of Table 1."""
+        rows = self.table1[self.table1["kind"] != "total"]
+        return Titles(dict(zip(rows["covariate"], rows["label"], strict=True)))
 
     @property
     def groups(self) -> list[str]:

@@ -68,14 +68,6 @@ def table_one(units: Units, weight: Floats, assessed: Assessment, columns: Colum
     return frame.astype({f"n_{key}": "Int64" for key in samples}).reset_index(drop=True)
 
 
-def term_labels(table: pd.DataFrame) -> dict[str, str]:
-    """The rows of the balance table, each with its name in the words of a `table_one`."""
-    return {
-        _term(row.covariate, row.level, row.kind): _term(row.label, row.level, row.kind)
-        for row in table.itertuples()
-    }
-
-
 def _term(name: str, level: str, kind: str) -> str:
     return f"{name} (missing)" if kind == "missing" else f"{name}: {level}" if level else name
 

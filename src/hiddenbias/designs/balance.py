@@ -59,7 +59,7 @@ class Assessment:
 
     `logits` has rows like those of `balance.means`, and `leans` one entry for each. Data that are
     `only_matched` have neither, and nothing before matching. For two groups, `overlap` has the
-    histograms of the design's own score, or else of that logit.
+    histograms of the design's own score, or else of that logit; `other_score` if the two differ.
     """
 
     groups: list[str]
@@ -68,6 +68,7 @@ class Assessment:
     leans: list[Lean] = field(default_factory=list)
     only_matched: bool = False
     overlap: pd.DataFrame | None = None
+    other_score: bool = False
 
     @property
     def rows(self) -> pd.DataFrame:
@@ -95,15 +96,15 @@ def assess(units: Units, sets: Sets) -> Assessment:
         for other, name in enumerate(logits, 1)
     ]
     rows = covariate_balance(logits, units.group, sets.sets).means
-    return Assessment(units.groups, found, rows, leans, overlap=_overlap(sets, logits))
+    assessed = Assessment(units.groups, found, rows, leans)
+    return assessed if logits.shape[1] > 1 else _with_overlap(assessed, sets, logits.iloc[:, 0])
 
 
-def _overlap(sets: Sets, logits: pd.DataFrame) -> pd.DataFrame | None:
-    if logits.shape[1] > 1:
-        return None
+def _with_overlap(assessed: Assessment, sets: Sets, fitted: pd.Series) -> Assessment:
     scores = sets.distance.scores if isinstance(sets, FlowSets) else []
-    logit = scores[0].logits if scores else logits.iloc[:, 0]
-    return overlap(logit.to_numpy(), sets.group, set_weights(sets.group, sets.sets))
+    logit = scores[0].logits if scores else fitted
+    bins = overlap(logit.to_numpy(), sets.group, set_weights(sets.group, sets.sets))
+    return replace(assessed, overlap=bins, other_score=not np.allclose(logit, fitted, atol=1e-4))
 
 
 def _logits(units: Units, terms: pd.DataFrame) -> Iterator[tuple[str, Floats]]:

@@ -8,10 +8,11 @@ from hiddenbias.designs.wording import (
     distance_warnings,
 )
 from hiddenbias.findings.findings import Findings, Table
+from hiddenbias.findings.titles import Titles
 from hiddenbias.phrases import count, number
 
 
-def blocking_findings(found: Blocks) -> Findings:
+def blocking_findings(found: Blocks, titles: Titles) -> Findings:
     """The best blocks, and how the other starts did."""
     totals = found.totals
     summary = [
@@ -37,12 +38,12 @@ def blocking_findings(found: Blocks) -> Findings:
         found,
         extras,
         summary,
-        warnings=distance_warnings(found.distance),
+        warnings=distance_warnings(found.distance, titles),
         methods=(
             f"Blocks of {found.settings.size} were grown from random units by optimal matching, "
             "and the most distant unit of each block was reassigned until nothing was gained. "
             f"{swaps}Of {count(len(totals), 'start')}, the one with the least total distance "
-            f"within blocks was kept. {distance_methods(found.distance)}"
+            f"within blocks was kept. {distance_methods(found.distance, titles)}"
         ),
         citations=["karmakar2019", *distance_citations(found.distance)],
         facts={"best_start": int(totals.idxmin()), "total_distance": float(totals.min())},

@@ -7,14 +7,15 @@ from hiddenbias.designs.wording import (
     design_findings,
 )
 from hiddenbias.findings.findings import Findings, Table
-from hiddenbias.phrases import count, listing
+from hiddenbias.findings.titles import Titles
+from hiddenbias.phrases import count
 
 
-def cardinality_findings(found: CardinalitySets) -> Findings:
+def cardinality_findings(found: CardinalitySets, titles: Titles) -> Findings:
     """The sample, and how near it is to the largest."""
     extras = {}
     if found.counts is not None:
-        names = listing(found.basic[: found.strength])
+        names = titles.listing(found.basic[: found.strength])
         caption = f"Matched units by {names}: one of the tables that are balanced exactly."
         extras["strength_table"] = Table(found.counts, caption)
     return design_findings(
@@ -22,7 +23,7 @@ def cardinality_findings(found: CardinalitySets) -> Findings:
         extras,
         _achievements(found, found.basic, found.strength),
         warnings=_warnings(found, int((found.group.cat.codes == 0).sum()), found.settings),
-        methods=_methods(found.settings),
+        methods=_methods(found.settings, titles),
         citations=["zubizarreta2014", *["hsu2015"] * bool(found.basic)],
         facts={
             "solver": "HiGHS",
@@ -69,9 +70,9 @@ def _warnings(found: CardinalitySets, treated: int, settings: Cardinality) -> li
     return warnings
 
 
-def _methods(settings: Cardinality) -> str:
+def _methods(settings: Cardinality, titles: Titles) -> str:
     named = settings.basic, settings.covariates, settings.exact
-    basic, covariates, exact = (listing(names, None) for names in named)
+    basic, covariates, exact = map(titles.listing, named)
     demands = {
         f"equal counts in every {settings.strength}-way table of {basic}": basic,
         f"standardised differences of at most {settings.max_std_diff:g} in {covariates}": (

@@ -75,8 +75,9 @@ class DistanceFit:
     """What a distance was made of, with every part's covariates spelt out.
 
     `filled` names the covariates whose missing values were flagged, and `imputed` counts the
-    missing values of each column with a caliper. A part with no covariates took the score in the
-    column `given_score`. `scores` is empty unless there are two groups.
+    missing values of each column with a caliper, of which some may be `dates`. A part with no
+    covariates took the score in the column `given_score`. `scores` is empty unless there are two
+    groups.
     """
 
     components: list[Component]
@@ -87,6 +88,7 @@ class DistanceFit:
     imputed: dict[str, int]
     given_score: str | None
     scores: list[Score]
+    dates: list[str]
 
     @property
     def columns(self) -> list[str]:
@@ -134,6 +136,7 @@ def build_distance(
         imputed,
         design.propensity_score,
         builder.scores,
+        [name for name in calipers if name in units.columns.attrs.get("dates", {})],
     )
 
 

@@ -32,6 +32,7 @@ class Full(FlowDesign):
     min_treated: int
     max_controls: int | None = None
     max_treated: int | None = None
+    uses_everyone = True
 
     @property
     def _limits(self) -> dict[str, Any]:

@@ -31,6 +31,11 @@ class Sets:
         """Whether the data hold only people who were matched elsewhere, and so have no "before"."""
         return False
 
+    @property
+    def given_score(self) -> str | None:
+        """The column that holds the user's own propensity score, if the design took one."""
+        return None
+
     def matched(self) -> pd.DataFrame:
         """The table of `row`, `set` and `group`, sorted by set and then group."""
         frame = self.group.to_frame("group").assign(set=self.sets).rename_axis("row").reset_index()

@@ -13,28 +13,30 @@ from hiddenbias.designs.wording import (
     distance_warnings,
 )
 from hiddenbias.findings.findings import Findings, Table
+from hiddenbias.findings.titles import Titles
 from hiddenbias.matching import MultigroupMatch
 from hiddenbias.phrases import count, listing, number
 
 _WIDE_GAP = 0.1
 
 
-def multigroup_findings(result: MultigroupSets) -> Findings:
+def multigroup_findings(result: MultigroupSets, titles: Titles) -> Findings:
     """The sets, and how near they are to the best."""
     found, settings, fit = result.match, result.settings, result.distance
     warnings = _fallback_warnings(result.group, result.sets, result.ratio)
     if found.shortfall:
         warnings.append(
             f"Exact matching or calipers kept the design {count(found.shortfall, 'unit')} short "
-            f"of near-fine balance for {listing(settings.fine_balance)}."
+            f"of near-fine balance for {titles.listing(settings.fine_balance)}."
         )
     groups = list(result.group.cat.categories)
     return design_findings(
         result,
         {} if result.stages is None else _side_by_side(found, result.stages),
         _optimality(found, len(groups)),
-        warnings=distance_warnings(fit) + warnings,
-        methods=f"{_methods(groups, result.ratio, settings)} {distance_methods(fit)}"
+        warnings=distance_warnings(fit, titles) + warnings,
+        methods=f"{_methods(groups, result.ratio, settings, titles)} "
+        + distance_methods(fit, titles)
         + found.priced * " The lower bound on the total came from a Lagrangian relaxation.",
         citations=["karmakar2019", *distance_citations(fit)],
         facts={
@@ -108,7 +110,7 @@ def _fallback_warnings(group: pd.Series, sets: pd.Series, ratio: list[int]) -> l
     return warnings
 
 
-def _methods(groups: list[str], ratio: list[int], settings: Multigroup) -> str:
+def _methods(groups: list[str], ratio: list[int], settings: Multigroup, titles: Titles) -> str:
     form = f"{'-'.join(map(str, ratio))} ({', '.join(groups)})"
     sentences = [
         f"Sets of the form {form} were built by successive minimum-cost flows, from the "
@@ -120,7 +122,7 @@ def _methods(groups: list[str], ratio: list[int], settings: Multigroup) -> str:
     if settings.improve:
         sentences.append("Each group was then matched afresh to the rest until nothing was gained.")
     if exact := settings.exact:
-        sentences.append(f"Sets agreed exactly on {listing(exact, None)}.")
+        sentences.append(f"Sets agreed exactly on {titles.listing(exact)}.")
     if balanced := settings.fine_balance:
-        sentences.append(f"Near-fine balance was sought for {' × '.join(balanced)}.")
+        sentences.append(f"Near-fine balance was sought for {' × '.join(map(titles, balanced))}.")
     return " ".join(sentences)

@@ -9,7 +9,8 @@ from hiddenbias.designs.full import FullSets
 from hiddenbias.designs.optimal import OptimalSets
 from hiddenbias.designs.two_groups import FlowDesign, FlowSets
 from hiddenbias.designs.two_groups_wording import (
-    dropped_contrast,
+    left_out,
+    left_out_methods,
     limits_methods,
     limits_summary,
     ties,
@@ -21,46 +22,44 @@ from hiddenbias.designs.wording import (
     distance_warnings,
 )
 from hiddenbias.findings.findings import Findings, Table
-from hiddenbias.phrases import count, listing, number
+from hiddenbias.findings.titles import Titles
+from hiddenbias.phrases import count, number
 
 _SOLVERS = {"networkx": "with networkx", "ortools": "with OR-Tools", "sorting": "by sorting"}
 
 
-def optimal_findings(found: OptimalSets) -> Findings:
+def optimal_findings(found: OptimalSets, titles: Titles) -> Findings:
     """A pair, 1:k or variable-ratio match."""
-    settings, warnings = found.settings, []
+    settings = found.settings
     fewest, most = settings.ratio.min, settings.ratio.max
-    partners = "treated units" if settings.treated_a_control else "controls"
+    partners = "treated units"
     if settings.treated_a_control:
         design = f"Each control was matched to {most} treated units"
-        warnings.append(
-            f"Each control got {most} treated units. The results describe treated units who "
-            "resemble the controls, not all the treated."
-        )
     elif most == 1 and 2 * (found.group.cat.codes == 0).sum() > len(found.group):
         design = "Each control was paired with a treated unit"
-        warnings.append(
-            "Controls are the smaller group, so each control got a treated unit. The results "
-            "describe treated units who resemble the controls, not all the treated."
-        )
     else:
+        partners = "controls"
         ratio = count(most, "control") if fewest == most else f"{fewest} to {most} controls"
         design = f"Each treated unit was matched to {ratio}"
     if settings.partial:
         design += ", where that was possible,"
-    opening, closeness = f"{design} {_how(found)}.", [_proved_least(found)]
+    opening, closeness, held = f"{design} {_how(found)}.", [_proved_least(found)], []
     if limited := found.limited:
         if limited.unlimited_total is not None:
             opening, closeness = f"{design} by a minimum-cost flow on the distance.", []
-        opening += f" {limits_methods(limited, found.distance.columns)}"
-        closeness += limits_summary(found, limited)
+        held.append(limits_methods(found, limited, titles))
+        closeness += limits_summary(found, limited, titles)
+    if settings.fine_balance:
+        held.append(_fine_methods(found, titles))
     exactly = limited is None or limited.unlimited_total is None
-    findings = _match_findings(found, settings, opening, closeness, _coarse(found) * exactly)
+    held += _short_methods(found.short, fewest, partners)
+    warnings = _coarse(found) * exactly + _short_sets(found.short, fewest, partners)
+    findings = _match_findings(found, settings, titles, [opening, *held], closeness, warnings)
     if limited:
         facts = {"most_sets": limited.most_sets, "unlimited_distance": limited.unlimited_total}
         findings = replace(findings, facts=findings.facts | facts)
 
-    warnings += _short_sets(found.short, fewest, partners)
+    warnings = []
     if found.asked is not None and found.links < found.asked:
         warnings.append(
             f"Only {found.links:,} of the {found.asked:,} controls asked for were placed."
@@ -70,10 +69,12 @@ def optimal_findings(found: OptimalSets) -> Findings:
         warnings=findings.warnings + warnings,
         citations=["rosenbaum1989", *["ming2000"] * (fewest < most), *findings.citations],
     )
-    return _with_fine_balance(findings, found) if settings.fine_balance else findings
+    if settings.fine_balance:
+        return _with_fine_balance(findings, found, partners, titles)
+    return findings
 
 
-def full_findings(found: FullSets) -> Findings:
+def full_findings(found: FullSets, titles: Titles) -> Findings:
     """A full match."""
     settings = found.settings
     controls = _between(settings.min_controls, settings.max_controls, "control")
@@ -88,11 +89,12 @@ def full_findings(found: FullSets) -> Findings:
         (settings.min_controls, "controls"), (settings.min_treated, "treated units")
     )
     warnings = _coarse(found) + _short_sets(found.short, fewest, partners)
-    findings = _match_findings(found, settings, opening, [_proved_least(found)], warnings)
+    methods = [opening, *_short_methods(found.short, fewest, partners)]
+    findings = _match_findings(found, settings, titles, methods, [_proved_least(found)], warnings)
     return replace(findings, citations=["hansen2006", *findings.citations])
 
 
-def case_sets_findings(found: PooledCases) -> Findings:
+def case_sets_findings(found: PooledCases, titles: Titles) -> Findings:
     """Pairs of cases that pool their controls."""
     cases = int((found.group.cat.codes < 2).sum())
     summary = (
@@ -104,19 +106,19 @@ def case_sets_findings(found: PooledCases) -> Findings:
         "Narrow cases were paired with marginal cases at the least total distance, and each pair "
         "was joined by the controls already matched to its two cases. A case without a partner "
         "formed a set with its own controls.",
-        distance_methods(found.distance),
+        distance_methods(found.distance, titles),
     ]
     if exact := found.settings.exact:
-        methods.append(f"Pairing was exact for {listing(exact, None)}.")
+        methods.append(f"Pairing was exact for {titles.listing(exact)}.")
     if balanced := found.settings.fine_balance:
         methods.append(
-            f"The paired cases were balanced as finely as can be for {listing(balanced, None)}."
+            f"The paired cases were balanced as finely as can be for {titles.listing(balanced)}."
         )
     return design_findings(
         found,
         {},
         [summary],
-        warnings=distance_warnings(found.distance),
+        warnings=distance_warnings(found.distance, titles),
         methods=" ".join(methods),
         citations=["karmakar2019", *distance_citations(found.distance)],
         facts={"solver": found.solver, "total_distance": found.total},
@@ -130,8 +132,8 @@ def _how(found: FlowSets) -> str:
 
 def _proved_least(found: FlowSets) -> str:
     return (
-        f"The total distance is {number(found.total, 6)}, proved the least possible "
-        f"(solved {_SOLVERS[found.solver]})."
+        f"The total distance is {number(found.total, 6)}, proved the least possible for this "
+        f"design (solved {_SOLVERS[found.solver]})."
     )
 
 
@@ -146,25 +148,40 @@ def _short_sets(short: int, fewest: int, partners: str) -> list[str]:
     return [warning] if short else []
 
 
+def _short_methods(short: int, fewest: int, partners: str) -> list[str]:
+    return [f"Sets with fewer than {fewest} {partners} were kept."] if short else []
+
+
 def _match_findings(
-    found: FlowSets, settings: FlowDesign, opening: str, closeness: list[str], warnings: list[str]
+    found: FlowSets,
+    settings: FlowDesign,
+    titles: Titles,
+    own: list[str],
+    closeness: list[str],
+    warnings: list[str],
 ) -> Findings:
-    """`opening` begins the methods, and `closeness` tells of the total distance."""
-    methods, summary = [opening, distance_methods(found.distance)], []
+    """The first of the design's `own` methods comes before the distance, and the rest after.
+
+    `closeness` tells of the total distance.
+    """
+    methods, summary = [own[0], distance_methods(found.distance, titles)], []
     if exact := settings.exact:
-        methods.append(f"Matching was exact for {listing(exact, None)}.")
+        methods.append(f"Matching was exact for {titles.listing(exact)}.")
     if almost := settings.almost_exact:
-        methods.append(f"Disagreements on {listing(almost, None)} were as few as possible.")
+        methods.append(f"Disagreements on {titles.listing(almost)} were as few as possible.")
         summary.append(
-            f"The match has {count(found.mismatches, 'disagreement')} on {listing(almost, None)} "
-            f"in {count(found.links, 'treated-control comparison')}."
+            f"The match has {count(found.mismatches, 'disagreement')} on "
+            f"{titles.listing(almost)} in {count(found.links, 'treated-control comparison')}."
         )
+    methods += [*own[1:], *["Ties were broken at random."] * bool(found.tied_sets)]
+    methods += left_out_methods(found)
     few_ties, many_ties = ties(found, settings)
+    warnings = [*left_out(found, titles), *warnings, *many_ties]
     return design_findings(
         found,
         _tables(found),
         [*summary, *closeness, *few_ties],
-        warnings=[*_left_out(found), *warnings, *many_ties, *distance_warnings(found.distance)],
+        warnings=warnings + distance_warnings(found.distance, titles),
         methods=" ".join(methods),
         citations=distance_citations(found.distance),
         facts={
@@ -200,21 +217,8 @@ def _tables(found: FlowSets) -> dict[str, Table]:
                 score.coefficients.rename_axis("term").reset_index(name="coefficient"),
                 f"The propensity model, for the log odds of being in the {first} group. A level "
                 "with no row is the reference, and any other term with none is redundant.",
-                shown=False,
             )
     return tables
-
-
-def _left_out(found: FlowSets) -> list[str]:
-    if found.lost.empty:
-        return []
-    sizes, lost = found.group.value_counts(), found.lost.value_counts()
-    shares = [f"{n:,} of {sizes[label]:,} {label}" for label, n in lost.items() if n]
-    return [
-        f"This is a partial match: {listing(shares)} units could not be matched, and the results "
-        "say nothing about them. They are in the table of unmatched units."
-        + dropped_contrast(found.dropped)
-    ]
 
 
 def _coarse(found: FlowSets) -> list[str]:
@@ -226,27 +230,46 @@ def _coarse(found: FlowSets) -> list[str]:
     ]
 
 
-def _with_fine_balance(findings: Findings, found: OptimalSets) -> Findings:
-    names, misplaced = found.settings.fine_balance, found.misplaced
-    what = listing(names, None) + (" jointly" if len(names) > 1 else "")
+def _fine_columns(found: OptimalSets, titles: Titles) -> str:
+    names = found.settings.fine_balance
+    return titles.listing(names) + " jointly" * (len(names) > 1)
+
+
+def _fine_methods(found: OptimalSets, titles: Titles) -> str:
+    what = _fine_columns(found, titles)
+    if found.short:
+        return f"Fine balance was sought for {what}, over all treated-control comparisons."
+    return f"The match was {'near-finely' if found.misplaced else 'finely'} balanced for {what}."
+
+
+def _with_fine_balance(
+    findings: Findings, found: OptimalSets, partners: str, titles: Titles
+) -> Findings:
+    """`partners` names the group of which a set may have several."""
+    what, misplaced = _fine_columns(found, titles), found.misplaced
     sentence = f"The matched groups are finely balanced for {what}."
     if misplaced:
         sentence = (
             f"Fine balance for {what} is out of reach. The match is as near to it as can be: "
-            f"{misplaced:,} of the {found.links:,} controls would have to change level."
+            f"{misplaced:,} of the {found.links:,} {partners} would have to change level."
         )
-    how = "near-finely" if misplaced else "finely"
+    elif found.short:
+        sentence = f"The treated-control comparisons are finely balanced for {what}."
+    if found.short:
+        sentence += (
+            " That counts a unit once for each of its partners. The sets differ in size, so the "
+            "balance table, which weights them otherwise, can show another difference."
+        )
     warnings = []
     if found.shortfall:
         warnings.append(
-            f"Exact matching or calipers cost {count(found.shortfall, 'control')} of the "
+            f"Exact matching or calipers cost {count(found.shortfall, partners[:-1])} of the "
             f"near-fine balance for {what} that the data would otherwise allow."
         )
     return replace(
         findings,
         summary=[*findings.summary, sentence],
         warnings=findings.warnings + warnings,
-        methods=f"{findings.methods} The match was {how} balanced for {what}.",
         citations=[*findings.citations, "yang2012"],
         facts=findings.facts | {"fine_balance_deviation": misplaced},
     )

@@ -2,33 +2,37 @@
 
 import math
 
-import pandas as pd
-
 from hiddenbias.designs.optimal import Limited, OptimalSets
 from hiddenbias.designs.two_groups import FlowDesign, FlowSets
-from hiddenbias.phrases import count, listing, number
+from hiddenbias.findings.titles import Titles
+from hiddenbias.phrases import apart, count, listing, number
 
 _MOST_CONTRASTS = 3
 _MOST_STRATIFIERS = 10
-# The share of the sets at which ties call for a warning.
-_MANY_TIES = 0.2
+_ALL_NAMED = "each covariate of the distance"
+# Ties call for a warning if they are in this share of the sets, and the seed picks this share of
+# the units. The latter moves an average effect by about a tenth of its standard error.
+_MANY_TIES, _MANY_REPLACED = 0.2, 0.01
 
 
-def limits_methods(limited: Limited, covariates: list[str]) -> str:
-    """A sentence on the limits, for a methods paragraph that names the distance's `covariates`."""
+def limits_methods(found: OptimalSets, limited: Limited, titles: Titles) -> str:
+    """The limits, for a methods paragraph that has named the covariates of the distance."""
+    covariates = found.distance.columns
     by_limit: dict[float, list[str]] = {}
     for name, limit in limited.limits.items():
         by_limit.setdefault(limit, []).append(name)
     parts = []
     for limit, names in by_limit.items():
         if len(covariates) > 1 and set(covariates) <= set(names):
-            names = ["every covariate", *(name for name in names if name not in covariates)]
-        parts.append(f"{limit:g} for {listing(names, None)}")
+            names = [_ALL_NAMED, *(name for name in names if name not in covariates)]
+        parts.append(f"{limit:g} for {titles.listing(names)}")
     how = ", by pricing these constraints in the flow" * (limited.unlimited_total is not None)
-    return f"Standardised differences in means were held to at most {', and '.join(parts)}{how}."
+    held = ", and ".join(parts) if len(parts) < 3 else f"{'; '.join(parts[:-1])}; and {parts[-1]}"
+    dropped = " Units were dropped to meet them." * bool(found.sets.max() < limited.unlimited_sets)
+    return f"Standardised differences in means were held to at most {held}{how}.{dropped}"
 
 
-def limits_summary(found: OptimalSets, limited: Limited) -> list[str]:
+def limits_summary(found: OptimalSets, limited: Limited, titles: Titles) -> list[str]:
     """What the limits cost in units and in distance, and how near to the best the match is."""
     if limited.unlimited_total is None:
         return ["The closest match met `max_std_diff` as it was."]
@@ -37,7 +41,7 @@ def limits_summary(found: OptimalSets, limited: Limited) -> list[str]:
     rules = "the requirements"
     if (softer := found.settings.fine_balance + found.settings.almost_exact) and len(found.lost):
         # Once units may be dropped, these goals are held exactly, and the bounds assume so.
-        rules += f" (with no concession on {listing(dict.fromkeys(softer))})"
+        rules += f" (with no concession on {titles.listing(dict.fromkeys(softer))})"
     total, least = number(found.total, 6), found.total - found.gap
     if sets < limited.unlimited_sets:
         most = "" if sets == limited.most_sets else f" than {limited.most_sets:,}"
@@ -68,20 +72,58 @@ def limits_summary(found: OptimalSets, limited: Limited) -> list[str]:
     return sentences
 
 
-def dropped_contrast(dropped: pd.DataFrame) -> str:
+def left_out(found: FlowSets, titles: Titles) -> list[str]:
+    """Warnings of whom the results do not describe, and of how they differ from those kept."""
+    sizes, lost, warnings = found.group.value_counts(), found.lost.value_counts(sort=False), []
+    lost, first = lost[lost > 0], found.group.cat.categories[0]
+    if len(lost):
+        shares = [f"{n:,} of {sizes[label]:,} {label}" for label, n in lost.items()]
+        warnings.append(
+            f"This is a partial match: {listing(shares)} units are in no set, and the results "
+            "say nothing about them. They are listed in `details/design/unmatched.csv`."
+            + "".join(_contrast(found, str(label), titles) for label in lost.index)
+        )
+    if first not in lost and (used := _treated_used(found)) < sizes[first]:
+        warnings.append(
+            f"The sets were built around the controls, and use only {used:,} of the "
+            f"{sizes[first]:,} treated units. The results describe these, who were chosen to "
+            "resemble the matched controls, and not all the treated."
+            + _contrast(found, first, titles)
+        )
+    return warnings
+
+
+def left_out_methods(found: FlowSets) -> list[str]:
+    """For a methods paragraph: whom the results describe, unless that is all the treated."""
+    used, size = _treated_used(found), int((found.group.cat.codes == 0).sum())
+    text = (
+        f"The match kept {used:,} of the {size:,} treated units, and the results describe only "
+        "those."
+    )
+    return [text] * (used < size)
+
+
+def _treated_used(found: FlowSets) -> int:
+    return int(found.sets[found.group.cat.codes == 0].count())
+
+
+def _contrast(found: FlowSets, group: str, titles: Titles) -> str:
     """A sentence on the covariates in which those left out differ most from those kept."""
-    sentences = []
-    for label, rows in dropped.dropna().groupby("group", sort=False):
-        largest = rows.loc[rows["std_diff"].abs().nlargest(_MOST_CONTRASTS).index]
-        named = [
-            f"{row.covariate} (mean {number(row.mean_dropped)} against {number(row.mean_kept)})"
-            for row in largest[largest["std_diff"] != 0].itertuples()
-        ]
-        if named:
-            sentences.append(
-                f" The {label} units left out differ from those kept most in {listing(named)}."
-            )
-    return "".join(sentences)
+    rows = found.dropped[found.dropped["group"] == group].dropna()
+    rows = rows[rows["std_diff"] != 0].sort_values(
+        "std_diff", key=abs, ascending=False, kind="stable"
+    )
+    # The levels of one covariate would tell the same story.
+    rows = rows[~rows["covariate"].map(titles.column).duplicated()]
+    named = []
+    for row in rows.head(_MOST_CONTRASTS).itertuples():
+        if row.covariate in found.measured:
+            values = "mean {} against {}".format(*apart(row.mean_dropped, row.mean_kept))
+        else:
+            values = "{}% against {}%".format(*apart(100 * row.mean_dropped, 100 * row.mean_kept))
+        named.append(f"{titles(row.covariate)} ({values})")
+    text = f" The {group} units left out differ from those kept most in {listing(named)}."
+    return text * bool(named)
 
 
 def ties(found: FlowSets, settings: FlowDesign) -> tuple[list[str], list[str]]:
@@ -95,15 +137,15 @@ def ties(found: FlowSets, settings: FlowDesign) -> tuple[list[str], list[str]]:
     )
     if replaced := round(found.replaceable):
         text += f" Another seed would replace about {replaced:,} of the {units:,} matched units."
-    # A full match uses every tied unit, so the seed only deals them among the sets.
-    if found.tied_sets < _MANY_TIES * sets or (settings.method == "full" and not replaced):
+    # Where the tied units are all used, the seed only deals them among the sets.
+    if found.tied_sets < _MANY_TIES * sets or replaced < _MANY_REPLACED * units:
         return [text], []
-    columns = list(dict.fromkeys(settings.exact + found.compared))
+    columns = found.compared
     strata = ", ".join(columns) if 0 < len(columns) <= _MOST_STRATIFIERS else "COLUMNS"
     full = ", or `method: full`, which also keeps those with no identical counterpart"
     return [], [
         f"Much of this match is arbitrary. {text} The results move with the seed and with the "
         "order of the rows, so choose neither after seeing them. To use every tied unit, compare "
         f"within strata by `design: {{method: given, sets: [{strata}]}}`"
-        f"{full * (settings.method != 'full')}."
+        f"{full * (not settings.uses_everyone)}."
     ]

@@ -3,10 +3,13 @@
 from collections.abc import Iterable
 from typing import Any
 
+import pandas as pd
+
 from hiddenbias.designs.distance import Caliper, Component, DistanceFit, PropensityModel
 from hiddenbias.designs.method import Sets
 from hiddenbias.findings.findings import Findings, Table
-from hiddenbias.phrases import count, listing, number
+from hiddenbias.findings.titles import Titles
+from hiddenbias.phrases import count, listing, number, the_group
 
 _MOST_SHAPES_NAMED = 3
 REASONS = {
@@ -39,15 +42,25 @@ def design_findings(
     unmatched = unmatched[found.sets.isna()].rename_axis("row").reset_index()
     sentences = [_composition(found)]
     if len(unmatched):
-        reasons = unmatched["reason"].value_counts()
-        left = [f"{count(n, 'unit')} ({reason})" for reason, n in reasons.items()]
-        sentences.append(f"Left out: {listing(left)}.")
+        sentences.append(_left_out(unmatched))
     return Findings(
         Table(found.matched(), "The matched units.", shown=False),
         {"unmatched": Table(unmatched, "Units in no set.", shown=False)} | extras,
         summary=[*sentences, *summary],
         **others,
     )
+
+
+def _left_out(unmatched: pd.DataFrame) -> str:
+    parts, several = [], len(unmatched["group"].cat.categories) > 1
+    for reason in unmatched["reason"].value_counts().index:
+        sizes = unmatched["group"][unmatched["reason"] == reason].value_counts(sort=False)
+        whose = (
+            count(n, "unit") + f" of {the_group(str(label))}" * several
+            for label, n in sizes[sizes > 0].items()
+        )
+        parts.append(f"{listing(whose)} ({reason})")
+    return f"Left out: {'; '.join(parts)}."
 
 
 def _composition(found: Sets) -> str:
@@ -72,38 +85,42 @@ def _composition(found: Sets) -> str:
     return f"The design has {made}. Units used: {listing(shares)}."
 
 
-def distance_methods(fit: DistanceFit) -> str:
+def distance_methods(fit: DistanceFit, titles: Titles) -> str:
     """Whole sentences on a distance, for a methods paragraph."""
+    summands = [_summand(part, titles) for part in fit.components]
     sentences = [
-        f"The distance was {'; plus '.join(_summand(part, fit) for part in fit.components)}."
-        if fit.components
+        f"The distance was {'; plus '.join(summands)}."
+        if summands
         else "Units that met the design's requirements were chosen at random."
     ]
     if fit.propensity_caliper:
         unit = "standard deviations of the logit of the propensity score"
         sentences.append(_caliper(fit.propensity_caliper, unit))
-    sentences += [_caliper(rule, f"in {name}") for name, rule in fit.calipers.items()]
-    sentences += [_model(model, fit) for model in fit.models]
+    sentences += [
+        _caliper(rule, f"{'days ' * (name in fit.dates)}in {titles(name)}")
+        for name, rule in fit.calipers.items()
+    ]
+    sentences += [_model(model, fit, titles) for model in fit.models]
     if fit.given_score:
         sentences.append(f"A propensity score was supplied, in the column {fit.given_score}.")
     if fit.filled:
         sentences.append(
-            f"Missing values of {listing(fit.filled, None)} were flagged by "
-            "indicators, which were matched on too, and numeric ones were replaced by the mean."
+            f"Missing values of {titles.listing(fit.filled)} were flagged by indicators, which "
+            "served as covariates too, and numeric ones were replaced by the mean."
         )
     return " ".join(sentences)
 
 
-def distance_warnings(fit: DistanceFit) -> list[str]:
+def distance_warnings(fit: DistanceFit, titles: Titles) -> list[str]:
     """What went less than well in fitting a distance."""
     return [
-        f"Some pattern of {listing(model.covariates)} is absent from a group, so the "
+        f"Some pattern of {titles.listing(model.covariates, 8)} is absent from a group, so the "
         "propensity model had no maximum-likelihood fit and its slopes were shrunk. "
         "Units with that pattern have no close counterparts."
         for model in fit.models
         if model.separated
     ] + [
-        f"The caliper on {name} used the mean in place of its missing values ({missing:,})."
+        f"The caliper on {titles(name)} used the mean in place of its missing values ({missing:,})."
         for name, missing in fit.imputed.items()
         if missing
     ]
@@ -116,9 +133,9 @@ def distance_citations(fit: DistanceFit) -> list[str]:
     return ["rosenbaum2010", *["imai2004"] * several, *["rosenbaum1985"] * scored]
 
 
-def _model(model: PropensityModel, fit: DistanceFit) -> str:
+def _model(model: PropensityModel, fit: DistanceFit, titles: Titles) -> str:
     same = [part.covariates for part in fit.components] == [model.covariates]
-    columns = "each covariate of the distance" if same else listing(model.covariates, None)
+    columns = "each covariate of the distance" if same else titles.listing(model.covariates)
     return (
         f"The propensity score was fitted to everyone before matching, by a "
         f"{'multinomial ' * model.multinomial}logit model with a linear term, or an indicator of "
@@ -128,12 +145,12 @@ def _model(model: PropensityModel, fit: DistanceFit) -> str:
     )
 
 
-def _summand(part: Component, fit: DistanceFit) -> str:
+def _summand(part: Component, titles: Titles) -> str:
     times = "" if part.weight == 1 else f"{number(part.weight)} times "
     times += "the square of " * part.squared
     if not part.covariates:
-        return f"{times}the standardised gap in the logits of {fit.given_score}"
-    names = listing(part.covariates, None)
+        return f"{times}the standardised gap in the logits of the supplied propensity score"
+    names = titles.listing(part.covariates)
     return f"{times}{_DISTANCES[part.distance]} {names}"
 
 

@@ -6,8 +6,8 @@ from hiddenbias.figures.labels import shortened
 from hiddenbias.figures.style import PALETTE, Plot, new_figure
 
 
-def overlap_plot(bins: pd.DataFrame) -> Plot:
-    """Back-to-back histograms, from each `group`'s shares between `low` and `high`."""
+def overlap_plot(bins: pd.DataFrame, scores: str) -> Plot:
+    """Back-to-back histograms of `scores`, from each `group`'s shares between `low` and `high`."""
     figure = new_figure(height=3.0)
     panels = figure.subplots(1, 2, sharex=True, sharey=True)
     groups = bins.groupby("group", sort=False)
@@ -23,7 +23,7 @@ def overlap_plot(bins: pd.DataFrame) -> Plot:
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
     return Plot(
         figure,
-        "Propensity scores in the two groups, weighted after matching as in the balance table. "
+        f"{scores} in the two groups, weighted after matching as in the balance table. "
         "Where one group has units and the other has none, there is no one to compare. In a good "
         "match the lower half of the right-hand panel mirrors the upper.",
     )

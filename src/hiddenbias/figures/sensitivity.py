@@ -20,6 +20,7 @@ from hiddenbias.figures.style import (
     Plot,
     new_figure,
 )
+from hiddenbias.findings.headlines import effect_name
 from hiddenbias.sensitivity import amplify
 
 _GAMMA = "Hidden bias Γ"
@@ -27,7 +28,6 @@ _MOST_PANELS = 6
 _MOST_MARKED = 25
 _LOWEST_P = 1e-6
 _DASHES = ("-", "--", "-.")
-_EFFECTS = {"additive": "Constant effect", "tobit": "Tobit effect", "average": "Average effect"}
 
 
 def sensitivity_curves(curves: pd.DataFrame, order: Sequence[str], alpha: float) -> Plot:
@@ -114,7 +114,7 @@ def _draw_intervals(axes: Axes, rows: pd.DataFrame) -> None:
     if ratio:
         axes.set_yscale("log")
         plain_log_ticks(axes, "y", limits[1] / limits[0])
-    axes.set(ylim=limits, ylabel=_EFFECTS.get(effect, effect.replace("_", " ").capitalize()))
+    axes.set(ylim=limits, ylabel=effect_name(effect).capitalize())
     _gamma_axis(axes, gamma.max())
     if gamma.size == 1:
         axes.set_xticks(gamma)

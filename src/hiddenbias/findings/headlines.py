@@ -6,6 +6,17 @@ from dataclasses import dataclass
 
 from hiddenbias.settings import Alternative
 
+_EFFECTS = {"additive": "constant effect", "tobit": "Tobit effect", "average": "average effect"}
+
+
+def effect_name(effect: str) -> str:
+    """What tables and figures call the `effect` of a result.
+
+    >>> effect_name("additive"), effect_name("odds_ratio")
+    ('constant effect', 'odds ratio')
+    """
+    return _EFFECTS.get(effect, effect.replace("_", " "))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Headline:

@@ -81,6 +81,8 @@ def _table_one_notes(study: Description) -> Iterator[str]:
         which = which if len(study.groups) > 2 else " minus ".join(study.groups)
         scale = "of these people" if study.only_matched else "before matching"
         yield f"Std. diff. is {which}, over the pooled SD {scale}."
+    if table[table["kind"] == "mean"].filter(regex="^n_").isna().all(axis=1).any():
+        yield "The propensity logit is from a logit model of the groups on these covariates."
 
 
 def outcomes_sheet(study: Description) -> Sheet | None:

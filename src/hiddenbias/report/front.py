@@ -1,8 +1,8 @@
 """The front page of a run, and its summary for the terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from hiddenbias.datasets.registry import HOW_TO_GET, not_run_notice
 from hiddenbias.findings.findings import Findings
@@ -11,7 +11,9 @@ from hiddenbias.report.manuscript import GAMMA
 from hiddenbias.report.papers import Score, paper_score, total
 from hiddenbias.report.rendering import pictures, render
 from hiddenbias.report.results import results_sheet
+from hiddenbias.report.sheets import Sheet
 from hiddenbias.report.terminal import aligned
+from hiddenbias.settings import Settings
 from hiddenbias.storage import restore
 from hiddenbias.studies.paths import StudyPaths, study_paths
 
@@ -20,9 +22,30 @@ _MOST_STUDIES_IN_FULL = 3
 _MOST_SENTENCES = 4
 
 
+@dataclass(frozen=True)
+class Listed:
+    """A study of the config, with the settings of its `analyses`. It is not run if any of its data
+    files are `absent`.
+    """
+
+    title: str
+    analyses: Mapping[str, Settings]
+    absent: list[str]
+
+
+@dataclass(frozen=True)
+class _Shown:
+    """What the front page and the terminal say of a study: the first screen of its report."""
+
+    title: str
+    lines: list[str]
+    sheet: Sheet | None
+    stand_in: str | None
+
+
 def front_page(
     results: Path,
-    studies: dict[str, dict[str, Any]],
+    studies: Mapping[str, Listed],
     power: list[str],
     papers: list[str],
     size: str,
@@ -31,9 +54,9 @@ def front_page(
     run = {
         name: _study(study_paths(name, results), one)
         for name, one in studies.items()
-        if not one["absent"]
+        if not one.absent
     }
-    absent = {name: one["absent"] for name, one in studies.items() if one["absent"]}
+    absent = {name: one.absent for name, one in studies.items() if one.absent}
     scores = [paper_score(results, paper) for paper in papers]
     plans = {name: Findings.load(results / "power" / "stages" / name) for name in power}
     page = render(
@@ -53,26 +76,25 @@ def front_page(
     return page, "\n".join([*lines, f"Report: {results / 'report.html'}"]) + "\n"
 
 
-def _study(paths: StudyPaths, about: dict[str, Any]) -> dict[str, Any]:
-    """What the front page and the terminal say of a study: the first screen of its report."""
+def _study(paths: StudyPaths, about: Listed) -> _Shown:
     design, balance = Findings.load(paths.design), Findings.load(paths.balance)
-    analyses = {name: Findings.load(paths.analyses / name) for name in about["analyses"]}
+    analyses = {name: Findings.load(paths.analyses / name) for name in about.analyses}
     warnings = design.warnings + balance.warnings
-    sheet = results_sheet(analyses, about["analyses"], warnings)
+    sheet = results_sheet(analyses, about.analyses, warnings)
     lines = design.summary[:1] + balance.summary[:1]
     if sheet is None:
         lines += [f"Warning: {line}" for line in warnings]
         lines += [f"{name}: {line}" for name, one in analyses.items() for line in one.sentences()]
-    return about | {"lines": lines, "sheet": sheet, "stand_in": restore(paths.origin).stand_in}
+    return _Shown(about.title, lines, sheet, restore(paths.origin).stand_in)
 
 
-def _study_lines(results: Path, studies: dict[str, dict[str, Any]]) -> Iterator[str]:
+def _study_lines(results: Path, studies: dict[str, _Shown]) -> Iterator[str]:
     for name, study in studies.items():
-        marker = " (stand-in data)" if study["stand_in"] else ""
+        marker = " (stand-in data)" if study.stand_in else ""
         yield f"Study {name}{marker}: {study_paths(name, results).report}"
         if len(studies) <= _MOST_STUDIES_IN_FULL:
-            table = aligned(study["sheet"]) if study["sheet"] else []
-            yield from (f"  {line}" for line in [*study["lines"], *table])
+            table = aligned(study.sheet) if study.sheet else []
+            yield from (f"  {line}" for line in [*study.lines, *table])
 
 
 def _other_lines(

@@ -116,9 +116,9 @@ class Manuscript:
 
     def sheet_of(self, table: Table) -> Sheet:
         """A table of the design, of its balance or of an analysis."""
-        return frame_sheet(table.frame, table.caption, self.description.outcomes).marked(
-            self.stand_in
-        )
+        study = self.description
+        sheet = frame_sheet(table.frame, table.caption, study.outcomes, study.covariates)
+        return sheet.marked(self.stand_in)
 
     @property
     def methods(self) -> list[str]:

@@ -46,7 +46,7 @@ def render(template: str, **values: Any) -> str:
     )
     environment.filters |= {"cell": display.cell, "header": _header, "prose": _prose}
     environment.filters["without_code"] = without_code
-    environment.globals |= {"frame_sheet": frame_sheet, "labels": {}}
+    environment.globals |= {"frame_sheet": frame_sheet, "labels": {}, "titles": None}
     return environment.get_template(template).render(**values)
 
 

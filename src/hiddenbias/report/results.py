@@ -11,14 +11,12 @@ import pandas as pd
 from hiddenbias.cohort.conditions import describe
 from hiddenbias.description.yardstick import RARE, e_value
 from hiddenbias.findings.findings import Findings
-from hiddenbias.findings.headlines import Headline
+from hiddenbias.findings.headlines import Headline, effect_name
 from hiddenbias.findings.numbers import decimals, fixed, journal_p, withstood
-from hiddenbias.phrases import listing
 from hiddenbias.report.descriptive import summaries, summary_note
 from hiddenbias.report.sheets import MOST_ROWS, Note, Row, Sheet
 from hiddenbias.settings import Settings
 
-_MEASURES = {"additive": "shift", "tobit": "Tobit shift", "average": "mean difference"}
 _DIRECTIONS = {"greater": "higher", "less": "lower"}
 _ARROWS = {"greater": "↑", "less": "↓"}
 # A later analysis with more outcomes than this is left to its own section.
@@ -92,11 +90,11 @@ def results_sheet(
         else:
             notes.unmarked(*shared)
         for line in found.headlines[:MOST_ROWS]:
-            cells = [measure(line), estimate(line, len(levels) > 1), _p(line, len(sides) > 1)]
+            cells = [estimate(line, len(levels) > 1), _p(line, len(sides) > 1), _withstood(line)]
             row = _lead(line, found, groups)
             own = [text for text in found.warnings_about(line.outcome) if text not in shared[0]]
             marks = notes.marks(own, [line.note] * (not shared[1])) if row[0] else ""
-            rows.append(Row([*row, *cells, _withstood(line)], marks=marks))
+            rows.append(Row([*row, effect_name(line.effect), *cells], marks=marks))
         if rest := len(found.headlines[MOST_ROWS:]):
             more = f"{rest:,} more rows are in tables/results.csv"
             rows.append(Row([more], "heading", notes.marks(found.warnings, [])))
@@ -120,11 +118,6 @@ def results_sheet(
 def title_of(name: str, settings: Settings) -> str:
     """What an analysis is called in a report."""
     return settings.get("title", f"Analysis: {name}")
-
-
-def measure(line: Headline) -> str:
-    """What a row estimates, in a word or two."""
-    return _MEASURES.get(line.effect, line.effect.replace("_", " "))
 
 
 def estimate(line: Headline, with_level: bool = False) -> str:
@@ -197,7 +190,8 @@ def _scope(found: Findings, settings: Settings) -> str:
     if "where_treated" in settings:
         parts.append(f"only the treated whose {describe(settings['where_treated'])}")
     if settings.get("adjust"):
-        parts.append(f"tests adjusted for {listing(settings['adjust'], 4)}")
+        adjust = found.result.terms.titles.listing(settings["adjust"], 4)
+        parts.append(f"tests adjusted for {adjust}")
     return f" ({'; '.join(parts)})" if parts else ""
 
 
@@ -205,8 +199,10 @@ def _key(described: pd.DataFrame, lines: list[Headline]) -> Iterator[str]:
     if len(described):
         yield summary_note(described)
     effects, sides = {line.effect for line in lines}, {line.alternative for line in lines}
-    if effects & {"additive", "tobit"}:
-        yield "A shift is an effect that is taken to be the same for everyone."
+    if "additive" in effects:
+        yield "A constant effect is taken to be the same for everyone."
+    if "tobit" in effects:
+        yield "A Tobit effect is taken to be the same for everyone, until it reaches zero."
     if arrows := [f"{word} ({_ARROWS[s]})" for s, word in _DIRECTIONS.items() if s in sides]:
         yield (
             f"One-sided tests look for {' or '.join(arrows)} values in the first of the groups "

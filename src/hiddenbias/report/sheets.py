@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from hiddenbias.findings import display
+from hiddenbias.findings.headlines import effect_name
+from hiddenbias.findings.titles import Titles
 
 MOST_ROWS = 200
 _HEADINGS = {
@@ -95,15 +97,22 @@ def _spaced(name: str) -> str:
 
 
 def frame_sheet(
-    frame: pd.DataFrame, caption: str, labels: Mapping[str, str] | None = None
+    frame: pd.DataFrame,
+    caption: str,
+    labels: Mapping[str, str] | None = None,
+    titles: Titles | None = None,
 ) -> Sheet:
-    """The first rows of a result's table. `labels` has the words for its outcomes."""
+    """The first rows of a result's table. `labels` names its outcomes, and `titles` covariates."""
     shown, labels = frame.head(MOST_ROWS).reset_index(drop=True), labels or {}
     constants = _constants(frame, [0] * len(frame))
     shown = shown.drop(columns=constants)
     cells, headings = display.cells(shown), {}
     if "outcome" in cells:
         cells["outcome"] = [labels.get(name, name) for name in cells["outcome"]]
+    for name in cells.keys() & {"covariate", "term"}:
+        cells[name] = list(map(titles or Titles(), cells[name]))
+    if "effect" in cells:
+        cells["effect"] = list(map(effect_name, cells["effect"]))
     # An outcome with several rows becomes their heading, with what is the same in them all.
     has_numbers = not shown.select_dtypes("number").empty
     if has_numbers and shown.columns[0] == "outcome" and _comes_in_blocks(shown["outcome"]):
@@ -144,8 +153,12 @@ def _constants(frame: pd.DataFrame, blocks: Any) -> list[str]:
 
 
 def _facts(row: pd.Series, names: list[str]) -> str:
-    values = {name: _spaced(row[name]) if name == "effect" else row[name] for name in names}
-    return "; ".join(f"{heading_of(name)} is {value}" for name, value in values.items())
+    return "; ".join(
+        f"the measure is the {effect_name(row[name])}"
+        if name == "effect"
+        else f"{heading_of(name)} is {row[name]}"
+        for name in names
+    )
 
 
 def code_spans(text: str) -> list[tuple[str, bool]]:

@@ -53,5 +53,6 @@ def write_report(
     for name, sheet in sheets.items():
         (latex / f"{name}.tex").write_text(latex_table(sheet), encoding="utf-8")
     write_word(paper, word)
-    html = render("study.html", paper=paper, gamma=GAMMA, labels=study.outcomes)
+    words = {"labels": study.outcomes, "titles": study.covariates}
+    html = render("study.html", paper=paper, gamma=GAMMA, **words)
     page.write_text(html, encoding="utf-8")

@@ -56,6 +56,10 @@ def write_word(paper: Manuscript, path: Path) -> None:
         for _, table in found.shown_tables():
             word.table(paper.sheet_of(table))
         word.figures(paper.own_pictures(name, first))
+    further = [table for _, table in paper.design.shown_tables()]
+    word.heading("More on the design", shown=bool(further))
+    for table in further:
+        word.table(paper.sheet_of(table))
     word.heading("References", shown=bool(paper.references))
     for work in paper.references:
         word.text(work)

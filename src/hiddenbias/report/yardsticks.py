@@ -7,8 +7,9 @@ import pandas as pd
 
 from hiddenbias.description.yardstick import RARE, SHARE
 from hiddenbias.findings.findings import Findings
+from hiddenbias.findings.headlines import effect_name
 from hiddenbias.findings.numbers import fixed
-from hiddenbias.report.results import e_values, estimate, measure
+from hiddenbias.report.results import e_values, estimate
 from hiddenbias.report.sheets import Note, Row, Sheet
 
 _MOST_COVARIATES = 12
@@ -62,7 +63,7 @@ def e_value_sheet(analyses: Mapping[str, Findings], titles: Mapping[str, str]) -
             own = found.groups_of(line.outcome)
             values = e_values(line, own)
             if own is not None and not math.isnan(values[0]):
-                cells = [own["label"].iloc[0], measure(line), estimate(line)]
+                cells = [own["label"].iloc[0], effect_name(line.effect), estimate(line)]
                 blocks.setdefault(name, []).append(Row([*cells, *(fixed(v, 2) for v in values)]))
     if not blocks:
         return None

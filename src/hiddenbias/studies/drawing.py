@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from hiddenbias.config.methods import code_of
 from hiddenbias.description.description import Description
 from hiddenbias.description.plots import description_plots
-from hiddenbias.description.table_one import term_labels
 from hiddenbias.designs.balance_plots import balance_plots
 from hiddenbias.figures.style import Plot
 from hiddenbias.findings.findings import Findings
@@ -20,7 +19,7 @@ def draw_study(
     """Every figure as `<section>/<key>`; `methods` has each analysis's method."""
     sections = {
         "design": description_plots(description),
-        "balance": balance_plots(balance.result, term_labels(description.table1)),
+        "balance": balance_plots(balance.result, description.covariates),
     }
     for name, found in analyses.items():
         sections[name] = code_of("analyses", methods[name], "plots")(found.result)

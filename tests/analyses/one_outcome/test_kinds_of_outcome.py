@@ -149,7 +149,11 @@ def test_labels_reach_no_job_before_the_match(people, tmp_path):
         return {job.stage: job.settings for job in jobs}
 
     before, after = settings("Bill"), settings("Cost")
-    assert [stage for stage in before if before[stage] != after[stage]] == ["describe", "analyse"]
+    assert [stage for stage in before if before[stage] != after[stage]] == [
+        "balance",
+        "describe",
+        "analyse",
+    ]
 
 
 def test_eight_digits_are_days_unless_they_are_said_to_be_numbers(run, people, tmp_path):
@@ -180,7 +184,7 @@ def test_a_time_counts_who_had_the_event_first(run, people):
     assert row["estimate_low"] == pytest.approx(first / second)
     assert row["p_upper"] == pytest.approx(stats.binomtest(first, first + second).pvalue)
     assert "The hazard of the event is higher in the treated group" in found.summary[0]
-    assert "survival is missing for 1 unit" in found.exclusions[0]
+    assert "status is Dead) is missing for 1 unit" in found.exclusions[0]
     assert found.extras["follow_up"].frame["time_total"][0] == pytest.approx(high["days"].sum())
     curves, at_risk = plots(found)["survival"].figure.axes
     assert curves.get_xlabel() == "Days since surgery" and at_risk.texts[0].get_text() == "149"

@@ -189,7 +189,8 @@ def _shared(result: FactorResult, design: str, warnings: list[str]) -> Findings:
             "of 1, which only weakens the joint evidence; check its definition."
         )
     combiner = Combiner.parse(settings.combiner)
-    how, sources = described(result.bases, settings.adjust) if result.bases else ("", [])
+    adjust = result.terms.titles.listing(settings.adjust)
+    how, sources = described(result.bases, adjust) if result.bases else ("", [])
     methods = (
         f"{design} {how} Each factor had its own Γ. The bounds were combined by "
         f"{combiner.label}, rejections were attributed to factors by closed testing, and partial "

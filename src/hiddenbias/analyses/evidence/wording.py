@@ -10,8 +10,8 @@ from hiddenbias.analyses.evidence.reinforced import ReinforcedResult
 from hiddenbias.analyses.evidence.result import FactorResult, Hypothesis
 from hiddenbias.analyses.evidence.two_controls import TwoControlResult
 from hiddenbias.analyses.terms import Terms
-from hiddenbias.analyses.wording import gamma_in_words, p_in_words, tail, the_group
-from hiddenbias.phrases import listing, number, p_value
+from hiddenbias.analyses.wording import gamma_in_words, p_in_words, tail
+from hiddenbias.phrases import listing, number, p_value, the_group
 
 # The usual rule of thumb for the first stage's F statistic.
 _WEAK = 10

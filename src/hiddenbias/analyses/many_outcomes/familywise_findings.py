@@ -19,10 +19,10 @@ from hiddenbias.analyses.wording import (
     gamma_in_words,
     p_in_words,
     tail,
-    the_group,
 )
 from hiddenbias.combining.adjusting import PROCEDURES
 from hiddenbias.findings.findings import Findings, Table
+from hiddenbias.phrases import the_group
 
 PROCEDURE_SOURCES = {
     "bonferroni": [],
@@ -39,7 +39,7 @@ def multiple_outcomes_findings(result: MultipleOutcomesResult) -> Findings:
     settings = result.settings
     found = familywise_findings(result.adjusted, settings, result.terms)
     tails, statistics = settings.tails, len(settings.candidates)
-    bounds, citations = described(result.bases, settings.adjust)
+    bounds, citations = described(result.bases, result.terms.titles.listing(settings.adjust))
     unadjusted = Table(result.candidates, "Every one-sided bound, unadjusted.", shown=False)
     return replace(
         found,

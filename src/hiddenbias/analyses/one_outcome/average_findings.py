@@ -14,10 +14,10 @@ from hiddenbias.analyses.wording import (
     compared,
     several_outcomes,
     sides,
-    the_group,
 )
 from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.findings.headlines import Caution
+from hiddenbias.phrases import the_group
 
 # With fewer informative sets than this, Student's t can be a poor guide.
 _FEW = 30

@@ -7,8 +7,8 @@ import pandas as pd
 from hiddenbias.analyses.one_outcome.average_effect import AverageResult
 from hiddenbias.analyses.one_outcome.equivalence import EquivalenceResult
 from hiddenbias.analyses.one_outcome.sensitivity import SensitivityResult
-from hiddenbias.analyses.wording import the_group
 from hiddenbias.findings.headlines import Headline
+from hiddenbias.phrases import the_group
 
 _NO_ESTIMATE = "Add 1 to `gamma:` for the estimate without hidden bias."
 

@@ -9,8 +9,9 @@ import pandas as pd
 from hiddenbias import phrases
 from hiddenbias.analyses.one_outcome.events import Events
 from hiddenbias.analyses.terms import Terms
-from hiddenbias.analyses.wording import bias_in_words, p_in_words, the_group
+from hiddenbias.analyses.wording import bias_in_words, p_in_words
 from hiddenbias.cohort.outcomes import Outcome
+from hiddenbias.phrases import the_group
 from hiddenbias.settings import Alternative
 
 _BASES = {"log": math.e, "log2": 2.0, "log10": 10.0}
@@ -79,10 +80,12 @@ def occurrences(name: str, events: Events, terms: Terms, alpha: float) -> str:
     event = terms.outcomes[name].event
     named = f", {event.level}," if event and event.guessed else ""
     if timed:
+        # The table of outcomes weights its medians by set.
+        plain = "unweighted " * events.weighted[name]
         medians = " and ".join(map(phrases.number, rows["time_median"]))
         return (
-            f"The event{named} occurred in {counts}. Their median times to the event or to the end "
-            f"of follow-up were {medians} ({terms.outcomes[name].time})."
+            f"The event{named} occurred in {counts}. Their {plain}median times to the event or to "
+            f"the end of follow-up were {medians} ({terms.outcomes[name].time})."
         )
     risks = " and ".join(map(percent, rows["risk"]))
     weighted = "weighted " * events.weighted[name]

@@ -76,11 +76,12 @@ def study_jobs(study: Study, registry: Registry, paths: StudyPaths) -> Iterator[
         settings=design | {"sources": others},
         modules=modules + _generators(others),
     )
+    titles = {"titles": study.settings.get("labels", {})}
     yield Job(
         "balance",
         needs={"cohort": cohort, "sets": sets},
         makes={"design": paths.design, "balance": paths.balance},
-        settings={"method": method, "columns": study.balance_columns},
+        settings={"method": method, "columns": study.balance_columns, **titles},
         modules=[module_of("designs", method, "findings")],
     )
     yield Job(
@@ -91,8 +92,8 @@ def study_jobs(study: Study, registry: Registry, paths: StudyPaths) -> Iterator[
             "columns": study.balance_columns,
             # A study without analyses is still being designed, and that is done blind.
             "outcomes": study.outcomes if study.analyses else [],
-            "titles": study.settings.get("labels", {}),
             "blind": not study.shows_outcomes,
+            **titles,
         },
     )
     for name in study.analyses:

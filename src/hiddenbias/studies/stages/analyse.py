@@ -14,6 +14,7 @@ from hiddenbias.config.methods import as_method, code_of
 from hiddenbias.description.outcomes import outcomes_by_group
 from hiddenbias.designs.method import Sets
 from hiddenbias.findings.findings import Findings
+from hiddenbias.findings.titles import Titles
 from hiddenbias.settings import Settings
 
 
@@ -36,11 +37,13 @@ def analyse(
     tests the outcomes in `selected_on`.
     """
     analysis: Analysis = as_method("analyses", settings)
-    selection = select_sample(cohort.titled(titles), sets, outcomes, columns, analysis)
+    cohort = cohort.titled(titles)
+    selection = select_sample(cohort, sets, outcomes, columns, analysis)
     measured = with_strata(
         cohort.select([*covariates, *selection.covariates]), cohort.select(labels)
     )
-    sample = replace(selection.sample, covariates=Covariates(measured, sets))
+    words = Titles({name: cohort.columns.title(name) for name in [*columns, *measured]})
+    sample = replace(selection.sample, covariates=Covariates(measured, sets), titles=words)
     analysis.check(sample, None)
     if isinstance(analysis, Planning):
         sample = sample.in_parts(analysis.divide(sample).parts)
@@ -51,14 +54,14 @@ def analyse(
             selection = replace(selection, sample=sample, gaps=[])
     result = analysis.run(sample)
     found = code_of("analyses", analysis.method, "findings")(result)
-    adjust = settings.get("adjust", [])
-    found = with_balance(found, judged(analysis.balance(sample, result), adjust), analysis.method)
+    balance = judged(analysis.balance(sample, result), settings.get("adjust", []))
+    found = with_balance(found, balance, analysis.method, sample.terms)
     doubts = include_cautions(selected_on) + where_cautions(selection)
     found = explained(replace(found, warnings=doubts + found.warnings), sample.terms)
     usual = 1 - analysis.alpha
     return replace(
         found,
-        exclusions=exclusions(selection),
+        exclusions=exclusions(selection, sample.terms),
         result=result,
         headlines=[replace(one, level=one.level or usual) for one in found.headlines],
         by_group=outcomes_by_group(selection.sample),

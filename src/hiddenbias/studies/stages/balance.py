@@ -9,16 +9,20 @@ from hiddenbias.designs.balance import assess
 from hiddenbias.designs.balance_findings import balance_findings
 from hiddenbias.designs.method import Sets
 from hiddenbias.findings.findings import Findings
+from hiddenbias.findings.titles import Titles
 
 
 def balance(
-    cohort: Cohort, sets: Sets, method: str, columns: list[str]
+    cohort: Cohort, sets: Sets, method: str, columns: list[str], titles: dict[str, str]
 ) -> tuple[Findings, Findings]:
     """The findings of the design, and of the balance of `columns`.
 
-    The design is worded here, so that changing a sentence does not repeat the match.
+    The design is worded here, so that changing a sentence or a label does not repeat the match.
     """
     assessed = assess(Units(cohort.group, cohort.select(columns)), sets)
-    design = code_of("designs", method, "findings")(sets)
+    title = cohort.titled(titles).columns.title
+    words = Titles({name: title(name) for name in columns})
+    design = code_of("designs", method, "findings")(sets, words)
     design = replace(design, warnings=[*cohort.warnings, *design.warnings])
-    return replace(design, result=sets), replace(balance_findings(assessed), result=assessed)
+    found = balance_findings(assessed, words)
+    return replace(design, result=sets), replace(found, result=assessed)

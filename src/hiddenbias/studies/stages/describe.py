@@ -38,7 +38,9 @@ def describe(
     reasons = sets.reasons.where(sets.sets.isna(), "").rename("reason")
     fates = reasons.groupby([reasons, cohort.group.rename("group")], observed=True).size()
     weight = set_weights(cohort.group, sets.sets)
-    yardsticks = columns if len(units.groups) == 2 and outcomes and not sets.only_matched else []
+    # A score made of the covariates would stand in for each of them, and make them all look weak.
+    yardsticks = [name for name in columns if name != sets.given_score]
+    yardsticks *= len(units.groups) == 2 and bool(outcomes) and not sets.only_matched
     description = Description(
         cohort.inclusion,
         cohort.notes,
