@@ -62,3 +62,20 @@ def test_equivalence_names_the_tail_of_its_larger_p_value(sign):
     both = Comparison(data["y"], data["z"], data["set"], "mean", distribution="auto")
     assert (both.bound(sign).distribution, both.bound(-sign).distribution) == ("normal", "exact")
     assert found.table.frame["distribution"].item() == "normal"
+
+
+@pytest.mark.parametrize("method", ["sensitivity", "average_effect"])
+def test_the_first_screen_notes_a_difference_in_the_untested_direction(method):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(
+        {"set": np.arange(80) // 2, "t": [1, 0] * 40, "noise": rng.normal(size=80)}
+    )
+    study = {
+        "data": table.assign(up=table.noise + 2 * table.t, down=table.noise - 2 * table.t),
+        "treatment": {"column": "t", "treated": 1},
+        "outcomes": ["up", "noise", "down"],
+        "design": {"method": "given", "sets": "set"},
+        "analyses": {"main": {"method": method, "alternative": "greater"}},
+    }
+    notes = run_study({"studies": {"s": study}}).to_frame()["note"]
+    assert notes.str.contains("direction that was not tested").tolist() == [False, False, True]

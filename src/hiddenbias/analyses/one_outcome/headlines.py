@@ -4,13 +4,14 @@ import math
 
 import pandas as pd
 
-from hiddenbias.analyses.one_outcome.average_effect import AverageResult
+from hiddenbias.analyses.one_outcome.average_effect import Averaged, AverageResult
 from hiddenbias.analyses.one_outcome.equivalence import EquivalenceResult
-from hiddenbias.analyses.one_outcome.sensitivity import SensitivityResult
+from hiddenbias.analyses.one_outcome.sensitivity import SensitivityResult, Verdict
 from hiddenbias.findings.headlines import Headline
 from hiddenbias.phrases import the_group
 
 _NO_ESTIMATE = "Add 1 to `gamma:` for the estimate without hidden bias."
+_OPPOSITE = "The difference lies in the direction that was not tested."
 
 
 def sensitivity_headlines(result: SensitivityResult) -> list[Headline]:
@@ -26,7 +27,9 @@ def sensitivity_headlines(result: SensitivityResult) -> list[Headline]:
                 alternative=result.settings.alternative,
                 sensitivity_value=one.sensitivity_value,
                 **_estimate(unbiased.get(one.outcome)),
-                note=_NO_ESTIMATE * (not unbiased),
+                note=" ".join(
+                    [_NO_ESTIMATE] * (not unbiased) + _opposite(one, result.settings.alpha)
+                ),
             )
         )
         own = risks[risks["outcome"] == one.outcome]
@@ -51,8 +54,11 @@ def average_headlines(result: AverageResult) -> list[Headline]:
             p=one.p,
             alternative=settings.alternative,
             sensitivity_value=one.sensitivity_value,
-            note=f"An average over the units of {whose} that were analysed."
-            + " It has no bound above Γ = 1." * (not one.bounds_bias),
+            note=" ".join(
+                [f"An average over the units of {whose} that were analysed."]
+                + ["It has no bound above Γ = 1."] * (not one.bounds_bias)
+                + _opposite(one, settings.alpha)
+            ),
         )
         for one in result.verdicts
     ]
@@ -73,6 +79,11 @@ def equivalence_headlines(result: EquivalenceResult) -> list[Headline]:
         )
         for name, margin in result.margins.items()
     ]
+
+
+def _opposite(found: Verdict | Averaged, alpha: float) -> list[str]:
+    """Without it, a one-sided P-value near 1 reads as no difference."""
+    return [_OPPOSITE] * bool(found.p_two_sided <= alpha < found.p)
 
 
 def _scale(transform: str | None) -> str:
