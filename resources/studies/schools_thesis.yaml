@@ -21,6 +21,10 @@ studies:
       log2_income: Parents' income (log2)
       occupation_score: Occupation score
       occupation_prestige: Occupational prestige
+      edfa57q.miss: Father's education missing
+      edmo57q.miss: Mother's education missing
+      bmpin1.miss: Parents' income missing
+      ocsf57.miss: Occupation score missing
     outcomes: [wage]
     design:
       method: given

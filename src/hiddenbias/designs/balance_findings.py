@@ -63,7 +63,7 @@ def balance_findings(result: Assessment, titles: Titles) -> Findings:
             "Balance was measured by differences in means over the pooled standard deviation "
             f"{scale}. After matching, means were taken within sets and then averaged, "
             f"each set weighted by its number of units in {weighting}."
-            + " So was the balance of the logit of a propensity score, which was fitted to the "
+            + " Balance was also measured for the logit of a propensity score, fitted to the "
             "covariates of the balance table." * bool(result.leans)
         ),
         citations=["rosenbaum1985"],

@@ -16,7 +16,7 @@ def balance_plots(result: Assessment, titles: Titles) -> dict[str, Plot]:
         return {}
 
     def named(frame: pd.DataFrame) -> pd.DataFrame:
-        return frame.assign(covariate=list(map(titles, frame["covariate"])))
+        return frame.assign(covariate=list(map(titles.plain, frame["covariate"])))
 
     plots = {
         "love": love_plot(named(result.rows), limit=ACCEPTABLE),

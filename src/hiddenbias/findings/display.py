@@ -43,6 +43,8 @@ def cells(frame: pd.DataFrame) -> dict[str, list[str]]:
 
     >>> cells(pd.DataFrame({"gamma": [1, 1.25], "p_upper": [2e-9, 0.0312], "ci_low": [2.5, -0.3]}))
     {'gamma': ['1.00', '1.25'], 'p_upper': ['<0.001', '0.031'], 'ci_low': ['2.50', '-0.30']}
+    >>> cells(pd.DataFrame({"coefficient": [-1.5, -7.178e-5]}))
+    {'coefficient': ['-1.5', '-7.18e-05']}
     """
     if (collapsed := is_point(frame)).any():
         frame = frame.assign(**{end: frame[end].mask(collapsed) for end in ("ci_low", "ci_high")})
@@ -61,6 +63,9 @@ def _column(frame: pd.DataFrame, name: str) -> list[str]:
     values = frame[name].to_numpy(dtype=float, na_value=np.nan)
     if name.startswith(("p_", "p at ")):
         return list(map(journal_p, values))
+    if name == "coefficient":
+        # Each row has its own unit, and one for each dollar must not round to zero.
+        return list(map(cell, values))
     if name in _GAMMAS_WITHSTOOD:
         return [fixed(value, 2) if value < 0.995 else withstood(value) for value in values]
     if name.startswith("std_diff"):

@@ -109,7 +109,7 @@ def outcomes_sheet(study: Description) -> Sheet | None:
         unit = f"; time: {own['time'].iloc[0]}" * (kind == "time")
         rows.append(Row([own["label"].iloc[0] + unit], "heading"))
         rows += [Row([name, *cells], "indented") for name, cells in lines.items()]
-    notes = ["n counts the matched people who have the outcome, in sets that hold a comparison."]
+    notes = ["n counts the matched people whose outcome is known, in sets that hold a comparison."]
     notes += ["All but the counts and totals are weighted by set."] * _is_weighted(study.by_group)
     if len(outcomes) > MOST_ROWS // 4:
         notes.append(f"The first {MOST_ROWS // 4} of {len(outcomes):,} outcomes are shown.")

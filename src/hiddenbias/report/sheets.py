@@ -110,7 +110,7 @@ def frame_sheet(
     if "outcome" in cells:
         cells["outcome"] = [labels.get(name, name) for name in cells["outcome"]]
     for name in cells.keys() & {"covariate", "term"}:
-        cells[name] = list(map(titles or Titles(), cells[name]))
+        cells[name] = list(map((titles or Titles()).plain, cells[name]))
     if "effect" in cells:
         cells["effect"] = list(map(effect_name, cells["effect"]))
     # An outcome with several rows becomes their heading, with what is the same in them all.

@@ -64,7 +64,7 @@ def reinforced_plots(result: ReinforcedResult) -> dict[str, Plot]:
     """The usual figures, and how well the strata control the covariates."""
     plots = factor_plots(result)
     if result.densities is not None:
-        named = result.densities["covariate"].map(result.terms.titles)
+        named = result.densities["covariate"].map(result.terms.titles.plain)
         plots["densities"] = stratum_densities(result.densities.assign(covariate=named))
     return plots
 
