@@ -8,6 +8,7 @@ import pytest
 from scipy.special import expit
 
 from hiddenbias import run_study
+from hiddenbias.analyses.evidence.plots import reinforced_plots
 from hiddenbias.designs.balance_plots import balance_plots
 from hiddenbias.findings.titles import Titles
 from hiddenbias.report.sheets import frame_sheet
@@ -164,3 +165,32 @@ def test_median_times_in_unequal_sets_are_called_unweighted(people):
     people["days"] = np.arange(120) + 1
     result = study(people, {"method": "full"}, outcomes=outcomes, analyses=main)
     assert re.search("unweighted median times .* were 20.5 and 80.5", said(result.analyses["main"]))
+
+
+def test_a_group_that_is_labelled_by_a_number_is_not_read_as_a_count(people):
+    treatment = {"column": "treat", "groups": [0, 1]}
+    found = study(people, {"exact": ["xill"], "partial": True}, treatment=treatment).design
+    assert "16 of 40 control units are in no set" in said(found)
+    assert not re.search(r"\b[01] units", said(found))
+
+
+def test_three_groups_are_not_sent_to_a_design_for_two(people):
+    people["arm"] = np.digitize(people.xa + people.xy, [0, 1])
+    treatment = {"column": "arm", "groups": [0, 1, 2]}
+    warnings = study(people, {"method": "multigroup"}, treatment=treatment).balance.warnings
+    assert [text.split()[0] for text in warnings[:2]] == ["Balance", "The"]
+    assert "optimal" not in " ".join(warnings)
+
+
+def test_the_methods_of_a_balanced_sample_say_whom_it_kept(people):
+    result = study(people, {"method": "cardinality", "exact": ["xill"]})
+    assert f"kept {len(result.matched_data()) // 2} of the 40 treated" in result.design.methods
+
+
+def test_the_densities_within_strata_bear_the_labels(people):
+    steps = {"instruments": {"ill": {"column": "xill", "equals": 1}}, "adjust": ["xa"]}
+    main = {"method": "reinforced", "treatment": {"column": "treat", "equals": 1}} | steps
+    study = {"data": people, "outcomes": ["xy"], "labels": LABELS, "analyses": {"main": main}}
+    result = run_study({"studies": {"s": study | {"design": {"method": "given", "sets": "xtown"}}}})
+    panels = reinforced_plots(result.analyses["main"].result)["densities"].figure.axes
+    assert panels[0].get_title().startswith("Age\n")

@@ -12,6 +12,10 @@ _UNKNOWN = (
     "Balance before matching is unknown, since the data hold only people who were matched. To see "
     "it, add the others to the file, with no set."
 )
+_HOLD = (
+    f" With `method: optimal` and a fixed ratio, `max_std_diff: {ACCEPTABLE}` holds the design's "
+    "`covariates` to the limit."
+)
 _OTHER_SCORE = (
     " That logit is fitted to all the covariates of the balance table, and is not the score that "
     "the design used."
@@ -57,7 +61,7 @@ def balance_findings(result: Assessment, titles: Titles) -> Findings:
             *_logit_summary(result),
             *_shapes(found.means, titles),
         ],
-        warnings=_warnings(found.means, titles)
+        warnings=_warnings(found.means, titles, several)
         + [_leaning(one, result) for one in result.leans if one.poor],
         methods=(
             "Balance was measured by differences in means over the pooled standard deviation "
@@ -122,17 +126,21 @@ def _one_way(lean: Lean, groups: list[str]) -> str:
 def _leaning(lean: Lean, result: Assessment) -> str:
     # The limit on `propensity` holds the design's score, which must therefore be this one.
     fitted = "and a score fitted to them, " * result.other_score
+    remedy = (
+        f"Match on all the covariates, {fitted}by `method: optimal` with "
+        "`max_std_diff: {default: 0.1, propensity: 0.01}`"
+    )
+    if len(result.groups) > 2:
+        remedy = "Match more closely on the covariates"
     return (
         f"The match leans one way on the {lean.name}: {_one_way(lean, result.groups)}, and the "
         f"standardised difference of {number(abs(lean.std_diff), 2)} is more than chance. Gaps in "
         "one direction add up however small each is, and can give a small P-value where there is "
-        f"no effect. Match on all the covariates, {fitted}by `method: optimal` with "
-        "`max_std_diff: {default: 0.1, propensity: 0.01}`, or list them under an analysis's "
-        "`adjust:`."
+        f"no effect. {remedy}, or list them under an analysis's `adjust:`."
     )
 
 
-def _warnings(means: pd.DataFrame, titles: Titles) -> list[str]:
+def _warnings(means: pd.DataFrame, titles: Titles, several: bool) -> list[str]:
     warnings = []
     size = means["std_diff_after"].abs()
     # A design that was held to the limit may sit on it, to within its solver's tolerance.
@@ -145,9 +153,9 @@ def _warnings(means: pd.DataFrame, titles: Titles) -> list[str]:
         warnings.append(
             f"Balance is poor: after matching, the standardised difference exceeds {ACCEPTABLE} "
             f"for {listing(named, most=5)}. The sensitivity analysis takes the groups to be alike "
-            "in what was measured, so improve the design or read its results with that in mind. "
-            f"With `method: optimal` and a fixed ratio, `max_std_diff: {ACCEPTABLE}` holds the "
-            "design's `covariates` to the limit."
+            "in what was measured, so improve the design or read its results with that in mind."
+            + _HOLD
+            * (not several)
         )
     if size.isna().any():
         unknown = titles.listing(means["covariate"][size.isna()], 8)

@@ -3,9 +3,7 @@
 import math
 
 from hiddenbias.designs.cardinality import Cardinality, CardinalitySets
-from hiddenbias.designs.wording import (
-    design_findings,
-)
+from hiddenbias.designs.wording import design_findings, left_out_methods
 from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.findings.titles import Titles
 from hiddenbias.phrases import count
@@ -23,7 +21,7 @@ def cardinality_findings(found: CardinalitySets, titles: Titles) -> Findings:
         extras,
         _achievements(found, found.basic, found.strength),
         warnings=_warnings(found, int((found.group.cat.codes == 0).sum()), found.settings),
-        methods=_methods(found.settings, titles),
+        methods=" ".join([_methods(found.settings, titles), *left_out_methods(found)]),
         citations=["zubizarreta2014", *["hsu2015"] * bool(found.basic)],
         facts={
             "solver": "HiGHS",

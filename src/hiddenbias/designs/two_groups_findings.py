@@ -10,7 +10,6 @@ from hiddenbias.designs.optimal import OptimalSets
 from hiddenbias.designs.two_groups import FlowDesign, FlowSets
 from hiddenbias.designs.two_groups_wording import (
     left_out,
-    left_out_methods,
     limits_methods,
     limits_summary,
     ties,
@@ -20,6 +19,7 @@ from hiddenbias.designs.wording import (
     distance_citations,
     distance_methods,
     distance_warnings,
+    left_out_methods,
 )
 from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.findings.titles import Titles

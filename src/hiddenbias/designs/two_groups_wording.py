@@ -2,8 +2,10 @@
 
 import math
 
+from hiddenbias.cohort.units import CONTROL, TREATED
 from hiddenbias.designs.optimal import Limited, OptimalSets
 from hiddenbias.designs.two_groups import FlowDesign, FlowSets
+from hiddenbias.designs.wording import treated_used
 from hiddenbias.findings.titles import Titles
 from hiddenbias.phrases import apart, count, listing, number
 
@@ -77,13 +79,13 @@ def left_out(found: FlowSets, titles: Titles) -> list[str]:
     sizes, lost, warnings = found.group.value_counts(), found.lost.value_counts(sort=False), []
     lost, first = lost[lost > 0], found.group.cat.categories[0]
     if len(lost):
-        shares = [f"{n:,} of {sizes[label]:,} {label}" for label, n in lost.items()]
+        shares = [f"{n:,} of {sizes[label]:,} {_side(found, label)}" for label, n in lost.items()]
         warnings.append(
             f"This is a partial match: {listing(shares)} units are in no set, and the results "
             "say nothing about them. They are listed in `details/design/unmatched.csv`."
             + "".join(_contrast(found, str(label), titles) for label in lost.index)
         )
-    if first not in lost and (used := _treated_used(found)) < sizes[first]:
+    if first not in lost and (used := treated_used(found)) < sizes[first]:
         warnings.append(
             f"The sets were built around the controls, and use only {used:,} of the "
             f"{sizes[first]:,} treated units. The results describe these, who were chosen to "
@@ -93,18 +95,9 @@ def left_out(found: FlowSets, titles: Titles) -> list[str]:
     return warnings
 
 
-def left_out_methods(found: FlowSets) -> list[str]:
-    """For a methods paragraph: whom the results describe, unless that is all the treated."""
-    used, size = _treated_used(found), int((found.group.cat.codes == 0).sum())
-    text = (
-        f"The match kept {used:,} of the {size:,} treated units, and the results describe only "
-        "those."
-    )
-    return [text] * (used < size)
-
-
-def _treated_used(found: FlowSets) -> int:
-    return int(found.sets[found.group.cat.codes == 0].count())
+def _side(found: FlowSets, group: object) -> str:
+    """A group's part in the match. Its own label may be a number, as in "the 0 units"."""
+    return TREATED if group == found.group.cat.categories[0] else CONTROL
 
 
 def _contrast(found: FlowSets, group: str, titles: Titles) -> str:
@@ -122,8 +115,8 @@ def _contrast(found: FlowSets, group: str, titles: Titles) -> str:
         else:
             values = "{}% against {}%".format(*apart(100 * row.mean_dropped, 100 * row.mean_kept))
         named.append(f"{titles(row.covariate)} ({values})")
-    text = f" The {group} units left out differ from those kept most in {listing(named)}."
-    return text * bool(named)
+    text = f" The {_side(found, group)} units left out differ from those kept most in "
+    return f"{text}{listing(named)}." * bool(named)
 
 
 def ties(found: FlowSets, settings: FlowDesign) -> tuple[list[str], list[str]]:

@@ -85,6 +85,21 @@ def _composition(found: Sets) -> str:
     return f"The design has {made}. Units used: {listing(shares)}."
 
 
+def left_out_methods(found: Sets) -> list[str]:
+    """For a methods paragraph: whom the results describe, unless that is all the treated."""
+    used, size = treated_used(found), int((found.group.cat.codes == 0).sum())
+    text = (
+        f"The match kept {used:,} of the {size:,} treated units, and the results describe only "
+        "those."
+    )
+    return [text] * (used < size)
+
+
+def treated_used(found: Sets) -> int:
+    """The number of units of the first group that are in a set."""
+    return int(found.sets[found.group.cat.codes == 0].count())
+
+
 def distance_methods(fit: DistanceFit, titles: Titles) -> str:
     """Whole sentences on a distance, for a methods paragraph."""
     summands = [_summand(part, titles) for part in fit.components]

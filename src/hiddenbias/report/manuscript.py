@@ -159,7 +159,9 @@ class Manuscript:
         column, title = treatment["column"], self.description.title(treatment["column"])
         column += f" ({title})" * (title != column)
         if "groups" in treatment:
-            return f"The groups ({', '.join(self.description.groups)}) are given by {column}."
+            groups = self.description.groups
+            first = " The first counts as treated." * (len(groups) == 2)
+            return f"The groups ({', '.join(groups)}) are given by {column}.{first}"
         sides = [
             f"{side} if {column} is {' or '.join(map(spell, listed(treatment[side])))}"
             for side in (TREATED, CONTROL)
