@@ -1,3 +1,5 @@
+import shlex
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -95,6 +97,25 @@ def test_weak_evidence_leaves_blanks_that_check_refuses(tmp_path, capsys):
     complaints = capsys.readouterr().err
     assert "treatment.column: this is blank" in complaints
     assert "outcomes[1].column: this is blank" in complaints
+    assert all("this is blank" in line for line in complaints.splitlines()[1:])
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("check a.csv", "To write one: hiddenbias init a.csv"),
+        ("init a.yaml", "a.yaml is a config"),
+        ("init a.csv --treatment treated --outcome Treated", "both the treatment and an outcome"),
+        ("init a.csv -o 'my study.txt'", "hiddenbias run --configfile 'my study.txt'"),
+        ("verify", "There are no results in results"),
+        ("verify resluts", "no config or folder resluts"),
+    ],
+)
+def test_a_beginners_slip_is_answered(tmp_path, monkeypatch, capsys, command, message):
+    monkeypatch.chdir(tmp_path)
+    PEOPLE.to_csv("a.csv", index=False)
+    main(shlex.split(command))
+    assert message in "".join(capsys.readouterr())
 
 
 def test_flags(tmp_path):

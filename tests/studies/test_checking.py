@@ -35,6 +35,7 @@ def config(tmp_path):
         event=rng.integers(2, size=n),
         # Two controls of each set lack it, which leaves pairs.
         rare=np.where(np.arange(n) % 4 < 2, rng.normal(size=n), np.nan),
+        blank=np.nan,
         dose=people["t"] * 2.5,
         level=people["t"] + rng.normal(size=30).repeat(4),
         ward=np.where(people["t"], 0, np.arange(n) % 7),
@@ -208,3 +209,10 @@ def test_a_label_for_nothing_is_a_problem(config):
     path.write_text(yaml.safe_dump(written))
     (problem,) = problems(path)
     assert "'sexx' is neither a column nor an outcome. Did you mean 'sex'?" in problem
+
+
+@pytest.mark.parametrize("design", [PAIRS, GIVEN])
+def test_a_covariate_without_values_draws_one_warning(config, design):
+    path = config(design | {"covariates": ["age", "blank"]})
+    for lines in (checked(path).notes, run_study(path).design.warnings):
+        assert sum("Nobody has a value of blank" in line for line in lines) == 1

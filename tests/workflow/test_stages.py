@@ -117,8 +117,9 @@ def test_the_table_of_a_removed_analysis_is_named_until_it_is_deleted(folder, tm
     shown = partial(
         current_summary, load_config([tmp_path / "study.yaml"]), results / "summary.txt"
     )
-    assert "not renewed: s/screen.csv." in shown()
+    assert "not renewed: s/screen.csv and s/details/screen." in shown()
     (results / "s/screen.csv").unlink()
+    shutil.rmtree(results / "s/details/screen")
     assert shown() == (results / "summary.txt").read_text()
 
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
@@ -71,12 +72,25 @@ def split_arguments(arguments: list[str]) -> Arguments:
             files.append(Path(argument))
         elif not (rest or files) and Path(argument).is_file() and not _is_target(Path(argument)):
             # Left to Snakemake, a data file would be a target that is always up to date.
-            raise InputError(
-                f"{argument} is not a .yaml config. To write one: hiddenbias init {argument}"
-            )
+            raise not_a_config(Path(argument))
         else:
             rest.append(argument)
     return Arguments(files, rest)
+
+
+def not_a_config(path: Path) -> InputError:
+    """The error for a data file in the place of a config."""
+    return InputError(f"{path} is not a .yaml config. To write one: hiddenbias init {quoted(path)}")
+
+
+def quoted(path: Path) -> str:
+    """`path` as it must be typed in a shell."""
+    return shlex.quote(str(path))
+
+
+def run_command(config: Path) -> str:
+    """The command that runs `config`, whatever it is called."""
+    return f"hiddenbias run {'--configfile ' * (not _is_config(str(config)))}{quoted(config)}"
 
 
 def _is_config(argument: str) -> bool:

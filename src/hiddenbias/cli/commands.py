@@ -94,10 +94,16 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _init(options: argparse.Namespace) -> int:
+    from hiddenbias.cli.arguments import quoted, run_command
     from hiddenbias.cli.guessing import Told
     from hiddenbias.cli.init import BLANK, starter_config
 
     target: Path = options.output
+    if options.data.suffix.casefold() in (".yaml", ".yml"):
+        raise InputError(
+            f"`init` takes a data file, and {options.data} is a config. "
+            f"Next: hiddenbias check {quoted(options.data)}"
+        )
     if target.exists():
         raise InputError(f"{target} exists already. Remove it, or name another with --output.")
     outcomes, times = tuple(options.outcome), tuple(options.time)
@@ -107,10 +113,14 @@ def _init(options: argparse.Namespace) -> int:
     try:
         target.write_text(text, encoding="utf-8")
     except OSError as error:
-        raise InputError(f"Cannot write {target}: {error.strerror}. Use --output.") from None
+        raise InputError(
+            f"Cannot write {target}: {error.strerror}. Name another place with --output."
+        ) from None
     blanks = text.count(f":  # {BLANK}")
     todo = f"Complete {count(blanks, 'blank')} marked {BLANK}" if blanks else "Check its guesses"
-    print(f"Wrote {target}. {todo}, then: hiddenbias check {target} && hiddenbias run {target}")
+    print(
+        f"Wrote {target}. {todo}, then: hiddenbias check {quoted(target)} && {run_command(target)}"
+    )
     return 0
 
 

@@ -106,6 +106,8 @@ def guess_roles(columns: Columns, told: Told) -> Roles:
     if told.treatment:
         name, level = _column_and_level(columns, told.treatment)
         treatment = Choice(name, told=True)
+        if name in (outcome for outcome, _ in named):
+            raise InputError(f"{name!r} cannot be both the treatment and an outcome.")
     free.pop(str(treatment.value), None)
     treated, control = _groups(columns, treatment, level)
     follow_up = [n for n in usable if is_named(n, roles.FOLLOW_UP) and n not in columns.dates]

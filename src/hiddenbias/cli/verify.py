@@ -31,7 +31,8 @@ def verify(paths: list[Path], cores: str) -> int:
     targets = _targets(results, recorded)
     arguments = [f"--configfile={file.resolve()}" for file in files]
     arguments += [*targets, *["--config", *overrides] * bool(overrides), "--cores", cores]
-    print(f"Recomputing {results} from {phrases.listing(files) or 'the bundled config'}.")
+    config = phrases.listing(files) or "the bundled config"
+    print(f"Recomputing {results} from {config}.", flush=True)
     with _elsewhere(results.resolve().parent) as scratch:
         with contextlib.chdir(scratch), contextlib.redirect_stdout(io.StringIO()):
             status = run(arguments)
@@ -44,12 +45,17 @@ def verify(paths: list[Path], cores: str) -> int:
 
 
 def _results_folder(paths: list[Path]) -> Path:
+    if absent := [path for path in paths if not path.exists()]:
+        raise InputError(f"There is no config or folder {absent[0]}. Check the path.")
     folders = [path for path in paths if path.is_dir()]
     beside = [path.parent / RESULTS for path in paths if not folders and not RESULTS.is_dir()]
     folder = [*folders, *beside, RESULTS][0]
     folder = folder / RESULTS if (folder / RESULTS).is_dir() and not last_run(folder) else folder
-    if len(folders) > 1 or not folder.is_dir():
-        raise InputError("Name one folder of results, as in: hiddenbias verify study.yaml results")
+    example = "as in: hiddenbias verify study.yaml results"
+    if len(folders) > 1:
+        raise InputError(f"Name one folder of results, {example}")
+    if not (last_run(folder) or any(folder.glob("*/*"))):
+        raise InputError(f"There are no results in {folder}. Name their folder, {example}")
     return folder
 
 

@@ -46,6 +46,14 @@ def design_doubts(columns: Columns, study: CohortSettings, design: DesignOutline
     return warnings + _odd_covariates(frame, present(design.doubtful))
 
 
+def empty_covariates(names: list[str]) -> list[str]:
+    """A warning if there are covariates, the `names`, of which nothing is known."""
+    return [
+        f"Nobody has a value of {listing(names)}, so the groups may differ there unseen. Check "
+        "the file and its missing codes, or remove what is empty from the covariates."
+    ] * bool(names)
+
+
 def _odd_covariates(frame: pd.DataFrame, names: list[str]) -> list[str]:
     warnings = []
     times = [name for name in names if roles.is_named(name, roles.FOLLOW_UP)]

@@ -67,7 +67,10 @@ def current_summary(config: Config, summary: Path = SUMMARY) -> str:
     for name, study in config.studies.items():
         paths = study_paths(name, summary.parent)
         earlier = {path.name for path in paths.analyses.glob("*")} - set(study.analyses)
-        left += [f"{name}/{one}.csv" for one in sorted(earlier) if paths.table(one).exists()]
+        tables = (
+            path for one in sorted(earlier) for path in (paths.table(one), paths.details(one))
+        )
+        left += [path.relative_to(summary.parent) for path in tables if path.exists()]
     warning = f"Warning: from an earlier config, and not renewed: {listing(left)}. {_IF_LEFT}\n"
     return summary.read_text(encoding="utf-8") + warning * bool(left)
 

@@ -14,6 +14,7 @@ from hiddenbias.analyses.selection_wording import include_cautions
 from hiddenbias.analyses.wording import event_cautions
 from hiddenbias.cohort.cohort import Cohort, build_cohort
 from hiddenbias.cohort.conditions import holds
+from hiddenbias.cohort.doubts import empty_covariates
 from hiddenbias.config.lineage import outcomes_in_include
 from hiddenbias.config.methods import as_method, code_of
 from hiddenbias.config.study import Study, marked_in
@@ -21,6 +22,7 @@ from hiddenbias.datasets.loading import load_source
 from hiddenbias.datasets.registry import Registry
 from hiddenbias.errors import InputError, suggest
 from hiddenbias.files.names import fold
+from hiddenbias.settings import Settings
 from hiddenbias.studies.paths import study_paths
 from hiddenbias.studies.prospects import Prospect
 from hiddenbias.studies.stages import Job, study_jobs
@@ -46,8 +48,11 @@ class Checked:
                 self.problems.append(f"{place}: {error}")
 
 
-def check_study(study: Study, registry: Registry) -> Checked:
-    """Read the study's data and try every column, label and file that it names."""
+def check_study(study: Study, registry: Registry, *, grouped: bool = True) -> Checked:
+    """Read the study's data and try every column, label and file that it names.
+
+    If it is not `grouped`, its `treatment:` has a known fault, and what needs groups is not tried.
+    """
     checked, place = Checked(), f"studies.{study.name}"
     jobs = {job.stage: job for job in study_jobs(study, registry, study_paths(study.name))}
     for source in jobs["match"].settings["sources"]:
@@ -55,7 +60,8 @@ def check_study(study: Study, registry: Registry) -> Checked:
             load_source(*source)
     with checked.trying(f"{place}.data"):
         table, origin = load_source(*jobs["read_data"].settings["source"])
-        cohort = _cohort(table, study, checked, place)
+        wanted = {k: v for k, v in study.cohort_settings.items() if grouped or k != "treatment"}
+        cohort = _cohort(table, wanted, checked, place)
         sizes = cohort.group.value_counts(sort=False)
         groups = phrases.listing(f"{n:,} {group}" for group, n in sizes.items())
         checked.notes += [*cohort.notes, *filter(None, [origin.stand_in])]
@@ -68,7 +74,7 @@ def check_study(study: Study, registry: Registry) -> Checked:
         _check_covariates(cohort, study, checked, place)
         design = None
         # After another fault, the design would only repeat it.
-        if not checked.problems:
+        if grouped and not checked.problems:
             with checked.trying(f"{place}.design"):
                 design = _design(cohort, study, jobs, checked)
         _check_outcomes(cohort, study, checked, place)
@@ -94,13 +100,13 @@ def _design(cohort: Cohort, study: Study, jobs: dict[str, Job], checked: Checked
     if study.design.keys() & {"sets", "pairs"}:
         found = made[paths.design]
         checked.notes += found.summary[:1]
-        checked.notes += [f"Warning: {line}" for line in found.warnings[len(cohort.warnings) :]]
+        warnings = (f"Warning: {line}" for line in found.warnings)
+        checked.notes += [line for line in warnings if line not in checked.notes]
     return Prospect(made[paths.sets])
 
 
-def _cohort(table: pd.DataFrame, study: Study, checked: Checked, place: str) -> Cohort:
+def _cohort(table: pd.DataFrame, wanted: Settings, checked: Checked, place: str) -> Cohort:
     """The cohort; failing that, the one that the sound settings give, so that checks go on."""
-    wanted = study.cohort_settings
     try:
         return build_cohort(table, wanted)
     except InputError:
@@ -122,6 +128,8 @@ def _check_covariates(cohort: Cohort, study: Study, checked: Checked, place: str
             with checked.trying(f"{place}.{key}"):
                 missing |= cohort.select([name]).isna().sum().to_dict()
     checked.notes += _counted("Missing covariates", missing)
+    empty = [name for name, n in missing.items() if n == len(cohort.group)]
+    checked.notes += [f"Warning: {line}" for line in empty_covariates(empty)]
 
 
 def _check_outcomes(cohort: Cohort, study: Study, checked: Checked, place: str) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from hiddenbias.cohort.cohort import Cohort
+from hiddenbias.cohort.doubts import empty_covariates
 from hiddenbias.cohort.units import Units
 from hiddenbias.config.methods import code_of
 from hiddenbias.designs.balance import assess
@@ -19,10 +20,12 @@ def balance(
 
     The design is worded here, so that changing a sentence or a label does not repeat the match.
     """
-    assessed = assess(Units(cohort.group, cohort.select(columns)), sets)
+    covariates = cohort.select(columns)
+    assessed = assess(Units(cohort.group, covariates), sets)
+    empty = empty_covariates([name for name in columns if covariates[name].isna().all()])
     title = cohort.titled(titles).columns.title
     words = Titles({name: title(name) for name in columns})
     design = code_of("designs", method, "findings")(sets, words)
-    design = replace(design, warnings=[*cohort.warnings, *design.warnings])
+    design = replace(design, warnings=[*cohort.warnings, *empty, *design.warnings])
     found = balance_findings(assessed, words)
     return replace(design, result=sets), replace(found, result=assessed)
