@@ -201,6 +201,14 @@ def test_a_time_is_a_difference_of_dates():
         cohort.outcomes([{"column": "died", "time": "out"}])
 
 
+@pytest.mark.parametrize(("form", "kind"), [("%Y%m%d", float), ("%Y-%m-%d", str)])
+def test_ids_of_sets_that_look_like_dates_stay_as_written(form, kind):
+    ids = [kind(one) for one in pd.date_range("2020-01-20", periods=20).strftime(form)]
+    table = pd.DataFrame({"set": np.repeat(ids, 2), "group": ["treated", "control"] * 20})
+    result = run(table.assign(y=np.arange(40) % 7))
+    assert result.design.result.ids["given_set"].tolist() == ids
+
+
 SEEN = pd.date_range("2019-12-20", periods=20, freq="9D")
 SERIALS = pd.DataFrame({"seen": (SEEN - pd.Timestamp("1899-12-30")).days, "died": [0, 1] * 10})
 

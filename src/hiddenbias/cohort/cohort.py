@@ -18,6 +18,7 @@ from hiddenbias.cohort.reshaping import Step, one_row_each
 from hiddenbias.cohort.settings import CohortSettings, cohort_settings
 from hiddenbias.cohort.treatment import assign_groups
 from hiddenbias.errors import InputError
+from hiddenbias.files.names import fold
 from hiddenbias.files.tables import plain_table
 from hiddenbias.files.values import as_labels
 from hiddenbias.settings import Settings
@@ -133,6 +134,9 @@ def _cohort(table: pd.DataFrame, study: CohortSettings, source: str) -> Cohort:
     warnings = design_doubts(columns, study, study.outline) if study.outline else []
     inclusion = pd.DataFrame(steps, columns=["step", "removed", "left"])
     nominal = [columns.find(name) for name in study.nominal]
+    # A date that names a set is its name, and no count of days.
+    labels = set(map(fold, study.outline.labels if study.outline else []))
+    nominal += [name for name in columns.dates if fold(name) in labels and name not in nominal]
     group = group[kept].rename("group")
     return Cohort(group, columns, inclusion, notes, nominal, identifier, source, warnings)
 
@@ -154,7 +158,8 @@ def _people(table: pd.DataFrame, study: CohortSettings) -> tuple[Columns, list[s
         identifiers += [source.counts, *(rows.set for rows in (source.pairs, source.sets) if rows)]
         columns, blanked = blank_codes(columns, source.missing, filter(None, identifiers))
         notes += blanked
-    columns, reshaped = one_row_each(columns.with_dates(source.dates), source)
+    ids = filter(None, [study.id, *(study.outline.labels if study.outline else [])])
+    columns, reshaped = one_row_each(columns.with_dates(source.dates, ids), source)
     steps += reshaped
     notes += columns.notes()
     if columns.frame.index.empty:

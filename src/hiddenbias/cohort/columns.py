@@ -161,9 +161,17 @@ class Columns:
                 kept[name] = settle(kept[name])
         return self.with_frame(pd.DataFrame(kept))
 
-    def with_dates(self, told: str | dict[str, str] | None) -> "Columns":
-        """These columns with their dates found. `told` is their order, for all or by column."""
-        uncoded = {name: column for name, column in self.frame.items() if name not in self.codes}
+    def with_dates(self, told: str | dict[str, str] | None, ids: Iterable[str] = ()) -> "Columns":
+        """These columns with their dates found. `told` is their order, for all or by column.
+
+        Numbers in the columns `ids` are dates only if they are told so by name.
+        """
+        spared = set(map(fold, ids))
+        uncoded = {
+            name: column
+            for name, column in self.frame.items()
+            if name not in self.codes and (is_text(column) or fold(name) not in spared)
+        }
         orders = {name: order for name, column in uncoded.items() if (order := date_order(column))}
         serials = [
             name

@@ -63,10 +63,14 @@ class Treatment:
 
 @dataclass(frozen=True, kw_only=True)
 class DesignOutline:
-    """What the data are held against: the design's columns, of which `doubtful` have odd names."""
+    """What the data are held against: the design's columns, of which `doubtful` have odd names.
+
+    The `labels` only tell sets or people apart, so they are kept as they are written.
+    """
 
     sets: list[str]
     exact: list[str]
+    labels: list[str]
     doubtful: list[str]
     pairs_by_position: bool
 

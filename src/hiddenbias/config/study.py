@@ -59,6 +59,7 @@ class Study:
         outline = {
             "sets": listed(self.design.get("sets", [])),
             "exact": listed(self.design.get("exact", [])),
+            "labels": self.set_labels,
             "doubtful": [
                 name
                 for name in self.balance_columns
