@@ -182,8 +182,10 @@ def test_three_groups_are_not_sent_to_a_design_for_two(people):
     assert "optimal" not in " ".join(warnings)
 
 
-def test_the_methods_of_a_balanced_sample_say_whom_it_kept(people):
+def test_the_methods_of_a_balanced_sample_say_whom_it_kept_and_what_it_filled(people):
+    people.loc[::3, "xb"] = np.nan
     result = study(people, {"method": "cardinality", "exact": ["xill"]})
+    assert "missing values of xb were flagged and replaced by the mean" in result.design.methods
     assert f"kept {len(result.matched_data()) // 2} of the 40 treated" in result.design.methods
 
 

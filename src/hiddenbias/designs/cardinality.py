@@ -19,7 +19,7 @@ class CardinalitySets(Sets):
     """Pairs that agree on `exact`, with equal counts in every table of `strength` of `basic`.
 
     No balanced sample has more than `most_pairs`, and `exact_pairs` agree on all of `basic`.
-    `counts` is the first of those tables.
+    `counts` is the first of those tables. `filled` names the numeric covariates that have gaps.
     """
 
     settings: "Cardinality"
@@ -30,6 +30,7 @@ class CardinalitySets(Sets):
     most_pairs: int
     exact_pairs: int
     counts: pd.DataFrame | None
+    filled: list[str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +75,7 @@ class Cardinality(Design):
         )
         sets = pd.Series(found.sets, units.group.index).where(found.sets > 0)
         tabulated = self.basic[: self.strength]
+        numeric = units.columns[self.covariates].select_dtypes("number")
         return CardinalitySets(
             group=units.group,
             sets=sets,
@@ -86,6 +88,7 @@ class Cardinality(Design):
             most_pairs=found.most_pairs,
             exact_pairs=found.exact_pairs,
             counts=_counts(units, tabulated, sets.notna()) if tabulated else None,
+            filled=list(numeric.columns[numeric.isna().any()]),
         )
 
 

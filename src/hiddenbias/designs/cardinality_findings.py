@@ -21,7 +21,7 @@ def cardinality_findings(found: CardinalitySets, titles: Titles) -> Findings:
         extras,
         _achievements(found, found.basic, found.strength),
         warnings=_warnings(found, int((found.group.cat.codes == 0).sum()), found.settings),
-        methods=" ".join([_methods(found.settings, titles), *left_out_methods(found)]),
+        methods=" ".join([_methods(found, titles), *left_out_methods(found)]),
         citations=["zubizarreta2014", *["hsu2015"] * bool(found.basic)],
         facts={
             "solver": "HiGHS",
@@ -68,7 +68,12 @@ def _warnings(found: CardinalitySets, treated: int, settings: Cardinality) -> li
     return warnings
 
 
-def _methods(settings: Cardinality, titles: Titles) -> str:
+def _methods(found: CardinalitySets, titles: Titles) -> str:
+    settings = found.settings
+    filled = (
+        f" For that limit, missing values of {titles.listing(found.filled)} were flagged and "
+        "replaced by the mean; the balance table leaves them out, and so can show more."
+    )
     named = settings.basic, settings.covariates, settings.exact
     basic, covariates, exact = map(titles.listing, named)
     demands = {
@@ -85,6 +90,6 @@ def _methods(settings: Cardinality, titles: Titles) -> str:
     aims = ", and then ".join(aim for aim, applies in pairing.items() if applies)
     return (
         "An integer program sought the largest sample of pairs with "
-        f"{'; '.join(demand for demand, applies in demands.items() if applies)}. "
-        f"Its units were paired {aims or 'at random'}."
+        f"{'; '.join(demand for demand, applies in demands.items() if applies)}."
+        f"{filled * bool(found.filled)} Its units were paired {aims or 'at random'}."
     )
