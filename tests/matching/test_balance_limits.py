@@ -176,3 +176,42 @@ def test_bad_requests_are_refused(options, message):
     covariates, treated, _ = people(6, 10, 20)
     with pytest.raises(InputError, match=message):
         match(mahalanobis(covariates), treated, **{"balance": covariates} | options)
+
+
+def test_short_sets_that_share_a_control_are_weighed_as_in_the_table():
+    # By control the closest match is balanced: (-1 + 1) / 2. By treated unit it is (-2 + 1) / 3.
+    age = pd.DataFrame({"age": [9.0, 9, 21, 10, 20]})
+    treated = np.arange(5) < 3
+    options = {"controls": 0.5, "partial": True, "balance": age}
+    assert len(match(mahalanobis(age), treated, **options, max_std_diff=0.05).treated) == 3
+    with pytest.raises(InfeasibleDesign, match="No match of one or more whole sets meets"):
+        match(mahalanobis(age), treated, **options, max_std_diff=0.01)
+
+
+def test_whole_sets_within_a_caliper_come_near_the_most_and_raise_the_bound(monkeypatch):
+    covariates, treated, _ = people(7, 90, 170, 0.6)
+    distance = mahalanobis(covariates) + caliper(covariates["a"], 0.2)
+    options = {"controls": 3, "partial": True, "balance": covariates, "max_std_diff": 0.1}
+    found = match(distance, treated, **options)
+    assert differences(found, covariates, treated).max() <= 0.1
+    assert set(np.bincount(found.set)[1:]) == {3}
+    # An integer program on all pairs, too slow to run here, keeps 49 and no more.
+    assert 48 <= found.set.max() <= 49 <= found.most_sets <= 50
+    monkeypatch.setattr(tolls, "_SWEPT_ARCS", 0)
+    assert found.gap < match(distance, treated, **options).gap
+
+
+def test_the_bound_on_the_sets_counts_on_a_covariate_with_gaps():
+    covariates, treated, rng = people(4, 90, 200, 1.2)
+    gappy = covariates[["a"]].mask(rng.random((290, 1)) < 0.2)
+    found = match(mahalanobis(gappy), treated, balance=gappy, max_std_diff=0.05, partial=True)
+    assert found.most_sets - 2 <= found.set.max() < 85
+
+
+def test_a_refusal_says_what_else_stood_in_the_way():
+    covariates, treated, _ = people(8, 6, 12, 1.5)
+    options = {"balance": covariates[["a"]], "partial": True}
+    with pytest.raises(InfeasibleDesign, match=r"given almost-exact matching\. Once units are"):
+        match(mahalanobis(covariates), treated, almost_exact=treated, max_std_diff=0.01, **options)
+    with pytest.raises(InfeasibleDesign, match="means of a that agree to the last digit"):
+        match(mahalanobis(covariates), treated, max_std_diff=0, **options)

@@ -54,6 +54,18 @@ def test_totals_equal_dense_assignment(controls):
 
 
 @pytest.mark.usefixtures("all_large")
+def test_treated_units_that_share_a_control_are_sorted_as_by_the_flow():
+    for seed in range(25):
+        distance, n, stratum = random_line(seed)
+        options = {"controls": 1 / (2 + seed % 2), "exact": stratum, "partial": True}
+        found = match(distance, range(n, len(distance)), **options)
+        flow = match(distance, range(n, len(distance)), solver="ortools", **options)
+        assert found.solver == "sorting"
+        assert (len(found.set), len(found.unmatched)) == (len(flow.set), len(flow.unmatched))
+        assert found.total == pytest.approx(flow.total, abs=1e-4)
+
+
+@pytest.mark.usefixtures("all_large")
 def test_full_matches_equal_the_flow():
     by_sorting = 0
     for seed in range(60):

@@ -1,7 +1,7 @@
 """Which units to match so that every limit on a standardised difference is met."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,11 +12,12 @@ from hiddenbias.matching.limits import Constraints, Limits
 from hiddenbias.matching.problem import Match, Problem
 from hiddenbias.matching.programs import TOLERANCE
 from hiddenbias.matching.terms import Caliper
-from hiddenbias.matching.tolls import Market
+from hiddenbias.matching.tolls import AIM, Market
 from hiddenbias.phrases import count, listing, number
 
-_MOST_ATTEMPTS = 10
+_MOST_FAILURES, _MOST_MOVES = 8, 4
 _MOST_NAMED = 5
+_FEW_VALUES = 10
 # Keeping the last few of a thousand sets would take most of the time and much of the closeness.
 _SETS_SPARED = 1e-3
 # A bound from a solver may be off by this much of a set.
@@ -53,7 +54,10 @@ class Balancer:
             self.costs.rows.nodes_of(self.units, rows),
             self.costs.cols.nodes_of(problem.cols, cols),
         )
-        self.matchable = len(np.unique(rows))
+        # The closest match has as many sets as any, and as many links in each stratum.
+        links = np.bincount(self.costs.rows.stratum[self.first_links[0]])
+        self.matchable = min(len(np.unique(rows)), int((links // ratio).sum()))
+        self.has_gaps = bool(np.isnan(limits.values).any())
         self.typical = max(float(np.median(unlimited.distances)), self.costs.scale / 50)
 
     def keeping_all(self, *, explain: bool) -> Selection:
@@ -72,56 +76,82 @@ class Balancer:
         best, nearest, bound = self._best(market, None, 0)
         if best is None:
             raise self._none_found(nearest)
-        return Selection(best.rows, best.cols, best.total, max(bound, market.bound), sets)
+        return replace(best, least_total=max(bound, market.bound), most_sets=sets)
 
     def dropping_few(self) -> Selection:
         """A balanced choice of as many whole sets as can be found."""
         market, everyone = self._market(droppable=True), len(self.units)
-        constraints = self.limits.constraints(self.units, self.limits.means(self.units))
-        relaxed = market.reach(constraints.keeping(everyone))
-        most = sets = min(everyone - _whole(relaxed.excess), self.matchable)
-        if constraints.rough.any():
-            proved = market.reach(constraints.without(constraints.rough).keeping(everyone))
-            most = min(everyone - _whole(proved.excess), self.matchable)
-            sets = max(sets, 1)
-        prices, spared = 2 * self.typical * relaxed.prices, int(_SETS_SPARED * sets)
+        centre = self.limits.means(self.units)
+        reached = market.reach(self._wanting(everyone, centre))
+        if self.has_gaps and reached.excess < everyone - 1:
+            centre = self._centre(market.kept(reached), centre)
+            reached = market.reach(self._wanting(everyone, centre))
+        sets = min(max(everyone - _whole(reached.excess), 1), self.matchable)
+        prices, spared = 2 * self.typical * reached.prices, int(_SETS_SPARED * sets)
         sets -= spared * (sets < self.matchable)
-        best, final = None, False
-        for attempt in range(_MOST_ATTEMPTS):
-            if sets < 1:
-                break
-            wanted, bound = constraints.keeping(sets), 0.0
-            prices = self._settle(market, wanted, prices)
-            if short := _whole(market.relaxed.excess):
-                most = min(
-                    most, sets - _whole(market.least_excess(wanted.without(wanted.rough), prices))
-                )
-                sets = max(sets - short - spared, len(best.rows) if best else 0)
+        best, proofs, failures, moves, final = None, [], 0, _MOST_MOVES, False
+        # Fewer sets seldom help to make two means exactly equal.
+        while sets > 0 and failures < (1 if self._on_zero() else _MOST_FAILURES):
+            prices = self._settle(market, self._wanting(sets, centre), prices)
+            kept = len(best.rows) if best else 0
+            if kept < sets and (short := _whole(market.relaxed.excess)):
+                proofs.append(prices)
+                sets = max(sets - short - spared, kept)
                 continue
+            bound, nearest = 0.0, None
             if not final:
                 best, nearest, bound = self._best(market, best, spared)
             if best and len(best.rows) >= sets:
-                rough = wanted.rough.any()
-                bound = (
-                    market.prove(wanted.without(wanted.rough), prices)
-                    if rough
-                    else max(bound, market.bound)
-                )
-                return Selection(best.rows, best.cols, best.total, bound, most)
-            if nearest and wanted.rough.any() and attempt < _MOST_ATTEMPTS // 2:
-                centre = self.limits.means(self.units[nearest.rows])
-                constraints = self.limits.constraints(self.units, centre)
-                sets = min(sets, len(nearest.rows))
+                most = self._most_sets(market, centre, len(best.rows), reached.excess, proofs)
+                bound = self._least_total(market, centre, best, prices, bound)
+                return replace(best, least_total=bound, most_sets=most)
+            kept = len(best.rows) if best else 0
+            if self.has_gaps and nearest and len(nearest.rows) > kept + spared and moves:
+                # It met the constraints and not the limits, so those were drawn at the wrong means.
+                centre = self._centre(np.bincount(nearest.rows, minlength=everyone), centre)
+                sets, moves = min(sets, len(nearest.rows)), moves - 1
             elif best:
-                sets, final = len(best.rows), sets - len(best.rows) <= spared
+                # Another search for just that many can find a closer match, if it is worth while.
+                sets, final = kept, kept >= (1 - 3 * _SETS_SPARED) * sets
             else:
-                sets -= math.ceil(_SETS_SPARED * sets * 2**attempt)
-        if best is None:
-            raise InfeasibleDesign(
-                f"{'No match was found that' if most > 0 else 'Not one set'} meets `max_std_diff`: "
-                "the groups overlap too little. Raise the limit, or hold fewer covariates to it."
-            )
-        return Selection(best.rows, best.cols, best.total, 0.0, most)
+                failures += 1
+                sets -= math.ceil(_SETS_SPARED * sets * 2**failures)
+        raise self._none_kept(proved=not self._most_sets(market, centre, 0, reached.excess, proofs))
+
+    def _least_total(
+        self, market: Market, centre: Floats, best: Selection, prices: Floats, searched: float
+    ) -> float:
+        """A bound on the total of as many sets as `best` has, given one that was `searched` out."""
+        valid = self._wanting(len(best.rows), centre, proving=len(best.rows))
+        bound = market.prove(valid, prices) if self.has_gaps else max(searched, market.bound)
+        if bound < (1 - 5 * AIM) * best.total:
+            bound = max(bound, market.prove_whole(valid, prices))
+        return bound
+
+    def _wanting(self, sets: int, centre: Floats, proving: int | None = None) -> Constraints:
+        """Constraints that ask for `sets` sets; if `proving`, valid for matches of that many."""
+        return self.limits.constraints(self.units, centre, proving).keeping(sets)
+
+    def _centre(self, weights: Floats | Ints, otherwise: Floats) -> Floats:
+        means = self.limits.means(self.units, weights.astype(float))
+        return np.where(np.isnan(means), otherwise, means)
+
+    def _most_sets(
+        self, market: Market, centre: Floats, kept: int, unreached: float, proofs: list[Floats]
+    ) -> int:
+        """A number of sets, `kept` or more, that no match within the limits exceeds.
+
+        `unreached` is the excess that `reach` found, and `proofs` are prices that left some.
+        """
+        everyone = len(self.units)
+        if kept >= self.matchable:
+            return kept
+        wanted = self._wanting(everyone, centre, proving=kept + 1)
+        least = [market.reach(wanted).excess if self.has_gaps else unreached]
+        least += [market.least_excess(wanted, prices) for prices in proofs]
+        if everyone - _whole(max(least)) > kept:
+            least.append(market.least_whole_excess(wanted))
+        return max(min(everyone - _whole(max(least)), self.matchable), kept)
 
     def _market(self, *, droppable: bool) -> Market:
         market = Market(self.problem, self.costs, self.ratio, self.quota, droppable=droppable)
@@ -168,6 +198,7 @@ class Balancer:
         return best, nearest, bound
 
     def _excess(self, found: Selection) -> Floats:
+        # In whole sets it does not matter which side is the treated.
         rows = np.repeat(self.units[found.rows], self.ratio)
         return self.limits.excess(rows, self.problem.cols[found.cols])
 
@@ -227,9 +258,31 @@ class Balancer:
                 f"{number(self.limits.most[row] + excess[row])} in {self.limits.names[row]}."
             )
         return InfeasibleDesign(
-            f"No match was found that meets `max_std_diff` with {self._everyone()}.{missed} "
-            f"{self._remedy()}"
+            f"No match was found that meets `max_std_diff` with {self._everyone()}.{missed}"
+            f"{self._on_zero()} {self._remedy()}"
         )
+
+    def _none_kept(self, *, proved: bool) -> InfeasibleDesign:
+        whole = "whole " * (self.ratio > 1)
+        none = f"No match of one or more {whole}sets" if proved else "No match was found that"
+        held, problem = self._strata() + self._others(), self.problem
+        soft = problem.fine_balance.shape[1] + problem.almost_exact.shape[1]
+        exactly = " Once units are dropped, fine balance and almost-exact matching must be exact."
+        return InfeasibleDesign(
+            f"{none} meets `max_std_diff`{f', given {listing(held)}' if held else ''}."
+            f"{exactly * bool(soft)}{self._on_zero()} "
+            "Raise the limit, or hold fewer covariates to it."
+        )
+
+    def _on_zero(self) -> str:
+        """A remark if some covariate with many values has a limit of 0."""
+        for row in np.flatnonzero(self.limits.most == 0):
+            if len(np.unique(self.limits.values[:, row])) > _FEW_VALUES:
+                return (
+                    f" A limit of 0 asks for means of {self.limits.names[row]} that agree to the "
+                    "last digit; try 0.01."
+                )
+        return ""
 
     def _everyone(self) -> str:
         return f"all {count(len(self.units), self.problem.nouns[0])} kept"

@@ -9,7 +9,7 @@ import pandas as pd
 
 from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.errors import InfeasibleDesign, InputError, suggest
-from hiddenbias.matching.balance import scaled_columns
+from hiddenbias.matching.balance import pooled_sd, scaled_columns
 from hiddenbias.matching.covariates import MOST_LEVELS, Columns, unit_labels
 
 # A difference may sit on its limit, and then exceed it by rounding.
@@ -21,12 +21,13 @@ class Limits:
     """The rows of the balance table that are limited.
 
     Each has a name in `names`, a column of `values` in pooled standard deviations, which may have
-    gaps, and a limit in `most`.
+    gaps, and a limit in `most`. The groups' shares of gaps may differ by `uneven`.
     """
 
     names: list[str]
     values: Floats
     most: Floats
+    uneven: Floats
 
     @classmethod
     def checked(
@@ -60,7 +61,10 @@ class Limits:
                     "another among the controls. Leave it out of the covariates."
                 )
             values[units, position] = column
-        return cls([row[0] for row in rows], values, np.array([row[2] for row in rows], float))
+        most = np.array([limit for _, _, limit in rows], float)
+        gaps = [np.isnan(column) * 1.0 for _, column, _ in rows]
+        uneven = most * [pooled_sd(each, group) if each.any() else 0.0 for each in gaps]
+        return cls([label for label, _, _ in rows], values, most, uneven)
 
     def means(self, units: Ints, weights: Floats | None = None) -> Floats:
         """The means of the known values of `units`; missing where there is none."""
@@ -68,17 +72,18 @@ class Limits:
         with np.errstate(invalid="ignore", divide="ignore"):
             return weights @ np.nan_to_num(values) / (weights @ ~np.isnan(values))
 
-    def excess(self, rows: Ints, cols: Ints) -> Floats:
-        """How far above each limit a match with these links is, each row counting once."""
-        weights = 1 / np.bincount(rows)[rows]
-        differences = np.abs(self.means(rows, weights) - self.means(cols, weights))
+    def excess(self, treated: Ints, control: Ints) -> Floats:
+        """How far above each limit a match with these links is, each treated unit counting once."""
+        weights = 1 / np.bincount(treated)[treated]
+        differences = np.abs(self.means(treated, weights) - self.means(control, weights))
         return np.where(differences > self.most + _ROUNDING, differences - self.most, 0)
 
-    def constraints(self, rows: Ints, centre: Floats) -> "Constraints":
+    def constraints(self, rows: Ints, centre: Floats, fewest: int | None = None) -> "Constraints":
         """The limits on every match that keeps all the units `rows`, whose means are `centre`.
 
         They hold for any choice of the rows too, except for covariates with gaps. A mean of known
-        values is a ratio, so those constraints are only nearly right near `centre`.
+        values is a ratio, so those constraints are only nearly right near `centre`. With `fewest`,
+        they are widened so that every match of that many sets within the limits meets them.
         """
         known = ~np.isnan(self.values)
         gaps = ~known.all(axis=0)
@@ -89,9 +94,14 @@ class Limits:
         counts = np.column_stack([known[:, gaps], np.ones(len(known))]) * ~is_row[:, None]
         allowance = np.zeros((size, counts.shape[1]))
         allowance[np.arange(size), np.where(gaps, np.cumsum(gaps) - 1, -1)] = self.most
+        if fewest is not None:
+            # The error is the rows' mean less `centre`, times the difference in known counts.
+            for gap in np.flatnonzero(gaps):
+                drift = _drift(self.values[:, gap] - shift[gap], rows, fewest)
+                allowance[gap, -1] = self.uneven[gap] * drift
         matrix = np.block([[np.eye(size), -allowance], [-np.eye(size), -allowance]])
         zeros = np.zeros(2 * size)
-        return Constraints(np.hstack([signed, counts]), matrix, zeros, zeros + 1, np.tile(gaps, 2))
+        return Constraints(np.hstack([signed, counts]), matrix, zeros, zeros + 1)
 
 
 @dataclass(frozen=True)
@@ -99,14 +109,13 @@ class Constraints:
     """`matrix @ totals <= bounds + relief * excess`, where a match that will do has no excess.
 
     The totals are those of `features` over the matched units, the columns of a set counting once
-    between them. The last total is the number of sets. `rough` marks covariates with gaps.
+    between them. The last total is the number of sets.
     """
 
     features: Floats
     matrix: Floats
     bounds: Floats
     relief: Floats
-    rough: Bools
 
     def without(self, dropped: Bools) -> "Constraints":
         """The same constraints, with the `dropped` ones always met."""
@@ -123,8 +132,20 @@ class Constraints:
             matrix=np.vstack([self.matrix, -np.eye(self.matrix.shape[1])[-1]]),
             bounds=np.append(self.bounds, -sets),
             relief=np.append(0 * self.relief, 1),
-            rough=np.append(self.rough, False),
         )
+
+    def content_with(self, sets: int) -> "Constraints":
+        """Constraints made by `keeping`, which now want no more than `sets` sets."""
+        return replace(self, bounds=np.append(self.bounds[:-1], max(self.bounds[-1], -sets)))
+
+
+def _drift(values: Floats, rows: Ints, fewest: int) -> float:
+    """The largest size of the mean of the known `values` of `fewest` or more of the `rows`."""
+    own = values[rows]
+    rising, needed = np.sort(own[~np.isnan(own)]), fewest - int(np.isnan(own).sum())
+    if needed < 1:
+        return float(np.nanmax(np.abs(values)))
+    return float(max(abs(rising[:needed].mean()), abs(rising[-needed:].mean())))
 
 
 def _column(frame: pd.DataFrame, name: Hashable, limit: object) -> pd.Series:

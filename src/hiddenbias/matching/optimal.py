@@ -196,8 +196,8 @@ def _within(
     limits: Limits, problem: Problem, ratio: int, unlimited: Match, *, partial: bool
 ) -> Match:
     """A close match within `limits`, given the closest without them."""
-    rows, cols = problem.ends(unlimited)
-    if not len(rows) or not limits.excess(rows, cols).any():
+    rows = problem.ends(unlimited)[0]
+    if not len(rows) or not limits.excess(unlimited.treated, unlimited.control).any():
         return replace(unlimited, most_sets=len(np.unique(rows)))
     # The programs need scipy.optimize, which is slow to import.
     from hiddenbias.matching.balancing import Balancer

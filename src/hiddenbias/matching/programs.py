@@ -13,12 +13,16 @@ TOLERANCE = 1e-6
 # A search is cut short by nodes, not seconds, so that every run takes the same path.
 _MOST_NODES = 200
 
+# A matrix and its bounds: inequalities that all whole amounts meet, and some fractions break.
+Cuts = tuple[sparse.csr_array, Floats]
+
 
 @dataclass(frozen=True)
 class Relaxed:
     """An optimum in fractions, with the `prices` of the side constraints and reduced costs.
 
-    It is `boxed` if the prices are the best only among those that it was allowed.
+    The equations have `potentials`. It is `boxed` if the prices are the best only among those
+    that it was allowed.
     """
 
     amounts: Floats
@@ -26,19 +30,31 @@ class Relaxed:
     value: float
     prices: Floats
     reduced: Floats
+    potentials: Floats
     boxed: bool
 
 
 @dataclass(frozen=True)
+class Searched:
+    """The best whole `amounts` found, if any, their `excess`, and a `bound` on the cost of all."""
+
+    amounts: Floats | None
+    excess: float
+    bound: float
+
+
+@dataclass(frozen=True)
 class Program:
-    """Amounts from 0 to `upper` with `equal @ amounts == supply`, at `cost` each plus `fixed`.
+    """Amounts from `lower` to `upper` with `equal @ amounts == supply`, at `cost` each.
 
     The totals that `constraints` restrict are `offset + amounts @ effects`. A unit of excess costs
-    `worth`. In a whole match each amount is a multiple of its `unit`, if that is not 0.
+    `worth`, and `fixed` is paid in any case. In a whole match each amount is a multiple of its
+    `unit`, if that is not 0.
     """
 
     cost: Floats
     fixed: float
+    lower: Floats
     upper: Floats
     unit: Ints
     equal: sparse.csc_array
@@ -61,6 +77,7 @@ class Program:
             self,
             cost=self.cost[free],
             fixed=self.total(held),
+            lower=self.lower[free],
             upper=self.upper[free],
             unit=self.unit[free],
             equal=equal[touched],
@@ -69,23 +86,32 @@ class Program:
             offset=self.offset + held @ self.effects,
         )
 
-    def relax(self, lowest: Floats | None = None, highest: Floats | None = None) -> Relaxed:
-        """The optimum in fractions, with the prices kept from `lowest` to `highest` if given."""
+    def relax(self, box: tuple[Floats, Floats] | None = None, cuts: Cuts | None = None) -> Relaxed:
+        """The optimum in fractions, with the prices between the two ends of `box` if given."""
         cost, bounds, equal, supply, below = self._standard_form()
         size, sides = len(self.cost), len(self.constraints.bounds)
-        if lowest is not None and highest is not None:
+        if box is not None:
+            lowest, highest = box
             # Breaking a constraint costs its highest price, and room under it earns its lowest.
             cost = np.concatenate([cost, highest, -lowest])
             bounds = np.vstack([bounds, np.tile([0, np.inf], (2 * sides, 1))])
             equal.resize(equal.shape[0], len(cost))
             below = sparse.hstack([below, -sparse.eye_array(sides), sparse.eye_array(sides)])
+        room = self.constraints.bounds
+        if cuts is not None:
+            extra = cuts[0].copy()
+            extra.resize(extra.shape[0], len(cost))
+            below, room = sparse.vstack([below, extra]), np.concatenate([room, cuts[1]])
         # With no costs but the excess, the simplex method stalls among equally good vertices.
-        how = {} if self.cost.any() else {"method": "highs-ipm", "options": {"presolve": False}}
-        found = linprog(cost, below, self.constraints.bounds, equal, supply, bounds, **how)
+        method = "highs" if self.cost.any() else "highs-ipm"
+        arguments = cost, below, room, equal, supply, bounds, method
+        # Presolving doubles the time, but can rescue a program whose costs differ too widely.
+        found = linprog(*arguments, options={"presolve": False})
+        found = found if found.success else linprog(*arguments)
         if not found.success:
             raise RuntimeError(f"HiGHS could not balance the match: {found.message}")
         last = size + len(self.offset)
-        prices = -found.ineqlin.marginals.clip(max=0)
+        prices = -found.ineqlin.marginals[:sides].clip(max=0)
         beyond = found.x[last + 1 :] * (cost[last + 1 :] != 0)
         return Relaxed(
             found.x[:size],
@@ -93,11 +119,12 @@ class Program:
             found.fun + self.fixed,
             prices,
             (found.lower.marginals + found.upper.marginals)[:size],
+            found.eqlin.marginals[: len(self.supply)],
             bool((beyond > TOLERANCE).any()),
         )
 
-    def search(self, gap: float) -> tuple[Floats | None, float, float]:
-        """The best whole amounts that a short search finds, their excess, and a bound on all."""
+    def search(self, gap: float) -> Searched:
+        """The best whole amounts that a short search finds; it is content within a share `gap`."""
         cost, bounds, equal, supply, below = self._standard_form()
         unit = np.pad(self.unit, (0, len(cost) - len(self.unit)))
         size = np.maximum(unit, 1.0)
@@ -115,14 +142,15 @@ class Program:
             options={"mip_rel_gap": gap, "node_limit": _MOST_NODES},
         )
         if found.x is None:
-            return None, np.inf, -np.inf
-        return (found.x[:-1] * size)[: len(self.cost)], found.x[-2], float(found.mip_dual_bound)
+            return Searched(None, np.inf, -np.inf)
+        amounts = (found.x[:-1] * size)[: len(self.cost)]
+        return Searched(amounts, found.x[-2], float(found.mip_dual_bound))
 
     def _standard_form(self) -> tuple[Floats, Floats, sparse.sparray, Floats, sparse.sparray]:
         """Cost, bounds, equations and inequalities, in the amounts, the totals and the excess."""
         size, totals, limits = len(self.cost), len(self.offset), self.constraints
         cost = np.concatenate([self.cost, np.zeros(totals), [self.worth]])
-        lower = np.repeat([0, -np.inf, 0], [size, totals, 1])
+        lower = np.concatenate([self.lower, np.full(totals, -np.inf), [0]])
         upper = np.concatenate([self.upper, np.full(totals + 1, np.inf)])
         equal = sparse.block_array(
             [[self.equal, None], [self.effects.T, -sparse.eye_array(totals, totals + 1)]],

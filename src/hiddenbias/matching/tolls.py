@@ -3,9 +3,11 @@
 Priced constraints become a toll on each unit, which leaves the match a flow, and the tolled
 optimum bounds every match that meets them. A linear program on the arcs of recent flows proposes
 the next prices, within a box that grows while they improve. Its last optimum splits only a few
-units, and a small integer program settles those.
+units, and `rounding` settles those.
 """
 
+import logging
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -20,20 +22,21 @@ from hiddenbias.matching.network import Network, tolled_network
 from hiddenbias.matching.pricing import TOLERANCE as STEPS
 from hiddenbias.matching.pricing import Pairs, Pricer
 from hiddenbias.matching.problem import Problem
-from hiddenbias.matching.programs import TOLERANCE, Program, Relaxed
+from hiddenbias.matching.programs import TOLERANCE, Cuts, Program, Relaxed
+from hiddenbias.matching.rounding import searches_near
 from hiddenbias.matching.skeletons import selecting_skeleton
+from hiddenbias.matching.whole_sets import cheapest_sets, sharing_cuts
 
+_log = logging.getLogger("hiddenbias")
+_QUIET_SECONDS = 20
 # The search is content with a total distance within this share of the least.
 AIM = 1e-3
 _MOST_ROUNDS = 60
 _FLOWS_REMEMBERED = 6
 # Up to this many arcs, the programs are given them all.
 _FEW_ARCS = 3_000
-# The searches for a whole match, in turn. Each starts from the optimum within limits that are
-# lowered by a margin, which leaves room for rounding, and frees a number of its settled amounts.
-_SEARCHES = ((0, 150), (0.5, 150), (1, 150), (2, 150), (4, 300), (8, 600))
-# Whole sets can still break up during the first dives.
-_OPEN_DIVES, _MOST_DIVES = 5, 40
+# Up to this many, it is quick to prove a bound that counts on whole sets.
+_SWEPT_ARCS, _MOST_SWEEPS = 10**7, 4
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,7 @@ class Market:
         self.solver: Solver = "ortools" if problem.solver == "auto" else problem.solver
         n, m = len(costs.rows), len(costs.cols)
         self.has_all_arcs = n * m <= _FEW_ARCS
+        self._reported = time.monotonic()
         self._remembered: list[Ints] = []
         self._start = np.zeros(0, np.int64)
         if self.has_all_arcs:
@@ -81,6 +85,7 @@ class Market:
         program = Program(
             np.zeros(len(stratum)),
             0.0,
+            np.zeros(len(stratum)),
             np.concatenate([cols.count, self.ratio * rows.count * self.droppable], dtype=float),
             zeros,
             equal,
@@ -91,15 +96,63 @@ class Market:
         )
         return program.relax()
 
+    def kept(self, reached: Relaxed) -> Floats:
+        """The share of each row unit that an optimum of `reach` keeps."""
+        rows = self.costs.rows
+        return (1 - reached.amounts[len(self.costs.cols) :] / self.ratio / rows.count)[rows.node]
+
     def least_excess(self, constraints: Constraints, prices: Floats) -> float:
         """What `prices` prove about the excess, whatever the distances."""
         if (relief := float(prices @ constraints.relief)) <= 0:
-            return 0.0
+            return -np.inf
         return self._tolled(constraints, prices / relief, self.costs.calipers_only())[1]
+
+    def least_whole_excess(self, constraints: Constraints) -> float:
+        """What a short search among whole matches proves about the excess, if arcs are few."""
+        if not self.has_all_arcs:
+            return -np.inf
+        program = self._program(constraints, 1.0)
+        return replace(program, cost=0 * program.cost, fixed=0.0).search(0.0).bound
 
     def prove(self, constraints: Constraints, prices: Floats) -> float:
         """What `prices` prove about the total distance of a match with no excess."""
         return self._tolled(constraints, prices, self.costs)[1]
+
+    def prove_whole(self, constraints: Constraints, prices: Floats) -> float:
+        """A bound on the total distance that counts on no set being short, if that is quick."""
+        bound = 0.0
+        if self.ratio == 1 or len(self.costs.rows) * len(self.costs.cols) > _SWEPT_ARCS:
+            return bound
+        for _ in range(_MOST_SWEEPS):
+            relaxed = self._program(constraints, self.program.worth).relax(cuts=self._cuts())
+            proved, arcs = self._swept(constraints, relaxed)
+            bound = max(bound, proved)
+            if bound >= (1 - 5 * AIM) * relaxed.value:
+                break
+            self.remember(arcs)
+            self.network = self._tolled(constraints, prices, self.costs)[0]
+            self._offered = self._offer()
+        return bound
+
+    def _swept(self, constraints: Constraints, relaxed: Relaxed) -> tuple[float, Pairs]:
+        """The bound if each row takes its cheapest whole set or none, and the arcs that it would.
+
+        Any prices on the constraints, columns and levels give a bound. These are `relaxed`'s.
+        """
+        rows, cols, arcs = self.costs.rows, self.costs.cols, self.network.arcs
+        n, m = len(rows), len(cols)
+        potential = np.full(len(self.skeleton.supply), np.nan)
+        nodes = np.unique([arcs.tail[self._offered], arcs.head[self._offered]])
+        potential[nodes] = relaxed.potentials
+        level = np.nan_to_num(potential[n + m :])
+        effects, offset = self._effects(constraints)
+        weights = relaxed.prices @ constraints.matrix
+        tolls = effects @ weights + level[np.concatenate([cols.level, rows.level])]
+        prices = np.fmax(potential[n : n + m], tolls[:m])
+        cheapest, wanted = cheapest_sets(self.costs, self.ratio, prices)
+        paid = np.minimum(cheapest, self.ratio * tolls[m:]) - self.ratio * level[rows.level]
+        total = rows.count @ paid + cols.count @ (tolls[:m] - prices) + offset @ weights
+        return float(total - relaxed.prices @ constraints.bounds), wanted
 
     def remember(self, links: Pairs) -> None:
         """Offer these arcs to the next few programs."""
@@ -108,20 +161,24 @@ class Market:
 
     def settle(self, constraints: Constraints, prices: Floats, step: float, worth: float) -> Floats:
         """The best prices, sought from `prices`. They prove `bound`, and `relaxed` is near it."""
-        centre, self.bound = prices, -np.inf
+        # Dearer prices would pay for an excess without end.
+        prices = prices * (worth / max(float(prices @ constraints.relief), worth))
+        centre, self.bound, promised = prices, -np.inf, np.inf
         for _ in range(_MOST_ROUNDS):
             self.network, value = self._tolled(constraints, prices, self.costs)
             self.remember(self.network.ends(self.network.flow > 0))
             self._start = self._keys(self._promising(6 * self.ratio))
             if value > self.bound:
-                centre, self.bound, step = prices, value, 2 * step
+                as_promised = value - self.bound > 0.9 * (promised - self.bound)
+                centre, self.bound, step = prices, value, step * (6 if as_promised else 2)
             else:
                 step /= 2
             self._offered = self._offer()
-            self.program = self._program(constraints, worth)
-            box = () if self.has_all_arcs else ((centre - step).clip(0), centre + step)
-            self.relaxed = self.program.relax(*box)
-            prices = self.relaxed.prices
+            self.program: Program = self._program(constraints, worth)
+            box = None if self.has_all_arcs else ((centre - step).clip(0), centre + step)
+            self.relaxed = self.program.relax(box)
+            self._report()
+            prices, promised = self.relaxed.prices, self.relaxed.value
             self.remember(self.network.ends(self._flow(self.relaxed.amounts) > TOLERANCE))
             distance = self.program.total(self.relaxed.amounts)
             near = AIM * distance + 0.02 * worth * min(self.relaxed.excess, 1)
@@ -132,48 +189,23 @@ class Market:
 
     def choices(self) -> Iterator[Choice]:
         """Whole matches near the last program's optimum."""
-        if self.has_all_arcs:
-            found, excess, bound = self.program.search(AIM)
-            if found is not None:
-                yield self._choice(found, excess, bound)
-        for margin, freed in _SEARCHES:
-            amounts, reduced = self._whole_rows(margin)
-            size = np.abs(reduced)
-            settled = np.sort(size[size > TOLERANCE])
-            free = size <= (settled[freed] if freed < len(settled) else np.inf)
-            amounts = np.rint(amounts)
-            found, excess, _ = self.program.holding(amounts, free).search(AIM)
-            if found is not None:
-                amounts[free] = found
-                yield self._choice(amounts, excess, 0.0)
+        if self.has_all_arcs and (found := self.program.search(AIM)).amounts is not None:
+            yield self._choice(found.amounts, found.excess, found.bound)
+        for found in searches_near(self.program, self.relaxed, self._cuts(), AIM, self.costs.scale):
+            self._report()
+            if found.amounts is not None:
+                yield self._choice(found.amounts, found.excess, found.bound)
 
-    def _whole_rows(self, margin: float) -> tuple[Floats, Floats]:
-        """Amounts within lowered limits that leave no set short, and their reduced costs.
+    def _report(self) -> None:
+        if time.monotonic() - self._reported > _QUIET_SECONDS:
+            self._reported = time.monotonic()
+            sets = (self.program.offset + self.relaxed.amounts @ self.program.effects)[-1]
+            _log.info("Matching: still seeking %s sets within `max_std_diff`.", f"{sets:,.0f}")
 
-        Of the rows with short sets, the emptiest are dropped a few at a time, so that others fill.
-        """
-        program = replace(self.program, constraints=self.program.constraints.tightened(margin))
-        amounts, reduced = self.relaxed.amounts.copy(), self.relaxed.reduced.copy()
-        open_ = np.ones(len(amounts), bool)
-        # A margin may be wider than a limit, so it has only a price.
-        highest = np.full(
-            len(self.relaxed.prices), 10 * self.relaxed.prices.max() + self.costs.scale
-        )
-        for turn in range(_MOST_DIVES):
-            if margin or turn:
-                relaxed = program.holding(amounts, open_).relax(0 * highest, highest)
-                amounts[open_], reduced[open_] = relaxed.amounts, relaxed.reduced
-            dropped = np.where(program.unit > 1, amounts / self.ratio, 0)
-            part = (dropped + TOLERANCE) % 1 - TOLERANCE
-            short = np.flatnonzero(part > TOLERANCE)
-            if not len(short) or turn + 1 == _MOST_DIVES:
-                break
-            emptier = short[np.argsort(-part[short], kind="stable")[: int(1 + part.sum() / 2)]]
-            amounts[emptier] = np.ceil(dropped[emptier]) * self.ratio
-            open_[emptier], reduced[emptier] = False, 0
-            if turn >= _OPEN_DIVES:
-                open_[(program.unit > 1) & (part <= TOLERANCE)] = False
-        return amounts, reduced
+    def _cuts(self) -> Cuts | None:
+        if self.ratio == 1 or not self.droppable:
+            return None
+        return sharing_cuts(self.costs, self.ratio, self._offered, self.network.ends(self._offered))
 
     def _choice(self, amounts: Floats, excess: float, bound: float) -> Choice:
         n, m = len(self.costs.rows), len(self.costs.cols)
@@ -227,7 +259,7 @@ class Market:
     def _offer(self) -> Bools:
         """The arcs on which the next program may change the flow."""
         network = self.network
-        offered = self._promising(self.ratio + 1)
+        offered = self._promising(self.ratio + 1) | (network.flow > 0)
         every = self._keys(np.ones(len(offered), bool))
         offered[network.fixed :] |= np.isin(every, np.concatenate([self._spare, *self._remembered]))
         offered &= network.free
@@ -250,6 +282,7 @@ class Market:
         whole = Program(
             np.pad(distances, (network.fixed, 0)),
             0.0,
+            np.zeros(len(arcs)),
             arcs.capacity.astype(float),
             # Once the units are whole, the links between them can be.
             np.repeat([1, self.ratio, 0], [m, n, len(arcs) - m - n]),
