@@ -74,7 +74,7 @@ def _visible(results: Path, suffixes: tuple[str, ...]) -> set[str]:
         if file.suffix in suffixes
         and not any(part.startswith(".") for part in file.parts)
         # A paper's figures are drawn among the working files, and copied from there.
-        and not (file.suffix in _PICTURES and file.parts[2:3] == ("stages",))
+        and not (file.suffix in _PICTURES and file.parts[:3:2] == ("papers", "stages"))
     }
 
 
