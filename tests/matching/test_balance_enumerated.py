@@ -87,12 +87,13 @@ def enumerated(distance, treated, frame, limits, options):
     return best, len(rows)
 
 
-# In request 114, a penalty raises the prices of one attempt above what the next can pay.
+# In request 114, a penalty raises the prices of one attempt above what the next can pay. In 878,
+# the only match pays one.
 @pytest.mark.parametrize("few_arcs", [3_000, 0], ids=["all arcs", "some arcs"])
 def test_limits_bounds_and_refusals_are_true(few_arcs, monkeypatch):
     monkeypatch.setattr(tolls, "_FEW_ARCS", few_arcs)
     dropped = refused = 0
-    for seed in [*range(30 * bool(few_arcs), 30 + 30 * bool(few_arcs)), 114]:
+    for seed in [*range(30 * bool(few_arcs), 30 + 30 * bool(few_arcs)), 114, 878]:
         request = distance, treated, frame, limits, options = random_request(seed)
         try:
             plain = match(distance, treated, **options)

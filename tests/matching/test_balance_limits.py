@@ -215,3 +215,13 @@ def test_a_refusal_says_what_else_stood_in_the_way():
         match(mahalanobis(covariates), treated, almost_exact=treated, max_std_diff=0.01, **options)
     with pytest.raises(InfeasibleDesign, match="means of a that agree to the last digit"):
         match(mahalanobis(covariates), treated, max_std_diff=0, **options)
+
+
+def test_the_bound_on_the_sets_knows_that_counts_are_whole(monkeypatch):
+    monkeypatch.setattr(tolls, "_FEW_ARCS", 0)
+    # No control smokes or drinks, and shares may differ by 0.15. The 4 treated units who do
+    # neither could be joined by halves of a smoker and a drinker, but by no whole one.
+    habits = pd.DataFrame({"smokes": [1] * 4 + [0] * 22, "drinks": [0] * 4 + [1] * 4 + [0] * 18})
+    limit = 0.15 / np.sqrt(habits["smokes"][:12].var() / 2)
+    found = match(mahalanobis(habits), range(12), balance=habits, max_std_diff=limit, partial=True)
+    assert found.set.max() == found.most_sets == 4

@@ -16,6 +16,8 @@ from hiddenbias.matching.tolls import AIM, Market
 from hiddenbias.phrases import count, listing, number
 
 _MOST_FAILURES, _MOST_MOVES = 8, 4
+# The sizes that are tried against limits rounded down to whole counts.
+_MOST_ROUNDED = 3
 _MOST_NAMED = 5
 _FEW_VALUES = 10
 # Keeping the last few of a thousand sets would take most of the time and much of the closeness.
@@ -151,7 +153,13 @@ class Balancer:
         least += [market.least_excess(wanted, prices) for prices in proofs]
         if everyone - _whole(max(least)) > kept:
             least.append(market.least_whole_excess(wanted))
-        return max(min(everyone - _whole(max(least)), self.matchable), kept)
+        most = max(min(everyone - _whole(max(least)), self.matchable), kept)
+        for _ in range(min(most - kept, _MOST_ROUNDED)):
+            rounded = self.limits.for_links(self.ratio * most).constraints(self.units, centre, most)
+            if everyone - _whole(market.reach(rounded.keeping(everyone)).excess) >= most:
+                break
+            most -= 1
+        return most
 
     def _market(self, *, droppable: bool) -> Market:
         market = Market(self.problem, self.costs, self.ratio, self.quota, droppable=droppable)

@@ -78,6 +78,14 @@ class Limits:
         differences = np.abs(self.means(treated, weights) - self.means(control, weights))
         return np.where(differences > self.most + _ROUNDING, differences - self.most, 0)
 
+    def for_links(self, links: int) -> "Limits":
+        """The same limits on a match of just so many links, where counts differ by whole units."""
+        low, high = self.values.min(axis=0), self.values.max(axis=0)
+        two_valued = ((self.values == low) | (self.values == high)).all(axis=0)
+        step = (high - low) / links
+        rounded = np.floor((self.most + _ROUNDING) / step) * step
+        return replace(self, most=np.where(two_valued, rounded, self.most))
+
     def constraints(self, rows: Ints, centre: Floats, fewest: int | None = None) -> "Constraints":
         """The limits on every match that keeps all the units `rows`, whose means are `centre`.
 

@@ -189,9 +189,12 @@ class Market:
 
     def choices(self) -> Iterator[Choice]:
         """Whole matches near the last program's optimum."""
-        if self.has_all_arcs and (found := self.program.search(AIM)).amounts is not None:
+        # Whole units may have to pay a penalty that fractions avoid, and no excess may be cheaper.
+        worth = max(self.program.worth, 10 * self.ratio * self.program.cost.max(initial=0))
+        program = replace(self.program, worth=worth)
+        if self.has_all_arcs and (found := program.search(AIM)).amounts is not None:
             yield self._choice(found.amounts, found.excess, found.bound)
-        for found in searches_near(self.program, self.relaxed, self._cuts(), AIM, self.costs.scale):
+        for found in searches_near(program, self.relaxed, self._cuts(), AIM, self.costs.scale):
             self._report()
             if found.amounts is not None:
                 yield self._choice(found.amounts, found.excess, found.bound)
