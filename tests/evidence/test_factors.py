@@ -127,3 +127,10 @@ def test_a_partial_confounder_must_be_stronger_by_its_share():
     assert amplified_gamma(4, needed**0.25) == pytest.approx(2)
     with pytest.raises(InputError, match="share"):
         amplify_overlapping(2, 4, 0)
+
+
+@pytest.mark.parametrize(("statistic", "kind"), [("log_rank", None), (None, "time")])
+def test_weights_are_refused_on_a_time(statistic, kind):
+    factor = Factor("one", [1, 0, 1, 0], [0, 1, 0, 1], [0, 0, 1, 1], statistic, weights=[1, 2])
+    with pytest.raises(InputError, match="counts of events"):
+        factor.bound([3, -8, 2, 5], kind=kind)
