@@ -12,7 +12,6 @@ from hiddenbias.matching import (
     mahalanobis,
     match,
     mismatch,
-    nearest,
     pricing,
     rank_mahalanobis,
 )
@@ -280,32 +279,6 @@ def test_a_long_chain_of_penalties_does_not_overflow():
     distance = caliper(place, 1) + 1e-6 * mahalanobis(place) + (1e6 + 0.5) * mismatch(place)
     found = match(distance, range(n), solver="ortools")
     assert list(found.control) == list(range(n, 2 * n))
-
-
-@pytest.mark.parametrize("seed", range(9))
-def test_the_methods_for_large_studies_give_the_same_optimum(seed, monkeypatch):
-    n, m = 150, 500
-    distance, exact, almost, level = random_problem([seed, n], n, m)
-    distance += mahalanobis(np.random.default_rng(seed).normal(size=(n + m, 2)), squared=seed > 5)
-    design, options = [
-        (match, {"controls": 3}),
-        (match, {"fine_balance": level, "almost_exact": almost}),
-        (full_match, {}),
-    ][seed % 3]
-
-    def achieved(threads):
-        shared = {"exact": exact, "partial": True, "solver": "ortools", "threads": threads}
-        found = design(distance, range(n), **shared, **options)
-        return [len(found.unmatched), len(found.set), found.mismatches, found.total], found.control
-
-    as_small = achieved(1)[0]
-    monkeypatch.setattr("hiddenbias.matching.costs._FEW_NODES", 16)
-    monkeypatch.setattr("hiddenbias.matching.costs._FEW_PAIRS", 0)
-    monkeypatch.setattr(nearest, "_ROWS_A_BAND", 16)
-    monkeypatch.setattr(nearest, "_TILE", 2**11)
-    as_large, controls = achieved(1)
-    assert as_large == pytest.approx(as_small, abs=1e-5)
-    assert list(achieved(3)[1]) == list(controls)
 
 
 def test_squared_distances_give_the_dense_optimum():

@@ -10,11 +10,14 @@ import pandas as pd
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.matching.covariates import category_codes
 from hiddenbias.matching.flows import ranges
-from hiddenbias.matching.terms import Caliper, Mismatch, Term
+from hiddenbias.matching.terms import Caliper, Mismatch, Precision, Term
 
 # Steps of integer cost, as shares of the smallest term's range.
 _FINEST_STEP, _FINE_STEP = 2.0**-34, 2.0**-26
 _FEW_NODES, _FEW_PAIRS = 500, 10**7
+_PAIRS_AT_ONCE = 2**13
+# Single precision is used while the largest cost is within this factor of the smallest term.
+_SINGLE_RANGE, _LARGE_SINGLE_RANGE = 1e3, 1e4
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,7 @@ class Costs:
 
     The last tier of cost is the sum of `terms`. Each earlier tier counts mismatched labels, with
     the whole-number weights in its row of `penalties`. Up to `threads` search the arcs at once.
+    A sample or other part of a large match `is_part`.
     """
 
     rows: Side
@@ -86,14 +90,15 @@ class Costs:
     terms: tuple[Term, ...]
     penalties: Ints
     threads: int = 1
+    is_part: bool = False
 
     def transposed(self) -> "Costs":
         """The same arcs, from the columns to the rows."""
         return replace(self, rows=self.cols, cols=self.rows)
 
     def among(self, rows: Ints, cols: Ints) -> "Costs":
-        """The arcs between some of the nodes."""
-        return replace(self, rows=self.rows.among(rows), cols=self.cols.among(cols))
+        """The arcs between some of the nodes of a large match."""
+        return replace(self, rows=self.rows.among(rows), cols=self.cols.among(cols), is_part=True)
 
     @property
     def levels(self) -> int:
@@ -111,6 +116,11 @@ class Costs:
 
     def distances(self, rows: Ints, cols: Ints) -> Floats:
         """The sum of the terms, for nodes that broadcast; infinite for a forbidden pair."""
+        if rows.shape == cols.shape and len(rows) > _PAIRS_AT_ONCE:
+            cuts = range(_PAIRS_AT_ONCE, len(rows), _PAIRS_AT_ONCE)
+            return np.concatenate(
+                [*map(self.distances, np.split(rows, cuts), np.split(cols, cuts))]
+            )
         total = np.zeros(np.broadcast_shapes(rows.shape, cols.shape))
         for term, left, right in zip(self.terms, self.rows.values, self.cols.values, strict=True):
             total += term.between(left.take(rows, axis=0), right.take(cols, axis=0))
@@ -124,7 +134,7 @@ class Costs:
     def is_large(self) -> bool:
         """Whether the quickest methods are used. They break ties in their own ways."""
         n, m = len(self.rows), len(self.cols)
-        return min(n, m) > _FEW_NODES and n * m > _FEW_PAIRS
+        return self.is_part or (min(n, m) > _FEW_NODES and n * m > _FEW_PAIRS)
 
     @cached_property
     def largest(self) -> float:
@@ -135,6 +145,14 @@ class Costs:
     def scale(self) -> float:
         """The range of the smallest term."""
         return min((term.scale for term in self.terms if term.scale > 0), default=1.0)
+
+    def precision(self, largest: float) -> Precision:
+        """The floats in which lower bounds on costs up to `largest` are still of use."""
+        factor = _LARGE_SINGLE_RANGE if self.is_large else _SINGLE_RANGE
+        single = largest < factor * self.scale and 1e-9 < self.scale < 1e9
+        # On a line, neighbours are closer than single precision can tell from their squares.
+        single &= any(term.values.shape[1] > 1 for term in self.terms)
+        return np.float32 if single else np.float64
 
     def step(self, ceiling: int, *, capped: bool) -> float:
         """The distance that one unit of integer cost stands for: a power of two.

@@ -66,13 +66,13 @@ def choose_solver(solver: Solver, arcs: int) -> Solver:
 def min_cost_flow(supply: Ints, arcs: Arcs, tier: int, solver: Solver) -> Ints:
     """A flow on `arcs` that meets `supply` (negative for demand) at least cost in one tier.
 
-    Such a flow must exist, and no cost may be negative.
+    Such a flow must exist.
 
     >>> arcs = Arcs(*map(np.array, ([0, 0], [1, 1], [1, 5], [[3, 4]])))
     >>> min_cost_flow(np.array([3, -3]), arcs, 0, "auto")
     array([1, 2])
     """
-    if not supply.any():
+    if not supply.any() and arcs.costs[tier].min(initial=0) >= 0:
         return np.zeros(len(arcs), np.int64)
     present = supply != 0
     present[arcs.tail] = present[arcs.head] = True
@@ -97,7 +97,7 @@ def _networkx(supply: Ints, tail: Ints, head: Ints, capacity: Ints, cost: Ints) 
 def _ortools(supply: Ints, tail: Ints, head: Ints, capacity: Ints, cost: Ints) -> Ints:
     from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
-    if cost.max() <= _LARGEST_COST_FOR_MAX_FLOW:
+    if cost.min() >= 0 and cost.max() <= _LARGEST_COST_FOR_MAX_FLOW:
         return _by_maximum_flows(supply, tail, head, capacity, cost)
     problem = SimpleMinCostFlow()
     arcs = problem.add_arcs_with_capacity_and_unit_cost(tail, head, capacity, cost)
@@ -145,22 +145,34 @@ class NotOptimal(RuntimeError):
     """No prices prove a flow optimal, because a cycle would lower its cost."""
 
 
-def least_prices(nodes: int, arcs: Arcs, tier: int, rises: Bools, falls: Bools) -> Ints:
-    """The least non-negative prices that prove a flow optimal, by the Bellman-Ford method.
+def residual(arcs: Arcs, tier: int, rises: Bools, falls: Bools) -> tuple[Ints, Ints, Ints, Ints]:
+    """The ways in which a flow could change: each one's arc, tail, head and cost.
 
     `rises` and `falls` mark the arcs whose flow could go up and down.
     """
-    cost = arcs.costs[tier]
-    tail = np.concatenate([arcs.tail[rises], arcs.head[falls]])
+    up, down, cost = np.flatnonzero(rises), np.flatnonzero(falls), arcs.costs[tier]
+    tail, head = np.r_[arcs.tail[up], arcs.head[down]], np.r_[arcs.head[up], arcs.tail[down]]
+    return np.r_[up, down], tail, head, np.r_[cost[up], -cost[down]]
+
+
+def least_prices(
+    nodes: int, arcs: Arcs, tier: int, rises: Bools, falls: Bools, floor: Ints | None = None
+) -> Ints:
+    """The least prices that prove a flow optimal, by the Bellman-Ford method.
+
+    No price is below its `floor`, or by default below zero.
+    """
+    _, tail, head, cost = residual(arcs, tier, rises, falls)
     order = np.argsort(tail)
-    tail = tail[order]
-    head = np.concatenate([arcs.head[rises], arcs.tail[falls]])[order]
-    cost = np.concatenate([cost[rises], -cost[falls]])[order]
+    tail, head, cost = tail[order], head[order], cost[order]
     degree = np.bincount(tail, minlength=nodes)
     first = np.cumsum(degree) - degree
 
-    prices, raised_by = np.zeros(nodes, np.int64), np.arange(nodes)
-    leaving = np.flatnonzero(cost < 0)
+    prices, raised_by = (
+        np.zeros(nodes, np.int64) if floor is None else floor.copy(),
+        np.arange(nodes),
+    )
+    leaving = np.flatnonzero(prices[tail] - cost > prices[head])
     for turn in range(1, nodes + 2):
         offers, to = prices[tail[leaving]] - cost[leaving], head[leaving]
         better = offers > prices[to]

@@ -10,8 +10,8 @@ from hiddenbias.matching.distances import Distance
 from hiddenbias.matching.flows import Solver
 from hiddenbias.matching.line import Line
 from hiddenbias.matching.line_full import cover_line
-from hiddenbias.matching.network import optimal_flow
 from hiddenbias.matching.problem import Match, Problem
+from hiddenbias.matching.rounds import optimal_flow
 from hiddenbias.matching.skeletons import full_skeleton
 
 

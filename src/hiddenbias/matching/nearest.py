@@ -4,9 +4,7 @@ Columns are dealt into bins. A sweep in cache-sized tiles keeps only a lower bou
 arc from each row to each bin, and the few bins that could matter are then evaluated exactly.
 """
 
-import logging
 import math
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import repeat
@@ -15,19 +13,14 @@ import numpy as np
 
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.matching.costs import Costs
-from hiddenbias.matching.terms import Caliper, Lookup, Norm, Tile
+from hiddenbias.matching.terms import Norm, Tile
 
-_log = logging.getLogger("hiddenbias")
-_PAIRS_A_REPORT = 10**10
-_TILE = 2**16
-_MOST_BINS = 2048
-_ROWS_A_BAND, _MOST_BANDS = 256, 64
+TILE = 2**16
+_MOST_BINS, _ROUGH_BINS = 2048, 128
 _EVALUATED_AT_ONCE = 2**14
-# Single precision is used while the largest cost is within this factor of the smallest term.
-_SINGLE_PRECISION_RANGE = 1e3
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
-_Found = tuple[Ints, Ints, Floats]
+Found = tuple[Ints, Ints, Floats]
 
 
 @dataclass(frozen=True)
@@ -53,71 +46,40 @@ def nearest(
     Only arcs below the row's limit count. A row that has any such arc gets at least one. Crowded
     rows all have the same cheapest columns, so each also gets up to `spread` of its other arcs.
     """
-    parts = _bands(costs, rows, cols, prices, limits, wanted)
-    bound, found, searched = np.empty(len(rows)), [], 0
+    base = prices.min()
+    sweep = _Sweep(costs, cols, prices - base, wanted)
+    # A finite limit, above every allowed arc, keeps forbidden ones from being evaluated.
+    below = np.minimum(limits - base, 2 * sweep.largest + costs.scale)
+    cuts = range(sweep.height, len(rows), sweep.height)
     with ThreadPoolExecutor(costs.threads) as pool:
         apply = pool.map if costs.threads > 1 else map
-        for own, among, below in parts:
-            bound[own] = below
-            if not len(among):
-                continue
-            base = prices[among].min()
-            sweep = _Sweep(costs, cols[among], prices[among] - base, wanted)
-            # A finite limit, above every allowed arc, keeps forbidden ones from being evaluated.
-            below = np.minimum(below - base, 2 * sweep.largest + costs.scale)
-            cuts = range(sweep.height, len(own), sweep.height)
-            results = apply(
-                sweep.search, np.split(rows[own], cuts), np.split(below, cuts), repeat(spread)
-            )
-            for part, (tails, heads, bounds) in zip(np.split(own, cuts), results, strict=True):
-                found.append((tails, heads, bounds))
-                bound[part] = bounds + base
-                searched += len(part) * len(among)
-                if searched >= _PAIRS_A_REPORT:
-                    done, searched = sum(len(each[2]) for each in found), 0
-                    _log.info(
-                        "Matching: searched for %s of %s units.", f"{done:,}", f"{len(rows):,}"
-                    )
-    tails, heads, _ = _joined([(rows[:0], cols[:0], bound[:0]), *found])
-    return Nearest(tails, heads, bound)
+        found = apply(sweep.search, np.split(rows, cuts), np.split(below, cuts), repeat(spread))
+        tails, heads, bound = joined(list(found))
+    return Nearest(tails, heads, bound + base)
 
 
-def _bands(
-    costs: Costs, rows: Ints, cols: Ints, prices: Floats, limits: Floats, wanted: int
-) -> Iterator[tuple[Ints, Ints, Floats]]:
-    """Rows that are near on a caliper, the columns that it leaves them, and the rows' limits.
-
-    Rows and columns are given by position. Without a caliper, or in a small search, they are all.
-    """
-    calipers = [(p, term) for p, term in enumerate(costs.terms) if isinstance(term, Caliper)]
-    if not (calipers and costs.is_large and len(rows) > _ROWS_A_BAND):
-        yield np.arange(len(rows)), np.arange(len(cols)), limits
-        return
-    position, caliper = min(calipers, key=lambda each: each[1].width / (each[1].values.std() or 1))
-    own, other = costs.rows.values[position][rows], costs.cols.values[position][cols]
-    others = sum(term.largest for term in costs.terms if term is not caliper)
-    forbids_alone = len(calipers) == 1 and not any(isinstance(t, Lookup) for t in costs.terms)
-    order = np.argsort(own[:, 0], kind="stable")
-    for band in np.array_split(order, min(len(rows) // _ROWS_A_BAND + 1, _MOST_BANDS)):
-        ends = own[band[[0, -1]]]
-        least = prices + caliper.between(other.clip(*ends), other)
-        most = prices + caliper.between(ends[:, None], other).max(axis=0) + others
-        # Beyond this every row has enough cheaper arcs, unless another term forbids them.
-        enough = np.inf
-        if wanted < len(cols) and forbids_alone:
-            enough = np.partition(most, wanted)[wanted] + costs.scale / 100
-        below = np.minimum(limits[band], enough)
-        yield band, np.flatnonzero(least < below.max()), below
+def roughly_least(costs: Costs, rows: Ints, cols: Ints, prices: Floats, count: int) -> Floats:
+    """Nearly the `count` least sums of distance and price in each row, in order, for less work."""
+    base = prices.min()
+    sweep = _Sweep(costs, cols, prices - base, count, _ROUGH_BINS)
+    least = np.full((len(rows), count), np.inf)
+    for start in range(0, len(rows), sweep.height):
+        floors = sweep.floors(rows[start : start + sweep.height])
+        found = np.sort(floors)[:, :count] if count > 1 else floors.min(axis=1, keepdims=True)
+        least[start : start + sweep.height, : found.shape[1]] = found
+    return least + base
 
 
 class _Sweep:
-    def __init__(self, costs: Costs, cols: Ints, prices: Floats, wanted: int) -> None:
+    def __init__(
+        self, costs: Costs, cols: Ints, prices: Floats, wanted: int, most_bins: int = _MOST_BINS
+    ) -> None:
         self.costs, self.wanted = costs, wanted
         # Choosing among bins costs about a twentieth as much, apiece, as evaluating an arc.
-        bins = max(min(math.isqrt(20 * wanted * len(cols)), _MOST_BINS), 4 * wanted)
+        bins = max(min(math.isqrt(20 * wanted * len(cols)), most_bins), 4 * wanted)
         depth = -(-len(cols) // bins)
         self.bins = -(-len(cols) // depth)
-        self.height = max(_TILE // self.bins, 1)
+        self.height = max(TILE // self.bins, 1)
         self.priced = bool(prices.any())
         # Padding repeats the first columns at a price that rules them out.
         self.cols = np.resize(cols, (depth, self.bins))
@@ -125,10 +87,7 @@ class _Sweep:
         self.prices.flat[: len(cols)] = prices
 
         self.largest = costs.largest + prices.max()
-        single = self.largest < _SINGLE_PRECISION_RANGE * costs.scale and 1e-9 < costs.scale < 1e9
-        # On a line, neighbours are closer than single precision can tell from their squares.
-        single &= any(term.values.shape[1] > 1 for term in costs.terms)
-        self.precision = np.float32 if single else np.float64
+        self.precision = costs.precision(self.largest)
         self.rough_prices = self.prices.astype(self.precision)
         self.operands = [
             [
@@ -139,7 +98,7 @@ class _Sweep:
         ]
 
     def search(self, rows: Ints, limits: Floats, spread: int) -> tuple[Ints, Ints, Floats]:
-        floors = self._floors(rows)
+        floors = self.floors(rows)
         open_bins = floors < np.nextafter(limits.astype(self.precision), np.inf)[:, None]
         bounds, first = limits.copy(), open_bins
         if self.wanted < self.bins and np.count_nonzero(open_bins) > len(rows) * self.wanted / 4:
@@ -150,11 +109,11 @@ class _Sweep:
         # Rows that got nothing may have been misled by loose floors.
         empty = np.bincount(found[0], minlength=len(rows)) == 0
         if empty.any() and len(missed := np.flatnonzero((open_bins ^ first) & empty[:, None])):
-            found = _joined([found, self._evaluate(rows, limits, bounds, missed)])
+            found = joined([found, self._evaluate(rows, limits, bounds, missed)])
         found = self._cheapest(rows, bounds, found)
         if spread and len(others := np.flatnonzero((open_bins ^ first) & ~empty[:, None])):
             scattered = self._scattered(rows, others, spread)
-            found = _joined([found, self._evaluate(rows, limits, bounds, scattered)])
+            found = joined([found, self._evaluate(rows, limits, bounds, scattered)])
         return rows[found[0]], found[1], bounds
 
     def _cutoff(self, floors: Tile) -> Tile:
@@ -164,7 +123,7 @@ class _Sweep:
         folded = floors[:, : self.bins // fold * fold].reshape(len(floors), fold, -1).min(axis=1)
         return np.partition(folded, self.wanted, axis=1)[:, self.wanted]
 
-    def _cheapest(self, rows: Ints, bounds: Floats, found: _Found) -> _Found:
+    def _cheapest(self, rows: Ints, bounds: Floats, found: Found) -> Found:
         """Each row's `wanted` cheapest arcs. Lowers `bounds` in place."""
         row, col, value = found
         # Each row starts its ties at another column, so that tied rows do not all compete.
@@ -181,7 +140,7 @@ class _Sweep:
         picked = ends[:-1, None] + (places * np.diff(ends)[:, None]).astype(np.int64)
         return cells[np.unique(picked[np.diff(ends) > 0])]
 
-    def _floors(self, rows: Ints) -> Tile:
+    def floors(self, rows: Ints) -> Tile:
         terms = self.costs.terms
         least, total, one = np.empty((3, len(rows), self.bins), self.precision)
         lefts = [
@@ -205,7 +164,7 @@ class _Sweep:
         least *= 1 - (2 * len(terms) + 4) * float(np.finfo(self.precision).eps)
         return least
 
-    def _evaluate(self, rows: Ints, limits: Floats, bounds: Floats, cells: Ints) -> _Found:
+    def _evaluate(self, rows: Ints, limits: Floats, bounds: Floats, cells: Ints) -> Found:
         """The best arc of each (row, bin) cell, if it is below the limit. Lowers `bounds`."""
         found = []
         for batch in np.array_split(cells, len(cells) * len(self.cols) // _EVALUATED_AT_ONCE + 1):
@@ -218,9 +177,9 @@ class _Sweep:
             np.minimum.at(bounds, row, values.min(axis=1))
             below = least < limits[row]
             found.append((row[below], cols[each, best][below], least[below]))
-        return _joined(found)
+        return joined(found)
 
 
-def _joined(parts: list[_Found]) -> _Found:
+def joined(parts: list[Found]) -> Found:
     rows, cols, values = (np.concatenate(field) for field in zip(*parts, strict=True))
     return rows, cols, values

@@ -1,18 +1,13 @@
-"""The optimal flow on a complete two-group network, from a few of its arcs.
-
-Solve on the arcs at hand, derive prices, add the arcs whose reduced cost is negative, and repeat.
-When none is left, the prices prove the flow optimal for the complete network.
+"""Some of the arcs of a two-group network, with the optimal flow on them and its prices.
 
 Costs come in tiers, which are solved in turn: each tier's prices fix the arcs that its optimum
 needs empty or full, and the next tier chooses among the rest. So requirements need no large
 penalties, which would overflow or drown the distances.
 """
 
-import logging
-import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import chain, count
 
 import numpy as np
 
@@ -23,23 +18,15 @@ from hiddenbias.matching.flows import (
     NotOptimal,
     Solver,
     choose_solver,
-    largest_cost,
     least_prices,
     min_cost_flow,
 )
-from hiddenbias.matching.pricing import TOLERANCE, Pairs, Pricer
-from hiddenbias.matching.skeletons import Skeleton, ratio_skeleton
+from hiddenbias.matching.mending import are_few, likely_to_change, nearby_prices
+from hiddenbias.matching.pricing import TOLERANCE, Pairs, distinct_keys
+from hiddenbias.matching.skeletons import Skeleton
 
-_log = logging.getLogger("hiddenbias")
-_QUIET_SECONDS = 60
-# After an overflow, integer costs are made this many times smaller.
-_HEADROOM = 64
-# Tolls are only ever nearly right, so coarser steps will do, and they are quicker.
-_TOLLED_STEP = 2.0**-24
-# In a large match, one unit in this many is matched first, to guess the prices.
-_SAMPLED = 8
-# Shares of the typical distance: a mean price that is worth guessing, and a near miss.
-_CROWDED, _MARGIN = 0.1, 0.1
+# A large flow is mended on part of its arcs this often, before it is solved on all.
+_MOST_MENDS = 3
 
 
 @dataclass(frozen=True)
@@ -50,113 +37,6 @@ class Solution:
     cols: Ints
     gap: float
     solver: str
-
-
-def optimal_flow(costs: Costs, skeleton: Skeleton, solver: Solver) -> Solution:
-    """The flow of least cost on `skeleton` together with every arc of `costs`."""
-    return _optimal_network(costs, skeleton, solver).solution()
-
-
-def _optimal_network(costs: Costs, skeleton: Skeleton, solver: Solver) -> "Network":
-    ceiling, capped = largest_cost(len(skeleton.supply)), True
-    while True:
-        network = Network(costs, skeleton, solver, costs.step(ceiling, capped=capped), ceiling)
-        try:
-            _complete(network)
-        except OverflowError:
-            ceiling //= _HEADROOM
-            continue
-        # Capping a huge penalty does not change the optimum unless the flow then pays it.
-        if not (capped and network.flow[network.arcs.costs[-1] > ceiling].any()):
-            return network
-        capped = False
-
-
-def tolled_network(
-    costs: Costs, skeleton: Skeleton, solver: Solver, tolls: Floats, start: Pairs
-) -> "Network":
-    """The optimum when the skeleton's first arcs cost `tolls`, sought from the arcs `start`."""
-    ceiling = largest_cost(len(skeleton.supply))
-    while True:
-        step = max(costs.scale * _TOLLED_STEP, (costs.largest + tolls.max()) / ceiling)
-        network = Network(costs, skeleton, solver, step, ceiling)
-        network.arcs.costs[-1, : len(tolls)] = tolls // step
-        try:
-            _complete(network, start)
-        except OverflowError:
-            ceiling //= _HEADROOM
-        else:
-            return network
-
-
-def _complete(network: "Network", start: Pairs | None = None) -> None:
-    """Add arcs and solve until no arc of the complete network would help."""
-    started = time.monotonic()
-    costs, skeleton, step = network.costs, network.skeleton, network.step
-    n, m = len(costs.rows), len(costs.cols)
-    by_row = Pricer(costs, skeleton.ratio * costs.rows.count / costs.cols.count.mean(), spare=6)
-    by_col = None
-    if start is not None:
-        network.add([by_row.small_strata(), start])
-    elif skeleton.optional:
-        network.add(by_row.first_arcs(_guessed_prices(costs, skeleton, network.solver)))
-    else:
-        by_col = Pricer(costs.transposed(), costs.cols.count / costs.rows.count.mean(), spare=0)
-        back = [pair[::-1] for pair in by_col.first_arcs(None)]
-        network.add(by_row.first_arcs(_nearest_prices(costs, back) if costs.is_large else None))
-        network.add(back)
-    for round_ in count(1):
-        moved = network.solve()
-        row_prices, col_prices = network.prices[:, :n], network.prices[:, n : n + m]
-        # Arcs that nearly help would help after the next solve, so take them now.
-        margin = _MARGIN * network.typical_distance() if moved and costs.is_large else 0.0
-        found = by_row.improving_arcs(row_prices, col_prices, step, margin)
-        # One side's search is a proof. The other's only hastens a flow that is still far off.
-        if by_col and not (costs.is_large and not network.prices[:-1].any()):
-            more = by_col.improving_arcs(-col_prices, -row_prices, step, 0.0)
-            found = chain(found, (pair[::-1] for pair in more))
-        added = network.add(found)
-        if time.monotonic() - started > _QUIET_SECONDS:
-            outcome = f"{added:,} more could help" if added or margin else "proved optimal"
-            arcs = len(network.arcs) - network.fixed - added
-            _log.info("Matching, round %d: solved on %s arcs; %s.", round_, f"{arcs:,}", outcome)
-        if not added and not margin:
-            return
-
-
-def _nearest_prices(costs: Costs, arcs: list[Pairs]) -> Floats:
-    """The prices of columns that must be used, if each joins its nearest row, as most will."""
-    shortest = np.full(len(costs.cols), np.inf)
-    for rows, cols in arcs:
-        np.minimum.at(shortest, cols, costs.distances(rows, cols))
-    shortest[np.isinf(shortest)] = 0
-    return shortest.max() - shortest
-
-
-def _guessed_prices(costs: Costs, skeleton: Skeleton, solver: Solver) -> Floats | None:
-    """The columns' prices that a sample suggests, if rows compete so much that those matter."""
-    if not costs.is_large or len(costs.penalties):
-        return None
-    sample = costs.among(*(np.arange(0, len(side), _SAMPLED) for side in (costs.rows, costs.cols)))
-    ratio, sets = max(round(skeleton.ratio), 1), int(sample.rows.count.sum())
-    quota = np.bincount(sample.rows.level, ratio * sample.rows.count, costs.levels).astype(np.int64)
-    outline = ratio_skeleton(sample, ratio, ratio, ratio * sets, quota)
-    network = _optimal_network(sample, outline, "ortools" if solver == "auto" else solver)
-    n, m = len(sample.rows), len(sample.cols)
-    prices = network.prices[-1] * network.step
-    floor = prices[n : n + m].min()
-    links = network.solution()
-    if network.prices[:-1].any() or not len(links.cols):
-        return None
-    if prices[n + links.cols].mean() - floor < _CROWDED * network.typical_distance():
-        return None
-    # A column is worth the most that any row of the sample would gain by taking it.
-    bidders = costs.among(np.arange(0, len(costs.rows), _SAMPLED), np.arange(len(costs.cols)))
-    bids = Pricer(bidders.transposed(), np.zeros(len(costs.cols)), spare=-1)
-    guess = np.zeros(len(costs.cols))
-    for cols, rows in bids.first_arcs(-prices[:n]):
-        np.maximum.at(guess, cols, prices[rows] - floor - bidders.distances(rows, cols))
-    return guess
 
 
 class Network:
@@ -177,11 +57,25 @@ class Network:
         self.prices = np.zeros((len(tiers), len(skeleton.supply)), np.int64)
         self.free = np.ones(self.fixed, bool)
         self.solved_by: Solver | None = None
+        self._guessed = False
+        # The tiers whose last solve saved nothing, so that new prices will probably do.
+        self._stalled = np.zeros(len(tiers), bool)
+
+    @property
+    def sides(self) -> tuple[Ints, Ints]:
+        """The prices of the rows and of the columns, in each tier."""
+        n, m = len(self.costs.rows), len(self.costs.cols)
+        return self.prices[:, :n], self.prices[:, n : n + m]
+
+    def guess(self, prices: Floats) -> None:
+        """Take these for the nodes' prices in the last tier, until a solve gives better."""
+        self.prices[-1] = np.minimum((prices - prices.min()) / self.step, self.ceiling)
+        self._guessed = True
 
     def add(self, found: Iterable[Pairs]) -> int:
         """Add the arcs that are new and allowed, and count them."""
         n, m = len(self.costs.rows), len(self.costs.cols)
-        keys = np.unique(np.concatenate([np.zeros(0, np.int64), *(r * m + c for r, c in found)]))
+        keys = distinct_keys(found, m)
         known = self.arcs.tail[self.fixed :] * m + self.arcs.head[self.fixed :] - n
         rows, cols = np.divmod(keys[~np.isin(keys, known, assume_unique=True)], m)
         distances = self.costs.distances(rows, cols)
@@ -191,37 +85,30 @@ class Network:
         tiers[len(self.skeleton.arcs.costs) : -1] = self.costs.mismatches(rows, cols)
         tiers[-1] = np.floor(np.minimum(distances[allowed] / self.step, self.ceiling)) + 1
         # Never full, so that no arc in the network keeps a negative reduced cost.
-        capacity = np.minimum(self.skeleton.most_sent[rows], self.skeleton.most_taken[cols]) + 1
+        capacity = np.minimum(self.skeleton.sent.most[rows], self.skeleton.taken.most[cols]) + 1
         self.arcs = Arcs.join(self.arcs, Arcs(rows, n + cols, capacity, tiers))
         self.flow = np.pad(self.flow, (0, len(rows)))
         return len(rows)
 
-    def solve(self) -> bool:
-        """Make the flow optimal on the arcs at hand, and say whether any tier needed solving."""
-        arcs = self.arcs
-        # An unused column takes the price of its outlet, the highest that is valid for it.
-        outlet = np.arange(len(arcs)) < len(self.costs.cols) * self.skeleton.optional
-        reached = np.bincount(arcs.head, minlength=len(self.skeleton.supply)) > 0
-        useful = ~outlet | reached[arcs.tail]
+    def solve(self, *, distances: bool = True) -> bool:
+        """Make the flow optimal on the arcs at hand, and say whether any tier needed solving.
+
+        Without `distances`, the last tier is left as it is.
+        """
+        arcs, large = self.arcs, self.costs.is_large
         free, moved = np.ones(len(arcs), bool), False
-        for tier, prices in enumerate(self.prices):
-            reduced = arcs.reduced(prices, tier)
-            rises, falls = self._movable(free, outlet)
-            wrong = (rises & (reduced < 0)) | (falls & (reduced > 0))
-            if not self.solved_by or wrong.any():
-                mends = self.costs.is_large and self.solved_by and not moved and prices.any()
-                for movable in [*self._near(reduced, wrong, free)] if mends else [free]:
-                    self._move_flow(movable & useful, tier)
-                    try:
-                        prices[:] = least_prices(
-                            len(prices), arcs, tier, *self._movable(free, outlet)
-                        )
-                        break
-                    except NotOptimal:
-                        if movable is free:
-                            raise
-                reduced, moved = arcs.reduced(prices, tier), True
-            self.free, free = free, free & (reduced == 0)
+        if large and not self.solved_by:
+            # As a rule every requirement can be met, and then one solve does for all their tiers.
+            self._move_flow(free, arcs.costs[:-1].sum(axis=0))
+            self._stalled[0] = len(self.prices) == 2
+        for tier, prices in enumerate(self.prices if distances else self.prices[:-1]):
+            if not self.solved_by or self._wrong(free, arcs.reduced(prices, tier)).any():
+                if large and tier == len(self.prices) - 1 and prices.any():
+                    self._mend(free)
+                else:
+                    prices[:] = self._solved(free, tier)
+                moved = True
+            self.free, free = free, free & (arcs.reduced(prices, tier) == 0)
         return moved
 
     def typical_distance(self) -> float:
@@ -229,26 +116,69 @@ class Network:
         used = self.arcs.costs[-1, self.fixed :][self.flow[self.fixed :] > 0]
         return float(np.median(used)) * self.step if len(used) else 0.0
 
-    def _near(self, reduced: Ints, wrong: Bools, free: Bools) -> Iterator[Bools]:
-        """The arcs that will probably do to mend a flow that is nearly optimal; then all."""
-        size = np.abs(reduced)
-        near = free & (wrong | (size <= 2 * size[wrong].max()))
-        if near.sum() < 0.6 * free.sum():
-            yield near
-        yield free
+    def _solved(self, free: Bools, tier: int) -> Ints:
+        """The prices of one tier, once its flow is optimal."""
+        nodes, costs = len(self.skeleton.supply), self.arcs.costs[tier]
+        if self._stalled[tier] and self.costs.is_large:
+            with suppress(NotOptimal):
+                return least_prices(nodes, self.arcs, tier, *self._movable(free))
+        before = self.flow.copy()
+        self._move_flow(free, costs)
+        self._stalled[tier] = not costs @ (before - self.flow)
+        return least_prices(nodes, self.arcs, tier, *self._movable(free))
 
-    def _movable(self, free: Bools, outlet: Bools) -> tuple[Bools, Bools]:
-        return free & (self.flow < self.arcs.capacity), free & (outlet | (self.flow > 0))
+    def _mend(self, free: Bools) -> None:
+        """Solve the last tier from prices that are nearly right, and change them little.
 
-    def _move_flow(self, active: Bools, tier: int) -> None:
+        The solver is given reduced costs, clipped, since it is many times quicker on small ones.
+        """
+        arcs, prices, anchors = self.arcs, self.prices[-1], self.skeleton.taken.anchor
+        typical = max(int(self.typical_distance() / self.step), 1)
+        units = len(self.costs.rows) + len(self.costs.cols)
+        for attempt in range(_MOST_MENDS):
+            reduced = arcs.reduced(prices, -1)
+            wrong = self._wrong(free, reduced)
+            if attempt and not are_few(wrong, units):
+                break
+            # The first flow only meets the requirements, so its faults do not measure the guess's.
+            error = 0 if self._guessed else int(np.abs(reduced[wrong]).max(initial=0))
+            cap, self._guessed = min(max(typical, 16 * error), self.ceiling), False
+            near = free & (wrong | (np.abs(reduced) < cap))
+            clipped = replace(arcs, costs=reduced.clip(-cap, cap)[None])
+            near = likely_to_change(clipped, self.flow, near, wrong, units, typical // 2)
+            self._move_flow(near, clipped.costs[0])
+            with suppress(NotOptimal):
+                prices[:] = nearby_prices(prices, arcs, *self._movable(free), anchors)
+                return
+            # Prices that suit the part just solved show where the flow is still wrong.
+            floor = np.where(np.arange(len(prices)) < units, -cap, 0)
+            prices += nearby_prices(0 * prices, clipped, *self._movable(near), anchors, floor)
+        self._move_flow(free, arcs.costs[-1])
+        prices[:] = nearby_prices(prices, arcs, *self._movable(free), anchors)
+
+    def _outlets(self) -> Bools:
+        return np.arange(len(self.arcs)) < len(self.costs.cols) * self.skeleton.optional
+
+    def _movable(self, free: Bools) -> tuple[Bools, Bools]:
+        # An unused column takes the price of its outlet, the highest that is valid for it.
+        return free & (self.flow < self.arcs.capacity), free & (self._outlets() | (self.flow > 0))
+
+    def _wrong(self, free: Bools, reduced: Ints) -> Bools:
+        rises, falls = self._movable(free)
+        return (rises & (reduced < 0)) | (falls & (reduced > 0))
+
+    def _move_flow(self, active: Bools, costs: Ints) -> None:
+        reached = np.bincount(self.arcs.head, minlength=len(self.skeleton.supply)) > 0
+        active = active & (~self._outlets() | reached[self.arcs.tail])
         held, supply = self.flow * ~active, self.skeleton.supply.copy()
         np.subtract.at(supply, self.arcs.tail, held)
         np.add.at(supply, self.arcs.head, held)
         self.solved_by = choose_solver(self.solver, len(self.arcs) - self.fixed)
+        places = np.flatnonzero(active)
         # The solvers are faster without the spare unit of capacity that no flow can use.
-        arcs = self.arcs[active]
-        arcs = replace(arcs, capacity=arcs.capacity - (np.flatnonzero(active) >= self.fixed))
-        self.flow[active] = min_cost_flow(supply, arcs, tier, self.solved_by)
+        capacity = self.arcs.capacity[places] - (places >= self.fixed)
+        arcs = Arcs(self.arcs.tail[places], self.arcs.head[places], capacity, costs[None, places])
+        self.flow[places] = min_cost_flow(supply, arcs, 0, self.solved_by)
 
     def ends(self, chosen: Bools) -> Pairs:
         """The rows and columns of the `chosen` arcs, apart from the skeleton's."""

@@ -16,8 +16,8 @@ from hiddenbias.matching.flows import Solver
 from hiddenbias.matching.limits import Limits
 from hiddenbias.matching.line import Line
 from hiddenbias.matching.line_ratio import match_on_line
-from hiddenbias.matching.network import optimal_flow
 from hiddenbias.matching.problem import Match, Problem
+from hiddenbias.matching.rounds import optimal_flow
 from hiddenbias.matching.skeletons import ratio_skeleton
 
 

@@ -1,5 +1,6 @@
 """What each two-group design adds to the arcs from rows to columns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,21 +15,35 @@ _TIERS = _NO_SET, _SHORT_SET, _SHORT_TOTAL, _IMBALANCE = range(4)
 
 
 @dataclass(frozen=True)
+class Range:
+    """The links that each node of one side should make.
+
+    A node that makes more than its `least` and fewer than its `most` has the price of its `anchor`.
+    """
+
+    least: Ints
+    most: Ints
+    anchor: Ints
+
+
+@dataclass(frozen=True)
 class Skeleton:
     """A network without its arcs from rows to columns. Its nodes are rows, columns, then others.
 
-    Costly `arcs` stand for broken requirements, so a flow always exists. No more than `most_sent`
-    can leave a row, nor `most_taken` reach a column. If `optional` columns may go unused, the
-    first arcs are their only outlets, in order and free of cost. `ratio` is about the number of
-    controls that a treated unit will get.
+    Costly `arcs` stand for broken requirements, so a flow always exists. If `optional` columns may
+    go unused, the first arcs are their only outlets, in order and free of cost. `ratio` is about
+    the number of controls that a treated unit will get. `quota` is the flow wanted at each of the
+    first other nodes, if that is known and matters. `on` gives a like design for a sample.
     """
 
     supply: Ints
     arcs: Arcs
-    most_sent: Ints
-    most_taken: Ints
+    sent: Range
+    taken: Range
     ratio: float
     optional: bool
+    quota: Ints
+    on: Callable[[Costs], "Skeleton"] | None = None
 
 
 def ratio_skeleton(costs: Costs, fewest: int, most: int, total: int, quota: Ints) -> Skeleton:
@@ -54,7 +69,18 @@ def ratio_skeleton(costs: Costs, fewest: int, most: int, total: int, quota: Ints
         _arcs(levels, hub, supplied),
         _arcs(hub, levels, supplied * (len(levels) > 1), _IMBALANCE),
     )
-    return Skeleton(supply, arcs, most * count, costs.cols.count, total / count.sum(), True)
+    sent, ratio = Range(fewest * count, most * count, np.full(n, spare)), total / count.sum()
+
+    def on(part: Costs) -> Skeleton:
+        sets = np.bincount(part.rows.level, part.rows.count, len(quota))
+        share = quota / np.bincount(costs.rows.level, count, len(quota)).clip(1)
+        wanted = np.minimum(share, fewest) * sets
+        return ratio_skeleton(
+            part, fewest, most, round(ratio * sets.sum()), wanted.astype(np.int64)
+        )
+
+    known = quota if len(quota) > 1 and quota.sum() == total else np.full(int(fewest < most), total)
+    return Skeleton(supply, arcs, sent, _optional(costs), ratio, True, known, on)
 
 
 def selecting_skeleton(costs: Costs, ratio: int, quota: Ints, *, droppable: bool) -> Skeleton:
@@ -76,7 +102,13 @@ def selecting_skeleton(costs: Costs, ratio: int, quota: Ints, *, droppable: bool
         _arcs(levels, hub, supplied),
         _arcs(hub, levels, supplied * (len(levels) > 1), _IMBALANCE),
     )
-    return Skeleton(supply, arcs, ratio * count, costs.cols.count, ratio, True)
+    sent = Range(ratio * count * (not droppable), ratio * count, levels[costs.rows.level])
+    return Skeleton(supply, arcs, sent, _optional(costs), ratio, True, quota[:0])
+
+
+def _optional(costs: Costs) -> Range:
+    count, first_level = costs.cols.count, len(costs.rows) + len(costs.cols)
+    return Range(0 * count, count, first_level + costs.cols.level)
 
 
 def full_skeleton(costs: Costs, per_row: tuple[int, int], per_col: tuple[int, int]) -> Skeleton:
@@ -98,7 +130,9 @@ def full_skeleton(costs: Costs, per_row: tuple[int, int], per_col: tuple[int, in
         _arcs(rows, hub, sent - treated, _SHORT_SET),
         _arcs(hub, cols, taken - controls, _SHORT_SET),
     )
-    return Skeleton(supply, arcs, sent + more_sent, taken + more_taken, per_row[0], False)
+    of_rows = Range(sent, sent + more_sent, np.full(len(rows), hub))
+    of_cols = Range(taken, taken + more_taken, np.full(len(cols), hub))
+    return Skeleton(supply, arcs, of_rows, of_cols, per_row[0], False, sent[:0])
 
 
 def _arcs(tail: ArrayLike, head: ArrayLike, capacity: ArrayLike, tier: int | None = None) -> Arcs:

@@ -87,10 +87,33 @@ class Norm(Term):
         np.matmul(left, right.T, out=out)
         self.root(out)
 
+    def screen(
+        self, left: Floats, room: Floats, right: Floats, prices: Floats
+    ) -> tuple[Tile, Tile]:
+        """Factors whose product is negative wherever the term plus the price is below the room.
+
+        The points are the columns of `left` and `right`, and no room or price is negative.
+        """
+        width, unit = len(left), self.largest or 1.0
+        error = (width + 8) * float(np.finfo(np.float32).eps)
+        centre = right.mean(axis=1, keepdims=True)
+        factors: list[Tile] = []
+        # d + p < r only if d² < (r - p)², and that is linear in the squares, as in `operand`.
+        for points, last, most in ((left, room, 3), (right, prices, 1)):
+            points, last = (points - centre) * (self.weight / unit), np.minimum(last / unit, most)
+            factor = np.ones((width + 3, len(last)), np.float32)
+            factor[:width], factor[-1] = points, last
+            squares = _squares(points.T) * (1 - error) - last**2 * (1 + error) - 1e-30
+            factor[width + len(factors)] = squares
+            factors.append(factor)
+        factors[1][:width] *= -2
+        factors[1][-1] *= 2
+        return factors[0], factors[1]
+
     @staticmethod
     def root(squares: Tile) -> None:
         """Turn lower bounds on squares, which may be negative, into ones on their roots."""
-        np.maximum(squares, np.zeros(squares.shape[1], squares.dtype), out=squares)
+        squares.clip(0, np.inf, out=squares)
         np.sqrt(squares, out=squares)
 
 
@@ -117,7 +140,7 @@ class Square(Term):
 
     def floor(self, left: np.ndarray, right: np.ndarray, out: Tile) -> None:
         np.matmul(left, right.T, out=out)
-        np.maximum(out, np.zeros(out.shape[1], out.dtype), out=out)
+        out.clip(0, np.inf, out=out)
 
     @cached_property
     def _root(self) -> Norm:
@@ -173,7 +196,7 @@ class Caliper(Term):
     def floor(self, left: np.ndarray, right: np.ndarray, out: Tile) -> None:
         np.abs(np.subtract(left, right.T, out=out), out=out)
         out -= min(self.width / self._extent, 2.0) + 8 * float(np.finfo(out.dtype).eps)
-        np.maximum(out, np.zeros(out.shape[1], out.dtype), out=out)
+        out.clip(0, np.inf, out=out)
         out *= min(self.weight * self._extent, 1e30)
 
     @cached_property

@@ -18,12 +18,13 @@ from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.matching.costs import Costs
 from hiddenbias.matching.flows import Solver
 from hiddenbias.matching.limits import Constraints
-from hiddenbias.matching.network import Network, tolled_network
+from hiddenbias.matching.network import Network
 from hiddenbias.matching.pricing import TOLERANCE as STEPS
 from hiddenbias.matching.pricing import Pairs, Pricer
 from hiddenbias.matching.problem import Problem
 from hiddenbias.matching.programs import TOLERANCE, Cuts, Program, Relaxed
 from hiddenbias.matching.rounding import searches_near
+from hiddenbias.matching.rounds import tolled_network
 from hiddenbias.matching.skeletons import selecting_skeleton
 from hiddenbias.matching.whole_sets import cheapest_sets, sharing_cuts
 
@@ -182,7 +183,7 @@ class Market:
             self.remember(self.network.ends(self._flow(self.relaxed.amounts) > TOLERANCE))
             distance = self.program.total(self.relaxed.amounts)
             near = AIM * distance + 0.02 * worth * min(self.relaxed.excess, 1)
-            near += TOLERANCE * self.costs.scale * self.skeleton.most_sent.sum() * 2
+            near += TOLERANCE * self.costs.scale * self.skeleton.sent.most.sum() * 2
             if self.relaxed.value - self.bound <= near and not self.relaxed.boxed:
                 break
         return centre
@@ -242,7 +243,7 @@ class Market:
         network = tolled_network(costs, self.skeleton, self.solver, tolls - tolls.min(), start)
         links = network.solution()
         paid = costs.distances(links.rows, links.cols).sum() + network.flow[: len(tolls)] @ tolls
-        rounding = 2 * (STEPS + 2) * network.step * self.skeleton.most_sent.sum()
+        rounding = 2 * (STEPS + 2) * network.step * self.skeleton.sent.most.sum()
         return network, float(paid + offset @ weights - prices @ constraints.bounds - rounding)
 
     def _keys(self, chosen: Bools) -> Ints:
