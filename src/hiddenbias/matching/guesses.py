@@ -115,6 +115,8 @@ def with_steep_part(network: Network, guess: Floats, reserve: Reserve, solve: So
     they make a solver of the whole network slow. The match's links join the network, and its near
     misses the `reserve`.
     """
+    if not len(reserve):
+        return guess
     costs, skeleton = network.costs, network.skeleton
     n, m = len(costs.rows), len(costs.cols)
     floors = guess[skeleton.taken.anchor]
