@@ -1,17 +1,19 @@
 """CPU time and memory of optimal matching: python benchmarks/matching.py [--million] [PART ...]
 
 Every time includes the distances. Fails if a target is missed or two methods' optima differ.
-`--million` adds 100,000 treated units and 1,000,000 controls, which takes a few minutes. Peak
-memory is that of the whole run so far, so run a part alone to know its own.
+`--million` adds the designs at a million rows, which take about ten minutes. Peak memory is that of
+the whole run so far, so run a part alone to know its own.
 """
 
 import argparse
 import logging
+import math
 import resource
 import sys
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import TypeVar
 
 import networkx as nx
 import numpy as np
@@ -32,15 +34,17 @@ from hiddenbias.matching import (
 )
 from hiddenbias.seeds import stream
 
+T = TypeVar("T")
 
-def timed(work: Callable[[], float], repeats: int = 1) -> tuple[float, float]:
-    """The least CPU time of several runs, and the total distance that they found."""
-    runs = []
-    for _ in range(repeats):
+
+def quickest(work: Callable[[], T], repeats: int = 3) -> tuple[float, T]:
+    """The least CPU time of several runs, or of one that is long, and what the last one found."""
+    times: list[float] = []
+    while len(times) < repeats and sum(times) < 15:
         start = time.process_time()
-        total = work()
-        runs.append((time.process_time() - start, total))
-    return min(runs)
+        found = work()
+        times.append(time.process_time() - start)
+    return min(times), found
 
 
 def report(name: str, figures: str, met: bool) -> bool:
@@ -86,7 +90,7 @@ def against_dense() -> list[bool]:
     for name, (x, options, allowed) in cases.items():
         # In turns, so that a change in the machine's load falls on both.
         works = partial(sparse, x, n, **options), partial(dense, x, n)
-        runs = [[timed(work) for work in works] for _ in range(3)]
+        runs = [[quickest(work, 1) for work in works] for _ in range(3)]
         (ours, total), (theirs, optimum) = map(min, zip(*runs, strict=True))
         agrees = total > optimum if options else np.isclose(total, optimum, rtol=1e-8)
         figures = (
@@ -116,10 +120,10 @@ def fish() -> list[bool]:
             graph.add_weighted_edges_from(zip([unit] * len(row), controls, row, strict=True))
         return nx.network_simplex(graph)[0] / 1e9
 
-    ours, total = timed(
-        lambda: match(rank_mahalanobis(covariates), high, solver="networkx").total, 3
+    ours, total = quickest(
+        lambda: match(rank_mahalanobis(covariates), high, solver="networkx").total
     )
-    theirs, optimum = timed(all_arcs)
+    theirs, optimum = quickest(all_arcs, 1)
     figures = f"{ours:.2f} s, on all arcs {theirs:.1f} s, {theirs / ours:.0f} times (at least 20)"
     met = theirs >= 20 * ours and np.isclose(total, optimum, rtol=1e-8)
     return [report("fish, through networkx", figures, met)]
@@ -153,11 +157,10 @@ def logits(x: np.ndarray, treated: int) -> np.ndarray:
 
 def against(name: str, work: Callable[[], Match], baseline: float, allowed: float) -> bool:
     """Whether `work` is proved optimal within `allowed` times the baseline, and in 2 GB."""
-    start = time.process_time()
-    found = work()
-    seconds = time.process_time() - start
+    seconds, found = quickest(work)
+    target = f" (at most {allowed})" if allowed < math.inf else ""
     figures = (
-        f"{seconds:.2f} s, {seconds / baseline:.1f} times (at most {allowed}), "
+        f"{seconds:.2f} s, {seconds / baseline:.1f} times{target}, "
         f"{peak_gigabytes():.2f} GB, total {found.total:,.3f} proved optimal to {found.gap:.0e}"
     )
     proved = found.gap < 1e-6 * len(found.set)
@@ -168,7 +171,7 @@ def on_one_score(n: int) -> list[bool]:
     x, treated = normal(n, 4 * n), np.arange(n)
     # The first fit also imports its library.
     logits(normal(100, 400), 100)
-    baseline, _ = timed(lambda: np.argsort(logits(x, n))[0])
+    baseline, _ = quickest(lambda: np.argsort(logits(x, n))[0])
     print(f"       {n:,} × {4 * n:,}, the logit fit and a sort: {baseline:.2f} s")
 
     def in_caliper(controls: int) -> Match:
@@ -186,12 +189,11 @@ def on_one_score(n: int) -> list[bool]:
     return [against(f"  {name}", work, baseline, 3) for name, work in works.items()]
 
 
-def against_plain_pairs() -> list[bool]:
-    n = 20_000
+def against_plain_pairs(n: int, *, targets: bool = True) -> list[bool]:
     x, treated = normal(n, 4 * n), np.arange(n)
     score = logits(x, n)
-    baseline, _ = timed(partial(sparse, x, n), 2)
-    print(f"       20,000 × 80,000, plain Mahalanobis pairs: {baseline:.2f} s")
+    baseline, _ = quickest(partial(sparse, x, n))
+    print(f"       {n:,} × {4 * n:,}, plain Mahalanobis pairs: {baseline:.2f} s")
     penalty = caliper(score, 0.2, penalty=1000)
     works = {
         "rank Mahalanobis with a penalty caliper": (
@@ -201,7 +203,36 @@ def against_plain_pairs() -> list[bool]:
         "full matching": (lambda: full_match(mahalanobis(x), treated), 3),
         "three controls each": (lambda: match(mahalanobis(x), treated, controls=3), 3),
     }
-    return [against(f"  {name}", work, baseline, most) for name, (work, most) in works.items()]
+    return [
+        against(f"  {name}", work, baseline, most if targets else math.inf)
+        for name, (work, most) in works.items()
+    ]
+
+
+def scarce_controls() -> list[bool]:
+    """The slowest designs, in which long chains of units must give way to each other."""
+    n = 20_000
+    x, treated = normal(n, 4 * n), np.arange(n)
+    baseline, _ = quickest(partial(sparse, x, n))
+    print(f"       20,000 × 80,000, plain Mahalanobis pairs: {baseline:.2f} s")
+    within = rank_mahalanobis(x) + caliper(logits(x, n), 0.2)
+    works = {
+        "pairs in a hard caliper, partial": lambda: match(within, treated, partial=True),
+        "the same with two controls each": lambda: match(within, treated, controls=2, partial=True),
+        "four controls each, which is all": lambda: match(mahalanobis(x), treated, controls=4),
+    }
+    return [against(f"  {name}", work, baseline, math.inf) for name, work in works.items()]
+
+
+def on_two_cores() -> list[bool]:
+    n, clocks, sets = 100_000, [], []
+    distance = mahalanobis(normal(n, 4 * n))
+    for threads in (1, 2):
+        start = time.perf_counter()
+        sets.append(match(distance, np.arange(n), threads=threads).control)
+        clocks.append(time.perf_counter() - start)
+    figures = f"{clocks[0]:.1f} s by the clock on one thread, {clocks[1]:.1f} s on two"
+    return [report(f"{n:,} × {4 * n:,}, the same sets", figures, np.array_equal(*sets))]
 
 
 def within_limits() -> list[bool]:
@@ -224,7 +255,7 @@ def mixed_study() -> list[bool]:
     people = pd.DataFrame({"age": (50 + 12 * x[:, 0]).round(), "bmi": x[:, 1], "income": x[:, 2]})
     people[["sex", "smokes", "works", "married"]] = x[:, 3:7] > 0
     people["region"] = np.digitize(x[:, 7], [-1, 0, 1]).astype(str)
-    seconds, _ = timed(
+    seconds, _ = quickest(
         lambda: match(rank_mahalanobis(people), np.arange(20_000), exact=people["sex"]).total
     )
     print(f"       20,000 × 80,000, mixed covariates, exact on sex: {seconds:.1f} s")
@@ -236,15 +267,17 @@ PARTS: dict[str, Callable[[], list[bool]]] = {
     "mixed": mixed_study,
     "dense": against_dense,
     "fish": fish,
-    "designs": against_plain_pairs,
+    "designs": lambda: against_plain_pairs(20_000),
+    "scarce": scarce_controls,
     "limits": within_limits,
     "score": lambda: on_one_score(20_000) + on_one_score(200_000),
+    "threads": on_two_cores,
 }
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--million", action="store_true", help="also match a million controls")
+    parser.add_argument("--million", action="store_true", help="also match a million rows")
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(PARTS)}")
     asked = parser.parse_args()
     if unknown := set(asked.parts) - set(PARTS):
@@ -252,7 +285,7 @@ def main() -> int:
     met = [each for part in asked.parts or PARTS for each in PARTS[part]()]
     if asked.million:
         logging.basicConfig(level=logging.INFO, format="       %(message)s")
-        met.append(large(100_000, 2))
+        met += [large(100_000, 2), *against_plain_pairs(200_000, targets=False)]
     return int(not all(met))
 
 

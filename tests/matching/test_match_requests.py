@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from hiddenbias.errors import InfeasibleDesign, InputError
-from hiddenbias.matching import caliper, full_match, mahalanobis, match, nearest, network
+from hiddenbias.matching import caliper, cheapest, full_match, mahalanobis, match, rounds
 
 AGE = [30, 40, 50, 31, 39, 70, 71, 72]
 CLOSE = mahalanobis(AGE) + caliper(AGE, 2, name="age")
@@ -96,12 +96,12 @@ def test_many_small_strata_are_matched_within_themselves():
 
 
 def test_long_solves_report_progress(caplog, monkeypatch):
-    distance = mahalanobis(np.random.default_rng(0).normal(size=(100, 2)))
+    distance = mahalanobis(np.random.default_rng(0).normal(size=(17_000, 2)))
     caplog.set_level(logging.INFO, "hiddenbias")
-    monkeypatch.setattr(network, "_QUIET_SECONDS", -1)
-    monkeypatch.setattr(nearest, "_PAIRS_A_REPORT", 1)
-    match(distance, range(10))
-    assert "of 10 units" in caplog.messages[0]
+    monkeypatch.setattr(rounds, "_QUIET_SECONDS", -1)
+    monkeypatch.setattr(cheapest, "_PAIRS_TO_REPORT", 1)
+    match(distance, range(700))
+    assert "Matching: searched for 700 of 700 units." in caplog.messages
     assert "proved optimal" in caplog.messages[-1]
 
 

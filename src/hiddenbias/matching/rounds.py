@@ -105,7 +105,7 @@ class _Rounds:
             # Arcs that nearly help would help after the next solve, so take them now.
             margin = _MARGIN * network.typical_distance() if moved and large else 0.0
             added = network.add(self._improving(margin))
-            if time.monotonic() - started > _QUIET_SECONDS:
+            if time.monotonic() - started > _QUIET_SECONDS and not rough:
                 outcome = f"{added:,} more could help" if added or margin else "proved optimal"
                 arcs = f"{len(network.arcs) - network.fixed - added:,}"
                 _log.info("Matching, round %d: solved on %s arcs; %s.", round_, arcs, outcome)
