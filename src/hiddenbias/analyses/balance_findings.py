@@ -10,6 +10,7 @@ from hiddenbias.config.schemas import schema
 from hiddenbias.designs.balance import ACCEPTABLE
 from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.findings.headlines import Caution
+from hiddenbias.findings.titles import Titles
 from hiddenbias.phrases import listing, number
 
 _MOST_NAMED, _MOST_SHOWN = 4, 20
@@ -49,8 +50,9 @@ def _warnings(poor: pd.DataFrame, outcomes: int, remedy: str, terms: Terms) -> l
     if poor.empty:
         return []
     names = list(poor.sort_index()["outcome"].unique())
+    titles = Titles(terms.column_labels)
     places = [
-        f"{terms.titles(row.covariate)}{f' in {row.comparison}' * (row.comparison != ALL_SETS)} "
+        f"{titles(row.covariate)}{f' in {row.comparison}' * (row.comparison != ALL_SETS)} "
         f"({number(row.std_diff, 2)})"
         for row in poor.drop_duplicates(["comparison", "covariate"]).itertuples()
     ]

@@ -12,7 +12,6 @@ from hiddenbias.arrays import Bools, Floats, Ints
 from hiddenbias.cohort.outcomes import Outcome
 from hiddenbias.designs.method import Design, Sets
 from hiddenbias.errors import InputError
-from hiddenbias.findings.titles import Titles
 
 if TYPE_CHECKING:
     from hiddenbias.analyses.balance import Covariates
@@ -46,7 +45,7 @@ class Sample:
     covariates: "Covariates | None" = None
     # In place of `design`, when a study is checked before it is matched.
     intended: Design | None = None
-    titles: Titles = field(default_factory=Titles)
+    column_labels: dict[str, str] = field(default_factory=dict)
 
     @property
     def groups(self) -> list[str]:
@@ -56,7 +55,7 @@ class Sample:
     @property
     def terms(self) -> Terms:
         """What a result needs in order to name its outcomes and groups."""
-        return Terms(self.outcomes, self.groups, self.titles)
+        return Terms(self.outcomes, self.groups, self.column_labels)
 
     @property
     def sets(self) -> Ints:

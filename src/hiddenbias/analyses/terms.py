@@ -7,19 +7,18 @@ from functools import cached_property
 import pandas as pd
 
 from hiddenbias.cohort.outcomes import Outcome
-from hiddenbias.findings.titles import Titles
 
 
 @dataclass(frozen=True)
 class Terms:
     """An analysis's `outcomes` by name, and its `groups`, of which the first counts as treated.
 
-    `titles` has the words for its other columns.
+    `column_labels` has the study's labels of its other columns.
     """
 
     outcomes: dict[str, Outcome]
     groups: list[str]
-    titles: Titles = field(default_factory=Titles)
+    column_labels: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def labels(self) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from hiddenbias import phrases
@@ -13,6 +13,7 @@ from hiddenbias.cohort.outcomes import Outcome
 from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.findings.headlines import Caution
 from hiddenbias.findings.numbers import journal_p, rounded_down, withstood
+from hiddenbias.findings.titles import Titles
 from hiddenbias.phrases import the_group
 
 MOST_OUTCOMES_DESCRIBED = 5
@@ -199,10 +200,12 @@ def bias_in_words(gamma: float) -> str:
     return f"{gamma_in_words(gamma)}.{_AMPLIFIED.format(odds)}"
 
 
-def described(comparisons: Mapping[str, Basis], adjust: str = "") -> tuple[str, list[str]]:
+def described(
+    comparisons: Mapping[str, Basis], terms: Terms, adjust: Sequence[str] = ()
+) -> tuple[str, list[str]]:
     """Sentences for a methods section on how the bounds were found, and their citation keys.
 
-    `adjust` lists, in words, any covariates that were adjusted for.
+    `adjust` names any covariates that were adjusted for.
     """
     users: dict[str, list[str]] = {}
     citations = ["rosenbaum2002"]
@@ -232,8 +235,8 @@ def described(comparisons: Mapping[str, Basis], adjust: str = "") -> tuple[str, 
         indicators = "set indicators and " * all(c.adjust_for_sets for c in comparisons.values())
         text += (
             " Each hypothesis was tested on the residuals of a Huber regression on "
-            f"{indicators}{adjust}; missing covariates were filled "
-            "in and flagged."
+            f"{indicators}{Titles(terms.column_labels).listing(adjust)}; missing covariates "
+            "were filled in and flagged."
         )
         citations.append("rosenbaum2002adjustment")
     return text, list(dict.fromkeys(citations))

@@ -153,7 +153,7 @@ def two_control_findings(result: TwoControlResult) -> Findings:
         "before it, and is read against the full level."
     )
     outcomes = [rows for _, rows in result.table.groupby("outcome", sort=False)]
-    how, sources = described(result.bases)
+    how, sources = described(result.bases, result.terms)
     return Findings(
         Table(result.table, caption),
         summary=[wording.ordered_steps(result, rows) for rows in outcomes[:_MOST_SUMMARISED]]
@@ -189,8 +189,9 @@ def _shared(result: FactorResult, design: str, warnings: list[str]) -> Findings:
             "of 1, which only weakens the joint evidence; check its definition."
         )
     combiner = Combiner.parse(settings.combiner)
-    adjust = result.terms.titles.listing(settings.adjust)
-    how, sources = described(result.bases, adjust) if result.bases else ("", [])
+    how, sources = (
+        described(result.bases, result.terms, settings.adjust) if result.bases else ("", [])
+    )
     methods = (
         f"{design} {how} Each factor had its own Γ. The bounds were combined by "
         f"{combiner.label}, rejections were attributed to factors by closed testing, and partial "

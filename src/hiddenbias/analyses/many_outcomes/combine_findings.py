@@ -14,7 +14,7 @@ from hiddenbias.findings.findings import Findings, Table
 def combine_findings(result: CombineResult) -> Findings:
     """Whether any outcome is affected, how many are, and which."""
     settings, combiner = result.settings, Combiner.parse(result.settings.combiner)
-    bounds, citations = described(result.bases, result.terms.titles.listing(settings.adjust))
+    bounds, citations = described(result.bases, result.terms, settings.adjust)
     warnings = ["These P-values are valid only if, as declared, the outcomes are independent."]
     if result.dependent:
         first, second, correlation = result.dependent

@@ -19,7 +19,7 @@ from hiddenbias.findings.headlines import Headline
 def composite_findings(result: CompositeResult) -> Findings:
     """Whether the sum shows an effect, and how much bias that withstands."""
     settings, count = result.settings, len(result.weights)
-    bounds, citations = described({"the weighted sum": result.basis})
+    bounds, citations = described({"the weighted sum": result.basis}, result.terms)
     weights = pd.DataFrame({"outcome": list(result.weights), "weight": result.weights.values()})
     if result.best:
         weights["best_weight"] = list(result.best.values())

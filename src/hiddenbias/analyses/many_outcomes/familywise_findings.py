@@ -39,7 +39,7 @@ def multiple_outcomes_findings(result: MultipleOutcomesResult) -> Findings:
     settings = result.settings
     found = familywise_findings(result.adjusted, settings, result.terms)
     tails, statistics = settings.tails, len(settings.candidates)
-    bounds, citations = described(result.bases, result.terms.titles.listing(settings.adjust))
+    bounds, citations = described(result.bases, result.terms, settings.adjust)
     unadjusted = Table(result.candidates, "Every one-sided bound, unadjusted.", shown=False)
     return replace(
         found,

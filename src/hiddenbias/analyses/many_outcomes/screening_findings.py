@@ -95,7 +95,7 @@ def _explored(result: Explored) -> Findings:
 def _findings(result: ScreeningResult, how: str, sources: list[str]) -> Findings:
     settings = result.settings
     found = familywise_findings(result.adjusted, settings, result.terms)
-    bounds, citations = described(result.bases, result.terms.titles.listing(settings.adjust))
+    bounds, citations = described(result.bases, result.terms, settings.adjust)
     extras = {
         "plans": Table(
             result.plans,

@@ -41,7 +41,7 @@ _WIDEST_FACTOR = 5
 def sensitivity_findings(result: SensitivityResult) -> Findings:
     """The bounds of each outcome, in the order of the study."""
     settings, alpha = result.settings, result.settings.alpha
-    methods, citations = described(result.bases, result.terms.titles.listing(settings.adjust))
+    methods, citations = described(result.bases, result.terms, settings.adjust)
     level, tails = f"{100 * (1 - alpha):g}%", sides(settings.alternative, result.terms)
     estimation, sources = _estimation(result)
     first, second = map(the_group, result.terms.groups)
@@ -81,9 +81,7 @@ def equivalence_findings(result: EquivalenceResult) -> Findings:
     alpha, values, table = result.settings.alpha, result.values, result.table
     summary = [_equivalent(result, name) for name in list(values)[:MOST_OUTCOMES_DESCRIBED]]
     summary += ["The other outcomes are in the tables."] * (len(values) > len(summary))
-    methods, citations = described(
-        result.bases, result.terms.titles.listing(result.settings.adjust)
-    )
+    methods, citations = described(result.bases, result.terms, result.settings.adjust)
     return Findings(
         Table(
             table,

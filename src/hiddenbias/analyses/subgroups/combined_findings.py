@@ -109,7 +109,8 @@ def _findings(result: GroupsResult, how: str, doubts: dict[str, list[str]]) -> F
         for name, one in tested.items()
         for group, basis in one.within.items()
     }
-    methods, citations = described({name: one.pooled for name, one in tested.items()} | within)
+    pooled = {name: one.pooled for name, one in tested.items()}
+    methods, citations = described(pooled | within, result.terms)
     verdicts = [
         sentence
         for name in list(tested)[:MOST_OUTCOMES_DESCRIBED]

@@ -22,7 +22,7 @@ _CAPTION = "Each comparison's deviate at each Γ, and the bound for the largest.
 def nested_findings(result: NestedResult) -> Findings:
     """Whether anyone is affected, and the tree that said where to look."""
     settings, tests, trees = result.settings, result.tested, result.trees
-    methods, citations = described(_bases(tests))
+    methods, citations = described(_bases(tests), result.terms)
     fate = "Such a pair enters only the comparisons that hold both its members."
     doubts = {
         one.outcome: minority(trees[one.outcome].used, trees[one.outcome].total)
@@ -69,7 +69,7 @@ def submax_findings(result: SubmaxResult) -> Findings:
     doubts = {one.outcome: wording.inexact(one.unplaced, fate) for one in tests}
     for name, refusal in result.refusals.items():
         doubts[name].append(f"No claim is made about single subgroups. {refusal}")
-    methods, citations = described(_bases(tests))
+    methods, citations = described(_bases(tests), result.terms)
     groups = table[table["test"] == "group"]
     grouped = any(one.basis.statistic.scaled for one in tests) and settings.scale == "group"
     return Findings(

@@ -14,7 +14,6 @@ from hiddenbias.config.methods import as_method, code_of
 from hiddenbias.description.outcomes import outcomes_by_group
 from hiddenbias.designs.method import Sets
 from hiddenbias.findings.findings import Findings
-from hiddenbias.findings.titles import Titles
 from hiddenbias.settings import Settings
 
 
@@ -42,8 +41,8 @@ def analyse(
     measured = with_strata(
         cohort.select([*covariates, *selection.covariates]), cohort.select(labels)
     )
-    words = Titles({name: cohort.columns.title(name) for name in [*columns, *measured]})
-    sample = replace(selection.sample, covariates=Covariates(measured, sets), titles=words)
+    words = {name: cohort.columns.title(name) for name in [*columns, *measured]}
+    sample = replace(selection.sample, covariates=Covariates(measured, sets), column_labels=words)
     analysis.check(sample, None)
     if isinstance(analysis, Planning):
         sample = sample.in_parts(analysis.divide(sample).parts)
