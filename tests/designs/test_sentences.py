@@ -150,6 +150,7 @@ def test_sentences_and_tables_use_the_labels(people, design):
     for _, table in result.design.shown_tables() + result.balance.shown_tables():
         text += str(frame_sheet(table.frame, table.caption, titles=titles).rows)
     assert "“Weight, in kg”" in result.design.methods
+    assert "tests adjusted for “Weight, in kg”" in " ".join(str(result).split())
     assert not re.findall(r"\bx[a-z]+", text)
     assert "xa" in result.balance.to_frame()["covariate"].tolist()
 

@@ -13,6 +13,7 @@ from hiddenbias.description.yardstick import RARE, e_value
 from hiddenbias.findings.findings import Findings
 from hiddenbias.findings.headlines import Headline, effect_name
 from hiddenbias.findings.numbers import decimals, fixed, journal_p, withstood
+from hiddenbias.findings.titles import Titles
 from hiddenbias.report.descriptive import summaries, summary_note
 from hiddenbias.report.sheets import MOST_ROWS, Note, Row, Sheet
 from hiddenbias.settings import Settings
@@ -190,7 +191,7 @@ def _scope(found: Findings, settings: Settings) -> str:
     if "where_treated" in settings:
         parts.append(f"only the treated whose {describe(settings['where_treated'])}")
     if settings.get("adjust"):
-        adjust = found.result.terms.titles.listing(settings["adjust"], 4)
+        adjust = Titles(found.result.terms.column_labels).listing(settings["adjust"], 4)
         parts.append(f"tests adjusted for {adjust}")
     return f" ({'; '.join(parts)})" if parts else ""
 
