@@ -11,6 +11,7 @@ from hiddenbias import run_study
 from hiddenbias.analyses.evidence.plots import reinforced_plots
 from hiddenbias.designs.balance_plots import balance_plots
 from hiddenbias.findings.titles import Titles
+from hiddenbias.report.results import results_sheet
 from hiddenbias.report.sheets import frame_sheet
 
 LABELS = {"xa": "Age", "xb": "Weight, in kg", "xtown": "Town", "xill": "Ill", "xy": "Gain"}
@@ -150,7 +151,8 @@ def test_sentences_and_tables_use_the_labels(people, design):
     for _, table in result.design.shown_tables() + result.balance.shown_tables():
         text += str(frame_sheet(table.frame, table.caption, titles=titles).rows)
     assert "“Weight, in kg”" in result.design.methods
-    assert "tests adjusted for “Weight, in kg”" in " ".join(str(result).split())
+    first_screen = results_sheet(result.analyses, {"main": main}, [])
+    assert "tests adjusted for “Weight, in kg”" in first_screen.rows[0].cells[0]
     assert not re.findall(r"\bx[a-z]+", text)
     assert "xa" in result.balance.to_frame()["covariate"].tolist()
 
