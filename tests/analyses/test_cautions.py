@@ -11,6 +11,7 @@ from scipy import stats
 from hiddenbias import run_study
 from hiddenbias.analyses.cautions import cautions
 from hiddenbias.analyses.comparisons import Basis
+from hiddenbias.analyses.terms import Terms
 from hiddenbias.sensitivity import Comparison, set_bound
 
 TWO = {"column": "z", "treated": 1}
@@ -49,11 +50,12 @@ IN_SETS = [
 
 @pytest.fixture
 def analysed(tmp_path):
-    def run(treatment, analysis, sets, size=4, extreme=False, zeros=0, **settings):
+    def run(treatment, analysis, sets, size=4, extreme=False, zeros=0, effect=0, **settings):
         rng, units = np.random.default_rng(1), np.arange(sets * size)
         y = rng.normal(size=(2, units.size))
         if extreme:
             y[:, rng.choice(units, 8, replace=False)] += 50
+        y[:, ::size] += effect * (np.arange(sets) % 2)
         y[:, :zeros] = 0
         people = {
             "set": units // size,
@@ -112,6 +114,24 @@ def test_trees_on_few_pairs(analysed, method):
     assert_repaired(analysed, TWO, {"method": method, "modifiers": ["sex"]}, 20, size=2)
 
 
+TREES = [(TWO, {"method": m, "modifiers": ["sex"]}) for m in ("subgroup_tree", "nested_subgroups")]
+
+
+@pytest.mark.parametrize(
+    ("treatment", "analysis"), IN_SETS + TREES, ids=[a["method"] for _, a in IN_SETS + TREES]
+)
+def test_sentences_name_outcomes_and_subgroups_by_their_labels(analysed, treatment, analysis):
+    labels = {"y": "Gain", "w": "Loss", "sex": "Girl"}
+    size = 2 if (treatment, analysis) in TREES else 4
+    found = analysed(treatment, analysis, 24, size, effect=9, labels=labels, distribution="normal")
+    text = " ".join([*found.sentences(), found.methods])
+    assert "may be too small" in text
+    assert not re.findall(r"\b(?:y|w|sex)\b", text)
+    if analysis["method"] in ("subgroups", "submax", "subgroup_tree"):
+        assert "Girl = 1" in text
+        assert "sex = 1" in set(found.table.frame["group"])
+
+
 def test_subgroups_that_are_large_but_mostly_tied(analysed):
     analysis = {"method": "submax", "modifiers": ["sex"]} | MEAN
     assert_repaired(analysed, TWO, analysis, 100, size=2, zeros=120)
@@ -144,7 +164,7 @@ def test_outliers_in_a_sample_too_large_for_the_recursion_are_flagged():
     outcome = np.random.default_rng(3).lognormal(0, 3, 3000)
     found = Basis.of(Comparison(outcome, np.arange(3000) % 2, None, "mean", distribution="auto"))
     assert found.distribution == "saddlepoint"
-    assert "a few extreme values" in cautions({"y": found})[0]
+    assert "a few extreme values" in cautions({"y": found}, Terms({}, []))[0]
 
 
 def test_skewness_is_that_of_all_assignments():

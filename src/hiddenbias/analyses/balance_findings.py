@@ -6,11 +6,11 @@ import pandas as pd
 
 from hiddenbias.analyses.sample import ALL_SETS
 from hiddenbias.analyses.terms import Terms
+from hiddenbias.analyses.wording import outcome_listing, titles_of
 from hiddenbias.config.schemas import schema
 from hiddenbias.designs.balance import ACCEPTABLE
 from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.findings.headlines import Caution
-from hiddenbias.findings.titles import Titles
 from hiddenbias.phrases import listing, number
 
 _MOST_NAMED, _MOST_SHOWN = 4, 20
@@ -50,13 +50,14 @@ def _warnings(poor: pd.DataFrame, outcomes: int, remedy: str, terms: Terms) -> l
     if poor.empty:
         return []
     names = list(poor.sort_index()["outcome"].unique())
-    titles = Titles(terms.column_labels)
+    titles = titles_of(terms)
     places = [
-        f"{titles(row.covariate)}{f' in {row.comparison}' * (row.comparison != ALL_SETS)} "
-        f"({number(row.std_diff, 2)})"
+        titles(row.covariate)
+        + f" in {titles.subgroup(row.comparison)}" * (row.comparison != ALL_SETS)
+        + f" ({number(row.std_diff, 2)})"
         for row in poor.drop_duplicates(["comparison", "covariate"]).itertuples()
     ]
-    labels = listing(terms.labels.get(name, name) for name in names)
+    labels = outcome_listing(terms, names)
     text = (
         f"Balance is poor in what is tested{f' for {labels}' * (len(names) < outcomes)}: "
         f"the standardised difference is more than chance for {listing(places, _MOST_NAMED)}. "

@@ -48,6 +48,16 @@ _WORST_CASES = {
 }
 
 
+def titles_of(terms: Terms) -> Titles:
+    """The words for the columns of an analysis, other than its outcomes."""
+    return Titles(terms.column_labels)
+
+
+def outcome_listing(terms: Terms, names: Iterable[str], most: int | None = 8) -> str:
+    """The labels of some outcomes. The name of any other comparison stays as it is."""
+    return phrases.listing((terms.labels.get(name, name) for name in names), most)
+
+
 def compared(
     terms: Terms, subject: str, direction: str, more: str = "higher", less: str = "lower"
 ) -> str:
@@ -214,7 +224,7 @@ def described(
         citations += [*found.statistic.citations, *sources]
         users.setdefault(f"{found.statistic.title}, with {tail}", []).append(name)
     ways = [
-        way + f" ({phrases.listing(names, None)})" * (len(users) > 1)
+        way + f" ({outcome_listing(terms, names, None)})" * (len(users) > 1)
         for way, names in users.items()
     ]
     text = (
@@ -235,7 +245,7 @@ def described(
         indicators = "set indicators and " * all(c.adjust_for_sets for c in comparisons.values())
         text += (
             " Each hypothesis was tested on the residuals of a Huber regression on "
-            f"{indicators}{Titles(terms.column_labels).listing(adjust)}; missing covariates "
+            f"{indicators}{titles_of(terms).listing(adjust)}; missing covariates "
             "were filled in and flagged."
         )
         citations.append("rosenbaum2002adjustment")

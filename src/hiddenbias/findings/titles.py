@@ -48,6 +48,16 @@ class Titles:
         """The words for `terms` in a sentence, cut short after `most`."""
         return listing(map(self, terms), most)
 
+    def subgroup(self, name: str) -> str:
+        """The words for a subgroup in a sentence, from the `name` that tables give it.
+
+        >>> Titles({"age": "Age", "sex": "Sex"}).subgroup("30 < age ≤ 50; sex = age")
+        '30 < Age ≤ 50; Sex = age'
+        """
+        columns = "|".join(map(re.escape, self._distinct))
+        tested = rf"(?:^|(?<=[,;<] )|(?<=\())(?:{columns})(?= [=>≤] )"
+        return re.sub(tested, lambda found: self(found[0]), name)
+
     @cached_property
     def _distinct(self) -> dict[str, str]:
         uses = Counter(self.labels.values())

@@ -13,7 +13,7 @@ from hiddenbias.analyses.evidence.headlines import factor_headlines, two_control
 from hiddenbias.analyses.evidence.reinforced import ReinforcedResult
 from hiddenbias.analyses.evidence.result import FactorResult
 from hiddenbias.analyses.evidence.two_controls import TwoControlResult
-from hiddenbias.analyses.wording import described, several_outcomes
+from hiddenbias.analyses.wording import described, several_outcomes, titles_of
 from hiddenbias.combining import Combiner
 from hiddenbias.findings.findings import Findings, Table
 from hiddenbias.phrases import count, listing
@@ -94,11 +94,11 @@ def theory_findings(result: TheoryResult) -> Findings:
         for name, units in result.unplaced.items()
         if units
     ]
+    within = titles_of(result.terms).listing(result.settings.within, 8)
     methods = (
         f"The theory's {len(result.names)} predictions were tested as evidence factors: the "
         "treated against their controls, and then, across sets, each further condition among the "
-        "treated units that met all those before it"
-        + (f", at fixed {listing(within)}." if (within := result.settings.within) else ".")
+        "treated units that met all those before it" + (f", at fixed {within}." if within else ".")
     )
     return _shared(result, methods, warnings)
 
@@ -158,7 +158,7 @@ def two_control_findings(result: TwoControlResult) -> Findings:
         Table(result.table, caption),
         summary=[wording.ordered_steps(result, rows) for rows in outcomes[:_MOST_SUMMARISED]]
         + several_outcomes(len(outcomes)),
-        warnings=cautions(result.bases),
+        warnings=cautions(result.bases, result.terms),
         methods=(
             f"Hypotheses were tested in order, each only if those before it were rejected: {top} "
             "against both control groups, then against each, and then, assuming additive effects, "
@@ -203,7 +203,7 @@ def _shared(result: FactorResult, design: str, warnings: list[str]) -> Findings:
         | _tables(result, "grid", "border", "conjunction_grid", "conjunction_border")
         | _tables(result, "curves", "bounds"),
         summary + several_outcomes(result.table["outcome"].nunique()),
-        warnings + cautions(result.bases),
+        warnings + cautions(result.bases, result.terms),
         methods,
         list(dict.fromkeys([*_SOURCES, *sources, combiner.citation])),
         {"alpha": settings.alpha, "combiner": settings.combiner, "factors": result.names},

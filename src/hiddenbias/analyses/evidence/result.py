@@ -191,10 +191,11 @@ def _bases(
     sample: Sample, settings: FactorAnalysis, tested: Mapping[str, EffectTests]
 ) -> tuple[dict[str, Basis], list[str]]:
     """Each factor as a plain comparison, to be described; and those with nothing to compare."""
-    found, empty = {}, []
+    found, empty, labels = {}, [], sample.terms.labels
     for outcome, tests in tested.items():
+        suffix = f" for {labels[outcome]}" * (len(tested) > 1)
         for factor, bound in zip(tests.factors, tests.bounds(), strict=True):
-            name = f"{factor.name} for {outcome}" if len(tested) > 1 else factor.name
+            name = factor.name + suffix
             if not compared_units(factor, tests.present).any():
                 empty.append(name)
                 continue

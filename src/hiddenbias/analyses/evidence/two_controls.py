@@ -36,13 +36,13 @@ class TwoControls(Testing):
         """Each step's P-value bound at each Γ, adjusted for the steps before it."""
         treated, first, second = three_marks(sample, "the treated and then the two control groups")
         gammas, frames, plain = np.unique(self.gamma).astype(float), [], {}
-        _, one, other = sample.groups
+        (_, one, other), labels = sample.groups, sample.terms.labels
         for outcome in outcome_names(sample):
             values, kind = observed_outcome(sample, outcome), sample.outcomes[outcome].kind
             with about(outcome):
                 for name, controls in [("both", first | second), (one, first), (other, second)]:
                     among = np.where(treated | controls, values, np.nan)
-                    plain[f"{outcome} against {name}"] = Comparison(
+                    plain[f"{labels[outcome]} against {name}"] = Comparison(
                         among,
                         treated,
                         sample.sets,

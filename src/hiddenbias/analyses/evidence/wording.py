@@ -55,7 +55,7 @@ def own_biases(result: FactorResult, tested: Hypothesis) -> list[str]:
     each = [f"{gamma:g} in {name}" for name, gamma in zip(result.names, best, strict=True)]
     others = " Other such choices are in the table of borders." * (len(gammas) > 1)
     return [
-        f"{tested.outcome}: with a Γ for each factor, the support of "
+        f"{result.terms.labels[tested.outcome]}: with a Γ for each factor, the support of "
         f"{_how_many(k, len(result.names))} withstands biases of up to {listing(each, most=12)}, "
         f"among the values tried.{others}"
     ]

@@ -6,7 +6,13 @@ from hiddenbias import phrases
 from hiddenbias.analyses.cautions import cautions
 from hiddenbias.analyses.many_outcomes.combine import CombineResult
 from hiddenbias.analyses.many_outcomes.headlines import combine_headlines
-from hiddenbias.analyses.wording import bias_in_words, described, effect_sought, sides
+from hiddenbias.analyses.wording import (
+    bias_in_words,
+    described,
+    effect_sought,
+    outcome_listing,
+    sides,
+)
 from hiddenbias.combining import Combiner
 from hiddenbias.findings.findings import Findings, Table
 
@@ -18,8 +24,9 @@ def combine_findings(result: CombineResult) -> Findings:
     warnings = ["These P-values are valid only if, as declared, the outcomes are independent."]
     if result.dependent:
         first, second, correlation = result.dependent
+        pair = outcome_listing(result.terms, [first, second])
         warnings.append(
-            f"Within sets, {first} and {second} have a rank correlation of {correlation:.2f}, "
+            f"Within sets, {pair} have a rank correlation of {correlation:.2f}, "
             "which is more than chance. They seem not to be independent: use "
             "`combiner: bonferroni`."
         )
@@ -38,7 +45,7 @@ def combine_findings(result: CombineResult) -> Findings:
         },
         summary=_summary(result),
         headlines=combine_headlines(result),
-        warnings=warnings * combiner.assumes_independence + cautions(result.bases),
+        warnings=warnings * combiner.assumes_independence + cautions(result.bases, result.terms),
         methods=f"{bounds} The bounds of {phrases.count(len(result.outcomes), 'outcome')} "
         f"({sides(settings.alternative, result.terms)}) were combined by {combiner.label}"
         f"{', taking them to be independent' * combiner.assumes_independence}. Single outcomes "

@@ -43,7 +43,7 @@ def composite_findings(result: CompositeResult) -> Findings:
             "curves": Table(result.curves, "The bound on a fine grid of Γ.", False),
         },
         summary=[*_summary(result), allowance],
-        warnings=cautions({"the weighted sum": result.basis}),
+        warnings=cautions({"the weighted sum": result.basis}, result.terms),
         methods=f"Each of {count} outcomes was scored on its own scale, among the units that had "
         f"them all, and the weighted sum of the scores was tested. {allowance} {bounds}",
         citations=["rosenbaum2016", *citations],

@@ -44,7 +44,7 @@ def multiple_outcomes_findings(result: MultipleOutcomesResult) -> Findings:
     return replace(
         found,
         extras=found.extras | {"candidates": unadjusted},
-        warnings=cautions(result.bases),
+        warnings=cautions(result.bases, result.terms),
         methods=f"{bounds} Each outcome's smallest one-sided bound was multiplied by "
         f"{tails * statistics} ({phrases.count(tails, 'tail')}, "
         f"{phrases.count(statistics, 'statistic')}), and then adjusted for "

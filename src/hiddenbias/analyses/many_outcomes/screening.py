@@ -238,10 +238,10 @@ class PlannedPart:
         procedure, spread = self.settings.procedure, self.settings.spread
         return follow_plan(self._plan, candidates, gamma, procedure=procedure, spread=spread)
 
-    def bases(self) -> dict[str, Basis]:
-        """What the planned tests rest on."""
+    def bases(self, terms: Terms) -> dict[str, Basis]:
+        """What the planned tests rest on, by what sentences call them."""
         return {
-            f"{name} in part {self.number}": Basis.of(candidate.comparisons[name])
+            f"{terms.labels[name]} in part {self.number}": Basis.of(candidate.comparisons[name])
             for candidate in self._planned
             for name in candidate.bounds
         }
@@ -297,7 +297,7 @@ def screened(
         pd.concat([part.plan() for part in parts], ignore_index=True),
         pd.concat([part.tests() for part in parts], ignore_index=True),
         pd.concat(everything, names=["part"]).reset_index(0),
-        {name: basis for part in parts for name, basis in part.bases().items()},
+        {name: basis for part in parts for name, basis in part.bases(sample.terms).items()},
         {part.number: part.absent() for part in parts},
         opposed,
     )

@@ -14,7 +14,7 @@ from hiddenbias.analyses.many_outcomes.familywise_findings import (
 from hiddenbias.analyses.many_outcomes.screening import Explored, Screening, ScreeningResult
 from hiddenbias.analyses.split_wording import split_cautions, split_in_words
 from hiddenbias.analyses.splitting import RandomSplit
-from hiddenbias.analyses.wording import described
+from hiddenbias.analyses.wording import described, outcome_listing
 from hiddenbias.combining.adjusting import PROCEDURES
 from hiddenbias.findings.findings import Findings, Table
 
@@ -51,7 +51,8 @@ def cross_screening_findings(result: ScreeningResult | Explored) -> Findings:
             "has more power. Choose between them before seeing either result."
         )
     if opposed := result.opposed:
-        warnings.append(f"The parts reject {phrases.listing(opposed)} in opposite directions.")
+        named = outcome_listing(result.terms, opposed)
+        warnings.append(f"The parts reject {named} in opposite directions.")
     summary = found.summary + _replication(result)
     return replace(found, summary=summary, warnings=warnings + found.warnings)
 
@@ -117,7 +118,11 @@ def _findings(result: ScreeningResult, how: str, sources: list[str]) -> Findings
     return replace(
         found,
         extras=found.extras | extras,
-        warnings=[*split_cautions(result.split), *_doubts(result), *cautions(result.bases)],
+        warnings=[
+            *split_cautions(result.split),
+            *_doubts(result),
+            *cautions(result.bases, result.terms),
+        ],
         methods=f"{split_in_words(result.split)} {how} {_planning_in_words(result)} {bounds}",
         citations=[*sources, *PROCEDURE_SOURCES[settings.procedure], *citations],
     )
@@ -150,7 +155,7 @@ def _planning_in_words(result: ScreeningResult) -> str:
         if settings.hand_plan(number):
             sentences.append(
                 f"The plan from part {number} was written by hand after looking at that part. It "
-                f"made one-sided tests of {phrases.listing(tested, most=12)}, by "
+                f"made one-sided tests of {outcome_listing(result.terms, tested, 12)}, by "
                 f"{_procedure(settings, len(tested))}."
             )
         elif settings.plans or not sentences:
@@ -193,7 +198,7 @@ def _doubts(result: ScreeningResult) -> list[str]:
             "the part that it tests. Changing the plan after seeing these results voids them."
         )
     return doubts + [
-        f"Part {number} has no set with {phrases.listing(absent)} for both groups. "
+        f"Part {number} has no set with {outcome_listing(result.terms, absent)} for both groups. "
         "Those planned tests count as not significant."
         for number, absent in result.absent.items()
         if absent

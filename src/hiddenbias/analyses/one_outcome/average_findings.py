@@ -12,6 +12,7 @@ from hiddenbias.analyses.one_outcome.headlines import average_headlines
 from hiddenbias.analyses.wording import (
     MOST_OUTCOMES_DESCRIBED,
     compared,
+    outcome_listing,
     several_outcomes,
     sides,
 )
@@ -195,7 +196,7 @@ def _variance(result: AverageResult) -> str:
     within = [one.outcome for one in result.verdicts if not one.bounds_bias]
     if len(within) == len(result.verdicts):
         return "Its variance was estimated within strata."
-    others = f" (within strata for {phrases.listing(within)})" * bool(within)
+    others = f" (within strata for {outcome_listing(result.terms, within)})" * bool(within)
     return f"Its variance was estimated between sets{others}."
 
 
@@ -216,4 +217,8 @@ def _cautions(result: AverageResult) -> list[str]:
         "A few units carry much of the weight in the average effect on {}, so its standard error "
         f"has under {_FEW_DEGREES} degrees of freedom and is rough.": heavy,
     }
-    return [Caution(text.format(phrases.listing(own)), own) for text, own in texts.items() if own]
+    return [
+        Caution(text.format(outcome_listing(result.terms, own)), own)
+        for text, own in texts.items()
+        if own
+    ]

@@ -67,7 +67,8 @@ def sensitivity_findings(result: SensitivityResult) -> Findings:
         },
         headlines=sensitivity_headlines(result),
         summary=_summary(result) + several_outcomes(len(values)),
-        warnings=cautions(result.bases) + tie_cautions(result.bases, result.table),
+        warnings=cautions(result.bases, result.terms)
+        + tie_cautions(result.bases, result.table, result.terms),
         methods=f"{methods} Tests were {tails}. Estimates and {level} confidence "
         "intervals were found by inverting the tests, and Γ was interpreted by amplification. "
         + estimation,
@@ -97,7 +98,9 @@ def equivalence_findings(result: EquivalenceResult) -> Findings:
         },
         headlines=equivalence_headlines(result),
         summary=summary + several_outcomes(len(values)),
-        warnings=_wide_margins(result) + cautions(result.bases) + tie_cautions(result.bases, table),
+        warnings=_wide_margins(result)
+        + cautions(result.bases, result.terms)
+        + tie_cautions(result.bases, table, result.terms),
         methods=f"Equivalence was tested by two one-sided tests at level {alpha:g}. {methods}",
         citations=["rosenbaum2009equivalence", *citations],
         facts={"alpha": alpha, "order": result.ranked},

@@ -22,6 +22,7 @@ from hiddenbias.analyses.wording import (
     gamma_in_words,
     several_outcomes,
     sides,
+    titles_of,
 )
 from hiddenbias.combining import Combiner
 from hiddenbias.findings.findings import Findings, Table
@@ -29,9 +30,10 @@ from hiddenbias.findings.findings import Findings, Table
 
 def subgroups_findings(result: SubgroupsResult) -> Findings:
     """Which of the groups that were fixed in advance are affected."""
-    how = f"Matched sets were divided by {phrases.listing(result.settings.modifiers, None)}."
+    modifiers = titles_of(result.terms).listing(result.settings.modifiers)
+    how = f"Matched sets were divided by {modifiers}."
     doubts = {
-        name: wording.inexact(one.unplaced, "are in no subgroup")
+        name: wording.inexact(one.unplaced, "are in no subgroup", result.terms)
         for name, one in result.tested.items()
     }
     found = _findings(result, how, doubts)
@@ -60,7 +62,7 @@ def tree_findings(result: TreeResult) -> Findings:
     accounts = {n: [_account(n, result)] for n in list(result.trees)[:MOST_OUTCOMES_DESCRIBED]}
     return replace(
         found,
-        summary=found.summary + wording.by_outcome(accounts),
+        summary=found.summary + wording.by_outcome(accounts, result.terms),
         citations=["hsu2015", "breiman1984", *found.citations],
     )
 
@@ -105,7 +107,7 @@ def _findings(result: GroupsResult, how: str, doubts: dict[str, list[str]]) -> F
     settings, tested, table = result.settings, result.tested, result.table
     combiner, rows = Combiner.parse(settings.combiner), dict(list(result.groups.groupby("outcome")))
     within = {
-        f"{name} in group {group + 1}": basis
+        f"{result.terms.labels[name]} in group {group + 1}": basis
         for name, one in tested.items()
         for group, basis in one.within.items()
     }
@@ -143,7 +145,7 @@ def _findings(result: GroupsResult, how: str, doubts: dict[str, list[str]]) -> F
         },
         headlines=groups_headlines(result),
         summary=[*verdicts, wording.NOT_A_CONTRAST, *several_outcomes(len(tested))],
-        warnings=wording.by_outcome(doubts) + cautions(within),
+        warnings=wording.by_outcome(doubts, result.terms) + cautions(within, result.terms),
         methods=f"{how} {methods} Each group was scored on its own. The groups' bounds were "
         f"combined by {combiner.label}, and closed testing controlled the family-wise error rate "
         f"of claims about single groups. Tests were {sides(settings.alternative, result.terms)}.",
@@ -162,8 +164,10 @@ def _verdicts(outcome: str, rows: pd.DataFrame, result: GroupsResult) -> list[st
     shown = groups.dropna(subset="sensitivity_value")
     shown = shown.sort_values("sensitivity_value", ascending=False, kind="stable")
     if len(groups) > 1 and not np.isnan(overall):
+        words = titles_of(result.terms).subgroup
         claims = [
-            f"group {row.number} ({row.group}) up to " + gamma_in_words(row.sensitivity_value)
+            f"group {row.number} ({words(row.group)}) up to "
+            + gamma_in_words(row.sensitivity_value)
             for row in shown.itertuples()
         ]
         rest = "; it leaves the rest open" * (len(shown) < len(groups))
@@ -180,11 +184,12 @@ def _verdicts(outcome: str, rows: pd.DataFrame, result: GroupsResult) -> list[st
 def _beyond_strength(used: list[str], result: TreeResult) -> list[str]:
     if not result.basic:
         return []
+    titles = titles_of(result.terms)
     if others := [name for name in used if name not in result.basic]:
-        cause = f"The tree splits on {phrases.listing(others)}, not among the basic covariates"
+        cause = f"The tree splits on {titles.listing(others, 8)}, not among the basic covariates"
     elif len(used) > result.strength:
         cause = (
-            f"The tree uses {len(used)} covariates ({phrases.listing(used)}), more than the "
+            f"The tree uses {len(used)} covariates ({titles.listing(used, 8)}), more than the "
             f"match's strength of {result.strength}"
         )
     else:
@@ -202,7 +207,8 @@ def _unpaired(name: str, result: TreeResult) -> list[str]:
 
 def _account(name: str, result: TreeResult) -> str:
     grown, unplaced = result.trees[name], result.tested[name].unplaced
-    found = f"split on {phrases.listing(grown.columns)}" if grown.columns else "found no split"
+    columns = titles_of(result.terms).listing(grown.columns, 8)
+    found = f"split on {columns}" if columns else "found no split"
     text = f"The tree {found}, seeing only the sizes of the differences in {grown.used:,} pairs."
     if spare := grown.total - grown.used:
         fate = "and were paired again within the subgroups"

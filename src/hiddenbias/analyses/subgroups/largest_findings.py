@@ -13,7 +13,13 @@ from hiddenbias.analyses.subgroups.nested_subgroups import NestedResult
 from hiddenbias.analyses.subgroups.submax import SubmaxResult
 from hiddenbias.analyses.subgroups.tables import stacked, widened
 from hiddenbias.analyses.subgroups.trees import minority
-from hiddenbias.analyses.wording import MOST_OUTCOMES_DESCRIBED, described, several_outcomes, sides
+from hiddenbias.analyses.wording import (
+    MOST_OUTCOMES_DESCRIBED,
+    described,
+    several_outcomes,
+    sides,
+    titles_of,
+)
 from hiddenbias.findings.findings import Findings, Table
 
 _CAPTION = "Each comparison's deviate at each Γ, and the bound for the largest."
@@ -49,7 +55,7 @@ def nested_findings(result: NestedResult) -> Findings:
             *several_outcomes(len(tests)),
         ],
         headlines=largest_headlines(result),
-        warnings=wording.by_outcome(doubts) + cautions(_bases(tests)),
+        warnings=wording.by_outcome(doubts, result.terms) + cautions(_bases(tests), result.terms),
         methods=f"{wording.tree_methods(settings, result.terms, signed=False)} The hypothesis of "
         "no effect was tested in the leaf with the largest mean rank, in the two largest together, "
         f"and so on up to all pairs, and the largest deviate {_reference(tests)}. "
@@ -66,10 +72,11 @@ def submax_findings(result: SubmaxResult) -> Findings:
         overall, *rest = _verdicts(one, "the submax method", result)
         summary += [overall, *_claims(one.outcome, result), *rest]
     fate = "enter no subgroup of that modifier"
-    doubts = {one.outcome: wording.inexact(one.unplaced, fate) for one in tests}
+    doubts = {one.outcome: wording.inexact(one.unplaced, fate, result.terms) for one in tests}
     for name, refusal in result.refusals.items():
         doubts[name].append(f"No claim is made about single subgroups. {refusal}")
     methods, citations = described(_bases(tests), result.terms)
+    modifiers = titles_of(result.terms).listing(settings.modifiers)
     groups = table[table["test"] == "group"]
     grouped = any(one.basis.statistic.scaled for one in tests) and settings.scale == "group"
     return Findings(
@@ -89,9 +96,9 @@ def submax_findings(result: SubmaxResult) -> Findings:
         },
         summary=[*summary, wording.NOT_A_CONTRAST, *several_outcomes(len(tests))],
         headlines=largest_headlines(result),
-        warnings=wording.by_outcome(doubts) + cautions(_bases(tests)),
+        warnings=wording.by_outcome(doubts, result.terms) + cautions(_bases(tests), result.terms),
         methods="By the submax method, the hypothesis of no effect was tested in all matched sets "
-        f"and at each level of {phrases.listing(settings.modifiers, None)}, and the largest "
+        f"and at each level of {modifiers}, and the largest "
         f"deviate {_reference(tests)}. {methods}"
         + " Differences were trimmed within each combination of levels, at its own scale."
         * grouped
@@ -122,7 +129,8 @@ def _verdicts(one: Largest, test: str, result: LargestResult) -> list[str]:
     if len(one.labels) == 1:
         return [overall, f"{label}: no subgroup was found, so there is one test."]
     if one.strongest:
-        overall += f" At that Γ the largest deviate is that of {one.strongest}."
+        strongest = titles_of(terms).subgroup(one.strongest)
+        overall += f" At that Γ the largest deviate is that of {strongest}."
     return [overall, wording.beside_pooled(label, one.pooled_value)]
 
 
@@ -136,7 +144,8 @@ def _claims(outcome: str, result: LargestResult) -> list[str]:
         return [f"{name}: closed testing cannot say which of the subgroups are affected."]
     largest = own.groupby("group", sort=False)["gamma"].max()
     largest = largest.sort_values(ascending=False, kind="stable")
-    claims = phrases.listing(f"{label} (Γ = {gamma:g})" for label, gamma in largest.items())
+    words = titles_of(result.terms).subgroup
+    claims = phrases.listing(f"{words(label)} (Γ = {gamma:g})" for label, gamma in largest.items())
     return [
         f"{name}: closed testing shows an effect among those with {claims}, each at the "
         "largest tabulated Γ that it withstands."

@@ -7,7 +7,14 @@ from hiddenbias.analyses.method import Testing
 from hiddenbias.analyses.subgroups.grouping import Unplaced
 from hiddenbias.analyses.subgroups.trees import Growing
 from hiddenbias.analyses.terms import Terms
-from hiddenbias.analyses.wording import bias_in_words, effect_sought, gamma_in_words, p_in_words
+from hiddenbias.analyses.wording import (
+    bias_in_words,
+    effect_sought,
+    gamma_in_words,
+    outcome_listing,
+    p_in_words,
+    titles_of,
+)
 from hiddenbias.findings.headlines import Caution
 from hiddenbias.subgroups.complexity import NOISE, USUAL_COMPLEXITY
 
@@ -54,19 +61,23 @@ def beside_pooled(outcome: str, value: float) -> str:
 
 def tree_methods(settings: Growing, terms: Terms, *, signed: bool) -> str:
     """A sentence on how the tree was grown."""
-    within = phrases.listing(f"{name} within {t:g}" for name, t in settings.tolerance.items())
+    titles = titles_of(terms)
+    within = phrases.listing(
+        f"{titles(name)} within {t:g}" for name, t in settings.tolerance.items()
+    )
     usual = f"the larger of {USUAL_COMPLEXITY} and {NOISE} over the number of sets"
     return (
         f"A regression tree (complexity {settings.complexity or usual}, at least "
         f"{settings.min_split} sets to split and {settings.min_leaf} in a leaf) was fitted to the "
-        f"ranks of the {RESPONSES[signed]} on {phrases.listing(settings.modifiers, None)}, "
+        f"ranks of the {RESPONSES[signed]} on {titles.listing(settings.modifiers)}, "
         f"in the sets that agree on all of these{f' ({within})' if within else ''}."
     ) + _TIMED * any(one.is_time for one in terms.outcomes.values())
 
 
-def inexact(unplaced: Unplaced, fate: str) -> list[str]:
+def inexact(unplaced: Unplaced, fate: str, terms: Terms) -> list[str]:
     """A warning that counts the sets without a level of some modifier, if there are any."""
-    counts = phrases.listing(f"{name}: {n:,}" for name, n in unplaced.by_modifier.items())
+    titles = titles_of(terms)
+    counts = phrases.listing(f"{titles(name)}: {n:,}" for name, n in unplaced.by_modifier.items())
     return [
         f"The members of {unplaced.sets:,} of {phrases.count(unplaced.total, 'matched set')} "
         f"differ on a modifier or lack its value ({counts}). These sets {fate}. Matching with "
@@ -82,7 +93,7 @@ def across_leaves(unplaced: Unplaced, noun: str, fate: str) -> list[str]:
     ] * bool(unplaced.sets)
 
 
-def by_outcome(sentences: dict[str, list[str]]) -> list[str]:
+def by_outcome(sentences: dict[str, list[str]], terms: Terms) -> list[str]:
     """Each distinct sentence once, after its outcomes unless it holds for them all."""
     outcomes: dict[str, list[str]] = {}
     for outcome, own in sentences.items():
@@ -91,6 +102,6 @@ def by_outcome(sentences: dict[str, list[str]]) -> list[str]:
     return [
         sentence
         if len(names) == len(sentences)
-        else Caution(f"{phrases.listing(names)}: {sentence}", names)
+        else Caution(f"{outcome_listing(terms, names)}: {sentence}", names)
         for sentence, names in outcomes.items()
     ]
