@@ -28,13 +28,14 @@ def likely_to_change(
     The `wrong` arcs have a reduced cost of the wrong sign. Prices may be off by `doubt`.
     """
     if are_few(wrong, units):
-        return _on_cycles(arcs, _within_reach(arcs, flow, among, units))
+        return _within_reach(arcs, flow, among, units)
     # A unit with a single link keeps it, unless the prices leave that in doubt.
     links = np.maximum(arcs.tail, arcs.head) < units
-    kept = _on_cycles(arcs, among & (links | wrong | (np.abs(arcs.costs[0]) < doubt)))
+    doubtful = among & (links | wrong | (np.abs(arcs.costs[0]) < doubt))
+    kept = without_dead_ends(arcs, doubtful)
     passable = np.zeros(max(arcs.tail.max(), arcs.head.max()) + 1, bool)
     passable[arcs.tail[kept]] = passable[arcs.head[kept]] = passable[units:] = True
-    return among & passable[arcs.tail] & passable[arcs.head]
+    return doubtful | (among & passable[arcs.tail] & passable[arcs.head])
 
 
 def _within_reach(arcs: Arcs, flow: Ints, among: Bools, units: int) -> Bools:
@@ -66,7 +67,7 @@ def _shortest(first: Floats, tail: Ints, head: Ints, cost: Ints, limit: float = 
     return dijkstra(graph, indices=nodes, limit=limit)[:-1]
 
 
-def _on_cycles(arcs: Arcs, among: Bools) -> Bools:
+def without_dead_ends(arcs: Arcs, among: Bools) -> Bools:
     """The arcs less most of those that lead to a dead end, where the flow cannot change."""
     kept, nodes = np.flatnonzero(among), max(arcs.tail.max(), arcs.head.max()) + 1
     for _ in range(3):

@@ -21,7 +21,7 @@ from hiddenbias.matching.flows import (
     least_prices,
     min_cost_flow,
 )
-from hiddenbias.matching.mending import are_few, likely_to_change, nearby_prices
+from hiddenbias.matching.mending import are_few, likely_to_change, nearby_prices, without_dead_ends
 from hiddenbias.matching.pricing import TOLERANCE, Pairs, distinct_keys
 from hiddenbias.matching.skeletons import Skeleton
 
@@ -138,7 +138,7 @@ class Network:
         for attempt in range(_MOST_MENDS):
             reduced = arcs.reduced(prices, -1)
             wrong = self._wrong(free, reduced)
-            if attempt and not are_few(wrong, units):
+            if attempt > 1 and not are_few(wrong, units):
                 break
             # The first flow only meets the requirements, so its faults do not measure the guess's.
             error = 0 if self._guessed else int(np.abs(reduced[wrong]).max(initial=0))
@@ -146,7 +146,7 @@ class Network:
             near = free & (wrong | (np.abs(reduced) < cap))
             clipped = replace(arcs, costs=reduced.clip(-cap, cap)[None])
             near = likely_to_change(clipped, self.flow, near, wrong, units, typical // 2)
-            self._move_flow(near, clipped.costs[0])
+            self._move_flow(without_dead_ends(arcs, near), clipped.costs[0])
             with suppress(NotOptimal):
                 prices[:] = nearby_prices(prices, arcs, *self._movable(free), anchors)
                 return

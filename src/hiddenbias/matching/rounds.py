@@ -33,7 +33,7 @@ _HEADROOM = 64
 # Tolls are only ever nearly right, so coarser steps will do, and they are quicker.
 _TOLLED_STEP = 2.0**-24
 # A near miss, as a share of the typical distance, and of the spacing of a row's arcs.
-_MARGIN, _SMOOTH_MARGIN = 0.06, 0.25
+_MARGIN, _SMOOTH_MARGIN = 0.04, 0.25
 # Smoothing ends when a search adds less than this share to the reserve.
 _SETTLED, _MOST_SMOOTHINGS = 0.05, 7
 # A rough solve ends when a search adds fewer arcs than this for each row.
