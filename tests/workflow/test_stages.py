@@ -111,9 +111,8 @@ def test_a_failure_leaves_no_result_of_the_earlier_settings(folder, tmp_path):
 
 
 def test_the_table_of_a_removed_analysis_is_named_until_it_is_deleted(folder, tmp_path):
-    results, fewer = shutil.copytree(folder / "results", tmp_path / "results"), config()
-    del fewer["studies"]["s"]["analyses"]["screen"]
-    write_project(tmp_path, fewer)
+    results = shutil.copytree(folder / "results", tmp_path / "results")
+    write_project(tmp_path, config(analyses={"main": ANALYSES["main"]}))
     shown = partial(
         current_summary, load_config([tmp_path / "study.yaml"]), results / "summary.txt"
     )
