@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from hiddenbias.matching import (
     caliper,
@@ -19,6 +21,7 @@ from hiddenbias.matching import (
 from hiddenbias.matching.flows import Arcs, least_prices, min_cost_flow
 from hiddenbias.matching.mending import nearby_prices
 from hiddenbias.matching.problem import Problem
+from hiddenbias.matching.skeletons import ratio_skeleton
 
 
 def make_large(monkeypatch):
@@ -147,6 +150,28 @@ def test_a_match_that_is_really_large_equals_dense_assignment(controls, penalty)
     found = match(distance, range(n), controls=controls)
     table = np.repeat(distance.matrix(range(n), range(n, n + m)), controls, axis=0)
     assert found.total == pytest.approx(table[linear_sum_assignment(table)].sum(), rel=1e-9)
+
+
+def test_a_large_match_on_few_arcs_does_not_go_to_networkx(monkeypatch):
+    make_large(monkeypatch)
+    monkeypatch.delattr("hiddenbias.matching.flows._networkx")
+    distance = mahalanobis(np.random.default_rng(1).normal(size=(400, 3)))
+    table = distance.matrix(range(40), range(40, 400))
+    optimum = table[linear_sum_assignment(table)].sum()
+    assert match(distance, range(40)).total == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("most", [1, 3, 90])
+def test_the_first_arcs_in_a_caliper_make_as_many_links_as_any_match(most):
+    rng, n, m = np.random.default_rng(most), 40, 90
+    x = rng.normal(size=(n + m, 2)) + (np.arange(n + m) < n)[:, None]
+    arcs = arc_costs(mahalanobis(x) + caliper(x[:, 0], 0.1), n)
+    allowed = np.isfinite(arcs.distances(np.arange(n)[:, None], np.arange(m)))
+    found = guesses.fullest_in_caliper(arcs, ratio_skeleton(arcs, 1, most, n, np.array([n])))
+    for places, (rows, cols) in zip((1, most), found, strict=True):
+        fullest = maximum_bipartite_matching(csr_array(np.repeat(allowed, places, axis=0)))
+        assert allowed[rows, cols].all() and np.bincount(rows).max() <= places
+        assert len(set(cols)) == len(cols) == (fullest >= 0).sum()
 
 
 @pytest.mark.parametrize("solver", ["networkx", "ortools"])

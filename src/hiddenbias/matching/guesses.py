@@ -10,6 +10,7 @@ import numpy as np
 
 from hiddenbias.arrays import Floats, Ints
 from hiddenbias.matching.costs import Costs, Side
+from hiddenbias.matching.flows import ranges
 from hiddenbias.matching.nearest import roughly_least
 from hiddenbias.matching.network import Network
 from hiddenbias.matching.pricing import Pairs
@@ -19,7 +20,7 @@ from hiddenbias.matching.terms import Caliper
 
 Solve = Callable[[Costs], Network]
 
-_SAMPLED, _MOST_BIDDERS, _BIDS = 8, 512, 4
+_SAMPLED, _MOST_BIDDERS, _BIDS = 12, 1024, 8
 _FEWEST_TO_SAMPLE = 400
 # As shares of the typical distance: a price that is worth guessing, and a steep one.
 _CROWDED, _STEEP = 0.1, 0.6
@@ -37,12 +38,13 @@ def from_nearest(network: Network, arcs: list[Pairs]) -> Floats:
 
 
 def from_sample(network: Network, solve: Solve) -> Floats | None:
-    """The prices that a match of one unit in eight suggests, if it meets every requirement."""
+    """The prices that a match of one unit in twelve suggests, if it meets every requirement."""
     costs, skeleton = network.costs, network.skeleton
     if min(len(costs.rows), len(costs.cols)) < _FEWEST_TO_SAMPLE:
         return np.zeros(len(skeleton.supply))
-    rows = _sampled(costs, costs.rows)
-    sample = costs.among(rows, _sampled(costs, costs.cols))
+    # Rounded so that the sample has enough columns if the whole has.
+    rows = _sampled(costs, costs.rows, len(costs.rows) // _SAMPLED)
+    sample = costs.among(rows, _sampled(costs, costs.cols, -(-len(costs.cols) // _SAMPLED)))
     solved = solve(sample)
     links, n, m = solved.solution(), len(sample.rows), len(sample.cols)
     if solved.prices[:-1].any() or not len(links.cols):
@@ -59,11 +61,12 @@ def from_sample(network: Network, solve: Solve) -> Floats | None:
     return guess
 
 
-def _sampled(costs: Costs, side: Side) -> Ints:
+def _sampled(costs: Costs, side: Side, size: int) -> Ints:
     """Nodes spread evenly over the strata, levels and calipers, where shortages arise."""
     terms = zip(costs.terms, side.values, strict=True)
     scores = (values[:, 0] for term, values in terms if isinstance(term, Caliper))
-    return np.sort(np.lexsort((*scores, side.level, side.stratum))[_SAMPLED // 2 :: _SAMPLED])
+    places = (2 * np.arange(size) + 1) * len(side) // (2 * size)
+    return np.sort(np.lexsort((*scores, side.level, side.stratum))[places])
 
 
 def _bids(costs: Costs, rows: Ints, prices: Floats, floors: Floats, typical: float) -> Floats:
@@ -96,16 +99,16 @@ def fullest_in_caliper(costs: Costs, skeleton: Skeleton) -> Iterator[Pairs]:
     own, other = own[:, 0] + apart * hard.rows.stratum, other[:, 0] + apart * hard.cols.stratum
     by_row, by_col = np.argsort(own, kind="stable"), np.argsort(other, kind="stable")
     cols = np.repeat(by_col, hard.cols.count[by_col])
+    firsts = np.searchsorted(other[cols], own[by_row] - caliper.width).tolist()
+    ends = np.searchsorted(other[cols], own[by_row] + caliper.width, "right").tolist()
     for places in (hard.rows.count, skeleton.sent.most):
-        rows, taken, free = np.repeat(by_row, places[by_row]), [], 0
-        firsts = np.searchsorted(other[cols], own[rows] - caliper.width).tolist()
-        ends = np.searchsorted(other[cols], own[rows] + caliper.width, "right").tolist()
-        for first, end in zip(firsts, ends, strict=True):
-            free = max(free, first)
-            taken.append(free if free < end else -1)
-            free += free < end
-        got = np.array(taken)
-        yield rows[got >= 0], cols[got[got >= 0]]
+        taken, free = [], 0
+        for first, end, most in zip(firsts, ends, places[by_row].tolist(), strict=True):
+            start = max(free, first)
+            free = min(start + most, end)
+            taken.append((start, free - start))
+        starts, lengths = np.array(taken).T
+        yield np.repeat(by_row, lengths), cols[ranges(starts, lengths)]
 
 
 def with_steep_part(network: Network, guess: Floats, reserve: Reserve, solve: Solve) -> Floats:

@@ -27,6 +27,8 @@ from hiddenbias.matching.skeletons import Skeleton
 
 # A large flow is mended on part of its arcs this often, before it is solved on all.
 _MOST_MENDS = 3
+# Good prices are seldom off by more than this share of the typical distance.
+_DOUBT = 0.4
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,9 @@ class Network:
     def __init__(
         self, costs: Costs, skeleton: Skeleton, solver: Solver, step: float, ceiling: int
     ) -> None:
-        self.costs, self.skeleton, self.solver = costs, skeleton, solver
+        self.costs, self.skeleton = costs, skeleton
+        # A large network may start with few arcs, but it has too many nodes for networkx.
+        self.solver: Solver = "ortools" if solver == "auto" and costs.is_large else solver
         self.step, self.ceiling = step, ceiling
         self.fixed = len(skeleton.arcs)
         tiers = np.pad(skeleton.arcs.costs, ((0, len(costs.penalties) + 1), (0, 0)))
@@ -133,7 +137,7 @@ class Network:
         The solver is given reduced costs, clipped, since it is many times quicker on small ones.
         """
         arcs, prices, anchors = self.arcs, self.prices[-1], self.skeleton.taken.anchor
-        typical = max(int(self.typical_distance() / self.step), 1)
+        doubt = int(_DOUBT * self.typical_distance() / self.step) + 1
         units = len(self.costs.rows) + len(self.costs.cols)
         for attempt in range(_MOST_MENDS):
             reduced = arcs.reduced(prices, -1)
@@ -142,10 +146,10 @@ class Network:
                 break
             # The first flow only meets the requirements, so its faults do not measure the guess's.
             error = 0 if self._guessed else int(np.abs(reduced[wrong]).max(initial=0))
-            cap, self._guessed = min(max(typical, 16 * error), self.ceiling), False
+            cap, self._guessed = min(max(doubt, 16 * error), self.ceiling), False
             near = free & (wrong | (np.abs(reduced) < cap))
             clipped = replace(arcs, costs=reduced.clip(-cap, cap)[None])
-            near = likely_to_change(clipped, self.flow, near, wrong, units, typical // 2)
+            near = likely_to_change(clipped, self.flow, near, wrong, units, doubt)
             self._move_flow(without_dead_ends(arcs, near), clipped.costs[0])
             with suppress(NotOptimal):
                 prices[:] = nearby_prices(prices, arcs, *self._movable(free), anchors)
