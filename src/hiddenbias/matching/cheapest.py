@@ -21,7 +21,7 @@ _ROWS_AT_ONCE = 50_000
 # Below either of these, a sweep over all pairs is quicker.
 _FEWEST_COLS, _FEWEST_PAIRS = 256, 3 * 10**6
 # A sample has one column in this many, and is sampled in turn if it is still large.
-_SAMPLED, _LARGE_SAMPLE = 8, 1500
+_SAMPLED, _LARGE_SAMPLE = 12, 1500
 
 
 def cheapest(
@@ -54,7 +54,7 @@ def _cheapest(
     # A finite limit, above every allowed arc, keeps forbidden ones from being evaluated.
     limits = np.minimum(limits, prices.max() + 2 * costs.largest + costs.scale)
     bound, many = limits.copy(), np.ones(len(rows), bool)
-    rank = wanted * 3 // (2 * _SAMPLED) + 2
+    rank = wanted // _SAMPLED + 2
     if limited:
         # Only a row with arcs in a far thinner sample can have many more than it wants.
         thin = slice(None, None, _SAMPLED**2)

@@ -168,10 +168,8 @@ def least_prices(
     degree = np.bincount(tail, minlength=nodes)
     first = np.cumsum(degree) - degree
 
-    prices, raised_by = (
-        np.zeros(nodes, np.int64) if floor is None else floor.copy(),
-        np.arange(nodes),
-    )
+    prices = np.zeros(nodes, np.int64) if floor is None else floor.copy()
+    raised_by, last = np.arange(nodes), np.empty(nodes, np.int64)
     leaving = np.flatnonzero(prices[tail] - cost > prices[head])
     for turn in range(1, nodes + 2):
         offers, to = prices[tail[leaving]] - cost[leaving], head[leaving]
@@ -182,20 +180,24 @@ def least_prices(
         np.maximum.at(prices, to, offers)
         best = offers == prices[to]
         raised_by[to[best]] = tail[leaving[best]]
-        if turn % _TURNS_A_CHECK == 0 and _has_cycle(raised_by):
+        if turn % _TURNS_A_CHECK == 0 and _has_cycle(raised_by, to[best]):
             break
-        raised = np.zeros(nodes, bool)
-        raised[to] = True
+        # One of the best offers to each node, without a pass over all the nodes.
+        to = to[best]
+        last[to] = places = np.arange(len(to))
+        raised = to[last[to] == places]
         leaving = ranges(first[raised], degree[raised])
     raise NotOptimal("The solver's flow is not optimal: a cycle would lower its cost.")
 
 
-def _has_cycle(parent: Ints) -> bool:
-    """Whether some node never reaches a root, which is its own parent."""
+def _has_cycle(parent: Ints, starts: Ints) -> bool:
+    """Whether one of the `starts` never reaches a root, which is its own parent."""
     ancestor = parent
     for _ in range(len(parent).bit_length()):
+        if (parent[ancestor[starts]] == ancestor[starts]).all():
+            return False
         ancestor = ancestor[ancestor]
-    return bool((parent[ancestor] != ancestor).any())
+    return bool((parent[ancestor[starts]] != ancestor[starts]).any())
 
 
 def ranges(starts: Ints, lengths: Ints) -> Ints:

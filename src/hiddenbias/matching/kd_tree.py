@@ -113,13 +113,14 @@ class _Search:
         base = cols.table[-1].min()
         prices = cols.table[-1] - base
         left, right = term.screen(rows.table[at], room - base, cols.table[at], prices)
-        height, cells, count = max(TILE // len(cols), 32), [], 0
-        tile = np.empty((height, len(cols)), np.float32)
+        # Tall tiles, so that threads seldom wait for the interpreter.
+        height, cells, count = max(4 * TILE // len(cols), 32), [], 0
+        tile = np.empty((min(height, len(rows)), len(cols)), np.float32)
         for start in range(0, len(rows), height):
             some = left[:, start : start + height].T
             passed = (np.matmul(some, right, out=tile[: len(some)]) < 0).ravel().nonzero()[0]
             cells.append(passed + start * len(cols))
-            if (count := count + len(passed)) * _EXACT_COST > (start + height) * len(cols):
+            if (count := count + len(passed)) * _EXACT_COST > (start + len(some)) * len(cols):
                 return self._under_floors(rows, cols)
         return np.concatenate(cells)
 

@@ -71,6 +71,10 @@ class Pricer:
                 yield found.rows, found.cols
         self.bound, self.prices = self.radius.copy(), prices
 
+    def learn_from(self, other: "Pricer") -> None:
+        """Rule out what the `other` side's first search did, which had no prices to go by."""
+        self.bound[:], self.prices = 0, -other.radius
+
     def improving_arcs(
         self, row_prices: Ints, col_prices: Ints, step: float, margin: float
     ) -> Iterator[Pairs]:

@@ -119,6 +119,7 @@ class _Rounds:
         if costs.is_large and not len(costs.penalties):
             if self.by_col:
                 self.reserve.add([*back, self.by_row.small_strata()])
+                self.by_row.learn_from(self.by_col)
                 self._smooth(from_nearest(network, back))
                 return
             if skeleton.on and self._begin_from_sample(skeleton.on):
