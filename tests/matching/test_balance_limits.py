@@ -11,6 +11,7 @@ from hiddenbias.matching import (
     covariate_balance,
     mahalanobis,
     match,
+    programs,
     rank_mahalanobis,
     tolls,
 )
@@ -59,10 +60,15 @@ def optimum(distance, covariates, n, limit, controls, stratum, level, sets):
     return found.fun
 
 
-@pytest.mark.parametrize("few_arcs", [3_000, 0], ids=["all arcs", "some arcs"])
+@pytest.mark.parametrize(
+    ("few_arcs", "thin"),
+    [(3_000, False), (0, False), (0, True)],
+    ids=["all arcs", "some arcs", "presolved"],
+)
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 6, 7])
-def test_the_total_is_within_its_gap_of_the_integer_program(seed, few_arcs, monkeypatch):
+def test_the_total_is_within_its_gap_of_the_integer_program(seed, few_arcs, thin, monkeypatch):
     monkeypatch.setattr(tolls, "_FEW_ARCS", few_arcs)
+    monkeypatch.setattr(programs.Program, "_is_thin", thin)
     controls, n, m = 1 + seed % 2, 10, 32
     covariates, treated, rng = people(seed, n, m, 0.4 + 0.4 * (seed >= 4))
     distance = mahalanobis(covariates)

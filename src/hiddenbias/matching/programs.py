@@ -12,6 +12,7 @@ from hiddenbias.matching.limits import Constraints
 TOLERANCE = 1e-6
 # A search is cut short by nodes, not seconds, so that every run takes the same path.
 _MOST_NODES = 200
+_FEW_EQUATIONS = 3_000
 
 # A matrix and its bounds: inequalities that all whole amounts meet, and some fractions break.
 Cuts = tuple[sparse.csr_array, Floats]
@@ -105,10 +106,11 @@ class Program:
         # With no costs but the excess, the simplex method stalls among equally good vertices.
         method = "highs" if self.cost.any() else "highs-ipm"
         arguments = cost, below, room, equal, supply, bounds, method
-        # Presolving doubles the time, but can rescue a program whose costs differ too widely.
-        found = linprog(*arguments, options={"presolve": False})
-        found = found if found.success else linprog(*arguments)
-        if not found.success:
+        # The other setting can rescue a program whose costs differ too widely.
+        for presolve in (self._is_thin, not self._is_thin):
+            if (found := linprog(*arguments, options={"presolve": presolve})).success:
+                break
+        else:
             raise RuntimeError(f"HiGHS could not balance the match: {found.message}")
         last = size + len(self.offset)
         prices = -found.ineqlin.marginals[:sides].clip(max=0)
@@ -145,6 +147,12 @@ class Program:
             return Searched(None, np.inf, -np.inf)
         amounts = (found.x[:-1] * size)[: len(self.cost)]
         return Searched(amounts, found.x[-2], float(found.mip_dual_bound))
+
+    @property
+    def _is_thin(self) -> bool:
+        """Whether most nodes have just two arcs. Only then is presolving quicker, and by far."""
+        nodes, arcs = self.equal.shape
+        return nodes > _FEW_EQUATIONS and arcs < 1.8 * nodes and bool(self.cost.any())
 
     def _standard_form(self) -> tuple[Floats, Floats, sparse.sparray, Floats, sparse.sparray]:
         """Cost, bounds, equations and inequalities, in the amounts, the totals and the excess."""
