@@ -1,7 +1,7 @@
-# The package's requirements; a test keeps the two lists equal.
+# The package's requirements; a test keeps the two lists equal. A run pins them to the versions
+# beside Snakemake. The channel `nodefaults` is left out: conda 26 fetches it, and a mirror has none.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   # OR-Tools has no wheels for later versions.
   - python>=3.11,<3.15

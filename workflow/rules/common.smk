@@ -7,6 +7,8 @@ import time
 from functools import cache
 from pathlib import Path
 
+from snakemake.settings.types import DeploymentMethod
+
 from hiddenbias.config.loading import SECTIONS, config_from_mapping, load_config
 from hiddenbias.config.methods import module_of
 from hiddenbias.config.study import BALANCE, DESIGN, INCLUSION, MATCHED, marked_in
@@ -15,6 +17,7 @@ from hiddenbias.datasets.registry import is_absent
 from hiddenbias.errors import InputError
 from hiddenbias.home import HOME, PACKAGE, RESOURCES
 from hiddenbias.jobs import demands, logs, records, runs, server
+from hiddenbias.jobs.conda import expect_versions, pinned_environment
 from hiddenbias.jobs.failures import cluster_cause, watch_for_stop
 from hiddenbias.jobs.fingerprint import fingerprint
 from hiddenbias.jobs.lock import hold_lock
@@ -25,8 +28,11 @@ from hiddenbias.studies.stages import study_jobs
 
 STARTED = time.time()
 STOPPED = threading.Event()
-ENVIRONMENT = "../envs/hiddenbias.yaml"
 STUDY = study_paths("{study}")
+ENVIRONMENT = "../envs/hiddenbias.yaml"
+if DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method:
+    ENVIRONMENT = str(pinned_environment(Path(".snakemake")))
+    expect_versions()
 
 
 def stop(error):

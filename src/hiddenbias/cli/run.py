@@ -18,6 +18,7 @@ from hiddenbias.jobs.runs import current_summary, is_up_to_date
 
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps \(\S+\) done")
 _NOTHING_TO_DO = "Nothing to be done"
+_BUILDING = "Creating conda environment"
 _FAULT = re.compile(r"\w*(?:Error|Exception)\b")
 _LAST_LINES = 25
 _UP_TO_DATE = "Everything is up to date."
@@ -99,6 +100,8 @@ def _relay(lines: Iterable[str]) -> tuple[list[str], list[str], bool]:
                     f"{erase}{done} of {total} steps done", end=ending, file=sys.stderr, flush=True
                 )
             tenth = 10 * done // total
+        elif line.startswith(_BUILDING):
+            print("Building the conda environment, which takes some minutes.", file=sys.stderr)
         else:
             hidden.append(line)
     print(erase, end="", file=sys.stderr)

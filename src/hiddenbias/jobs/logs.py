@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from hiddenbias.errors import InputError
+from hiddenbias.jobs.conda import check_versions
 from hiddenbias.jobs.lock import is_superseded
 from hiddenbias.jobs.publishing import Superseded, published
 
@@ -46,6 +47,7 @@ def logged(job: Any, *, recorded: bool = True) -> Iterator[None]:
         logging.captureWarnings(True)
         print(label, file=log)
         try:
+            check_versions()
             with published(job) if recorded else nullcontext():
                 yield
             print(_cost(), file=log)
