@@ -83,7 +83,7 @@ def test_stopping_a_run_in_the_middle_of_a_job_is_no_error(tmp_path, stop):
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
-        timeout=900,
+        timeout=300,
     )
     assert run.returncode != 0
     assert "Stopped." in run.stderr

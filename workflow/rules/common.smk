@@ -2,7 +2,6 @@
 
 import re
 import sys
-import threading
 import time
 from functools import cache
 from pathlib import Path
@@ -27,7 +26,7 @@ from hiddenbias.studies.paths import PAPER_TABLES, SUMMARY, study_paths
 from hiddenbias.studies.stages import study_jobs
 
 STARTED = time.time()
-STOPPED = threading.Event()
+STOPS = set()
 STUDY = study_paths("{study}")
 ENVIRONMENT = "../envs/hiddenbias.yaml"
 if DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method:

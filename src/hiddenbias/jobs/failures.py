@@ -14,12 +14,16 @@ _TIME = re.compile(r"'TIMEOUT'|DUE TO TIME LIMIT")
 _STATUS = re.compile(r"SLURM status is: '(?!FAILED)(\w+)'")
 
 
-def watch_for_stop(stopped: threading.Event) -> None:
-    """Have Ctrl-C and SIGTERM set `stopped`, and then do what they do now."""
+def watch_for_stop(stops: set[int]) -> None:
+    """Have Ctrl-C and SIGTERM add their number to `stops`, and then do what they do now."""
 
-    def note(handler: Any, *arguments: Any) -> None:
-        stopped.set()
-        handler(*arguments)
+    def note(handler: Any, number: int, frame: Any) -> None:
+        stops.add(number)
+        if number == signal.SIGINT:
+            handler(number, frame)
+        else:
+            # Snakemake's handler takes a lock that the interrupted code may hold.
+            threading.Thread(target=handler, args=(number, frame), daemon=True).start()
 
     for number in (signal.SIGINT, signal.SIGTERM):
         handler = signal.getsignal(number)

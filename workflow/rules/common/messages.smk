@@ -18,7 +18,7 @@ def begin_run():
         hold_lock()
     except InputError as error:
         stop(error)
-    watch_for_stop(STOPPED)
+    watch_for_stop(STOPS)
     is_ours = Path(workflow.main_snakefile).resolve() == HOME / "Snakefile"
     if not workflow.local_exec:
         keep_cluster_messages()
@@ -70,7 +70,7 @@ def keep_cluster_messages():
 def show_causes():
     # A job that succeeded when it was tried again has its outputs.
     lasting = {v for made, v in CLUSTER_CAUSES.items() if not all(Path(f).exists() for f in made)}
-    killed = not (lasting or STOPPED.is_set())
+    killed = not (lasting or STOPS)
     own = logs.causes(Path("results/logs").rglob("*.log"), STARTED, killed=killed)
     for cause in [*own, *sorted(lasting)]:
         logs.tell(cause)
