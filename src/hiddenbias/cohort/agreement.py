@@ -2,12 +2,14 @@
 
 import pandas as pd
 
+from hiddenbias.arrays import Ints
+
 COSTS = "which makes P-values too small and Γ too large"
 FEWEST_PEOPLE = 10
 FIRST_ROWS = 5000
 
 
-def pairs_within(sizes: pd.Series) -> float:
+def pairs_within(sizes: pd.Series | Ints) -> float:
     """The pairs of rows that share a group, in groups of these `sizes`."""
     return float((sizes * (sizes - 1.0)).sum() / 2)
 

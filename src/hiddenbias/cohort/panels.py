@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from hiddenbias.arrays import Ints
-from hiddenbias.cohort.agreement import COSTS, FEWEST_PEOPLE, chance_of_agreeing
+from hiddenbias.cohort.agreement import COSTS, FEWEST_PEOPLE, chance_of_agreeing, pairs_within
 from hiddenbias.cohort.copied_rows import measured_columns
 from hiddenbias.files import roles
 from hiddenbias.files.roles import is_named, mentions
@@ -95,5 +95,4 @@ def _crossed(first: Ints, second: Ints) -> Ints:
 
 
 def _pairs(codes: Ints) -> float:
-    sizes = np.bincount(codes)
-    return float(sizes @ (sizes - 1) / 2)
+    return pairs_within(np.bincount(codes))

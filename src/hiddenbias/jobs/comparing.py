@@ -49,10 +49,10 @@ class Comparison:
 
 def compare_results(kept: Path, fresh: Path) -> Comparison:
     """Compare the tables, plans, pages and figures in `kept` with those recomputed in `fresh`."""
-    ours, theirs = (_visible(folder, _COMPARED + _PICTURES) for folder in (kept, fresh))
+    ours, theirs = _visible(kept), _visible(fresh)
     found = Comparison(unmade=sorted(ours - theirs), absent=sorted(theirs - ours))
     figures = figures_by_digest(fresh)
-    _compare_with_records(kept, fresh, found)
+    _compare_with_records(kept, fresh, ours & theirs, found)
     for name in sorted(one for one in ours & theirs if one.endswith(_COMPARED)):
         found.files += 1
         compare = _compare_tables if name.endswith(".csv") else _compare_texts
@@ -66,12 +66,12 @@ def compare_results(kept: Path, fresh: Path) -> Comparison:
     return found
 
 
-def _visible(results: Path, suffixes: tuple[str, ...]) -> set[str]:
+def _visible(results: Path) -> set[str]:
     files = (path.relative_to(results) for path in results.rglob("[!.]*") if path.is_file())
     return {
         str(file)
         for file in files
-        if file.suffix in suffixes
+        if file.suffix in _COMPARED + _PICTURES
         and not any(part.startswith(".") for part in file.parts)
         # A paper's figures are drawn among the working files, and copied from there.
         and not (file.suffix in _PICTURES and file.parts[:3:2] == ("papers", "stages"))
@@ -143,9 +143,9 @@ def _agree(text: str, other: str, noise: float) -> bool:
     )
 
 
-def _compare_with_records(kept: Path, fresh: Path, found: Comparison) -> None:
+def _compare_with_records(kept: Path, fresh: Path, in_both: set[str], found: Comparison) -> None:
     """Find what was deleted. Figures depend on fonts, so they too are held to their records."""
-    unrecorded = _visible(kept, _PICTURES) & _visible(fresh, _PICTURES)
+    unrecorded = {one for one in in_both if one.endswith(_PICTURES)}
     for record in sorted((kept / PROVENANCE).rglob("*.json")):
         for name, digest in read_json(record).get("outputs", {}).items():
             output = Path(*Path(name).parts[1:])

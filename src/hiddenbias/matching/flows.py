@@ -33,9 +33,6 @@ class Arcs:
     def __len__(self) -> int:
         return len(self.tail)
 
-    def __getitem__(self, kept: Bools | Ints) -> "Arcs":
-        return Arcs(self.tail[kept], self.head[kept], self.capacity[kept], self.costs[:, kept])
-
     @classmethod
     def join(cls, *parts: "Arcs") -> "Arcs":
         """All the arcs of `parts`, in order."""

@@ -69,6 +69,10 @@ class Program:
         """The cost of `amounts`, apart from their excess."""
         return self.fixed + float(self.cost @ amounts)
 
+    def sets(self, amounts: Floats) -> float:
+        """The number of sets that `amounts` make, which may have a fraction."""
+        return float((self.offset + amounts @ self.effects)[-1])
+
     def holding(self, amounts: Floats, free: Bools) -> "Program":
         """The program on the `free` amounts, with the others held at `amounts`."""
         held = amounts * ~free

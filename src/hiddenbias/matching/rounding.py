@@ -77,6 +77,6 @@ def _dive(program: Program, relaxed: Relaxed, *, closing: bool) -> Program | Non
     upper = program.upper.copy()
     upper[idle[np.argsort(relaxed.reduced[idle], kind="stable")[spared:]]] = 0
     # A last part of a set would be bought at any distance, and is of no use.
-    sets = (program.offset + relaxed.amounts @ program.effects)[-1]
+    sets = program.sets(relaxed.amounts)
     constraints = program.constraints.content_with(int(sets + 100 * TOLERANCE))
     return replace(program, lower=lower, upper=upper, constraints=constraints)

@@ -203,7 +203,7 @@ class Market:
     def _report(self) -> None:
         if time.monotonic() - self._reported > _QUIET_SECONDS:
             self._reported = time.monotonic()
-            sets = (self.program.offset + self.relaxed.amounts @ self.program.effects)[-1]
+            sets = self.program.sets(self.relaxed.amounts)
             _log.info("Matching: still seeking %s sets within `max_std_diff`.", f"{sets:,.0f}")
 
     def _cuts(self) -> Cuts | None:

@@ -8,12 +8,12 @@ from itertools import chain, product
 
 import pandas as pd
 
+from hiddenbias.analyses.wording import titles_of
 from hiddenbias.cohort.conditions import describe
 from hiddenbias.description.yardstick import RARE, e_value
 from hiddenbias.findings.findings import Findings
 from hiddenbias.findings.headlines import Headline, effect_name
 from hiddenbias.findings.numbers import decimals, fixed, journal_p, withstood
-from hiddenbias.findings.titles import Titles
 from hiddenbias.report.descriptive import summaries, summary_note
 from hiddenbias.report.sheets import MOST_ROWS, Note, Row, Sheet
 from hiddenbias.settings import Settings
@@ -191,7 +191,7 @@ def _scope(found: Findings, settings: Settings) -> str:
     if "where_treated" in settings:
         parts.append(f"only the treated whose {describe(settings['where_treated'])}")
     if settings.get("adjust"):
-        adjust = Titles(found.result.terms.column_labels).listing(settings["adjust"], 4)
+        adjust = titles_of(found.result.terms).listing(settings["adjust"], 4)
         parts.append(f"tests adjusted for {adjust}")
     return f" ({'; '.join(parts)})" if parts else ""
 

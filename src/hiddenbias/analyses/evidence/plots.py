@@ -9,6 +9,7 @@ from hiddenbias.analyses.evidence.case_control import NEEDED, CaseControlResult
 from hiddenbias.analyses.evidence.reinforced import ReinforcedResult
 from hiddenbias.analyses.evidence.result import FactorResult, Hypothesis
 from hiddenbias.analyses.evidence.two_controls import TwoControlResult
+from hiddenbias.analyses.wording import titles_of
 from hiddenbias.combining import Combiner
 from hiddenbias.figures.evidence import (
     decision_map,
@@ -20,7 +21,6 @@ from hiddenbias.figures.sensitivity import amplification_curves, sensitivity_cur
 from hiddenbias.figures.strata import stratum_densities
 from hiddenbias.figures.style import Plot
 from hiddenbias.findings.numbers import rounded_down
-from hiddenbias.findings.titles import Titles
 from hiddenbias.phrases import number
 
 _MOST_OUTCOMES = 3
@@ -65,7 +65,7 @@ def reinforced_plots(result: ReinforcedResult) -> dict[str, Plot]:
     """The usual figures, and how well the strata control the covariates."""
     plots = factor_plots(result)
     if result.densities is not None:
-        named = result.densities["covariate"].map(Titles(result.terms.column_labels).plain)
+        named = result.densities["covariate"].map(titles_of(result.terms).plain)
         plots["densities"] = stratum_densities(result.densities.assign(covariate=named))
     return plots
 
